@@ -1,0 +1,3 @@
+from indexsmith.cli import main
+
+main(prog_name="indexsmith")
