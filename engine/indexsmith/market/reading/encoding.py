@@ -1,0 +1,69 @@
+"""From bytes to text."""
+
+from __future__ import annotations
+
+import codecs
+
+from indexsmith.errors import DataError, Location
+from indexsmith.market.reading.settings import Settings
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_SIGNATURES = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"PAR1": "a Parquet file",
+    b"\xd0\xcf\x11\xe0": "an old or a protected Excel workbook",
+    b"\x1f\x8b": "a gzip archive",
+    b"%PDF": "a PDF document",
+    b"<!DOCTYPE": "a web page",
+    b"<!doctype": "a web page",
+    b"<html": "a web page",
+}
+
+
+def declared_encoding(head: bytes, settings: Settings) -> str:
+    """The encoding that the first bytes or the settings give. Nothing for UTF-8 or Windows-1252 unmarked."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    if settings.encoding:
+        return codecs.lookup(settings.encoding).name.removesuffix("-sig")
+    even, odd = head[0:400:2].count(0), head[1:400:2].count(0)
+    if max(even, odd) > len(head[:400]) // 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return ""
+
+
+def decode(data: bytes, file: str, settings: Settings) -> tuple[str, str]:
+    """The text of a file, with its byte-order mark if it has one, and the encoding that it is in."""
+    for signature, kind in _SIGNATURES.items():
+        if data.startswith(signature):
+            raise DataError(
+                f"the file is {kind}, not a table in text",
+                "Save it as CSV, xlsx or Parquet, under a name that ends accordingly.",
+                Location(file),
+            )
+    declared = declared_encoding(data, settings)
+    line = 0
+    for encoding in [declared] if declared else ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeError as error:
+            before = data[: getattr(error, "start", 0)]
+            line = before.count(b"\n") + 1
+            if encoding == "utf-8" and not before.isascii():
+                break  # damaged UTF-8: as Windows-1252, its sound letters would be garbled too
+        else:
+            if "\0" not in text:
+                return text, encoding
+            line = text.count("\n", 0, text.index("\0")) + 1
+    raise DataError(
+        f"the file is not text in {declared or 'UTF-8, UTF-16 or Windows-1252'}",
+        f"{settings.advice('encoding', 'NAME')}, or save the file as UTF-8.",
+        Location(file, line),
+    )
