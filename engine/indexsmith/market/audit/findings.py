@@ -1,0 +1,55 @@
+"""The audit's result, and how a flood of like findings is cut short."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexsmith.errors import Fault
+
+_MOST = 10
+_MOST_OF_ONE = 4
+_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Errors cannot be right. Warnings may be."""
+
+    errors: tuple[Fault, ...] = ()
+    warnings: tuple[Fault, ...] = ()
+
+
+def summarise(
+    what: str,
+    items: NDArray[Any],
+    describe: Callable[[int], Fault],
+    codes: NDArray[Any],
+    labels: Sequence[str],
+) -> list[Fault]:
+    """The first few findings of one kind in full, and a count of the rest.
+
+    `codes` says which of `labels` each item is about, so that one instrument does not crowd out the others.
+    """
+    if len(items) <= _MOST + 1:
+        return [describe(item) for item in items.tolist()]
+    order = np.argsort(codes, kind="stable")
+    turn = np.empty(len(items), np.int64)
+    turn[order] = np.arange(len(items)) - np.searchsorted(codes[order], codes[order])
+    shown = np.sort(np.argsort(turn, kind="stable")[: min(_MOST, int((turn < _MOST_OF_ONE).sum()))])
+    others = sorted(labels[code] for code in np.unique(np.delete(codes, shown)).tolist() if code >= 0)
+    names = ", ".join(others[:_NAMED]) + (f" and {len(others) - _NAMED} others" if others[_NAMED:] else "")
+    rest = Fault(
+        f"{len(items) - len(shown):,} more {what} are not listed" + (f", for {names}" if names else ""),
+        "Many at once usually have one cause. Mend those above and check again.",
+    )
+    return [*(describe(item) for item in items[shown].tolist()), rest]
+
+
+def figure(number: float) -> str:
+    """A number in a message, with all its digits."""
+    return np.format_float_positional(number, trim="-") if 1e-9 < abs(number) < 1e18 else f"{number:g}"
