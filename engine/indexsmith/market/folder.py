@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from indexsmith.errors import DataError, Location
-from indexsmith.market.reading.files import SUFFIXES, read_sheets
+from indexsmith.market.reading.files import SUFFIXES, file_errors, read_sheets
 from indexsmith.market.reading.settings import Settings
+from indexsmith.market.reading.settings_file import read_settings
 from indexsmith.market.reading.words import normal_name
 from indexsmith.market.table import Table, Tables
 
@@ -17,9 +18,10 @@ def read_folder(path: Path) -> Tables:
     if not path.is_dir():
         cause = "this is a file, not a data folder" if path.exists() else "there is no such data folder"
         raise DataError(cause, "Give the folder that holds the tables.", Location(str(path)))
-    tables = {
-        name: partial(_read_table, name, sources, Settings()) for name, sources in find_sources(path).items()
-    }
+    with file_errors():
+        sources = find_sources(path)
+    settings = read_settings(path, sources)
+    tables = {name: partial(_read_table, name, sources[name], settings(name)) for name in sources}
     return Tables(tables, str(path))
 
 
@@ -32,7 +34,7 @@ def find_sources(folder: Path) -> dict[str, list[Path]]:
     return sources
 
 
-def table_files(name: str, sources: list[Path]) -> list[Path]:
+def _table_files(name: str, sources: list[Path]) -> list[Path]:
     """The files that hold a table's rows."""
     source, *others = sources
     if others:
@@ -59,7 +61,7 @@ def table_files(name: str, sources: list[Path]) -> list[Path]:
 
 
 def _read_table(name: str, sources: list[Path], settings: Settings) -> Table:
-    if not (files := table_files(name, sources)):
+    if not (files := _table_files(name, sources)):
         raise DataError(
             f"the folder of the table `{name}` has no files",
             "Put its files there, or remove the folder.",

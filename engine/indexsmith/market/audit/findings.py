@@ -41,13 +41,19 @@ def summarise(
     turn = np.empty(len(items), np.int64)
     turn[order] = np.arange(len(items)) - np.searchsorted(codes[order], codes[order])
     shown = np.sort(np.argsort(turn, kind="stable")[: min(_MOST, int((turn < _MOST_OF_ONE).sum()))])
-    others = sorted(labels[code] for code in np.unique(np.delete(codes, shown)).tolist() if code >= 0)
-    names = ", ".join(others[:_NAMED]) + (f" and {len(others) - _NAMED} others" if others[_NAMED:] else "")
+    names = listing(sorted(labels[code] for code in np.unique(np.delete(codes, shown)).tolist() if code >= 0))
     rest = Fault(
         f"{len(items) - len(shown):,} more {what} are not listed" + (f", for {names}" if names else ""),
         "Many at once usually have one cause. Mend those above and check again.",
     )
     return [*(describe(item) for item in items[shown].tolist()), rest]
+
+
+def listing(names: Sequence[str]) -> str:
+    """Names in a message: all of a few, or the first of many."""
+    if len(names) <= _NAMED + 1:
+        return ", ".join(names)
+    return f"{', '.join(names[:_NAMED])} and {len(names) - _NAMED:,} others"
 
 
 def figure(number: float) -> str:

@@ -129,5 +129,5 @@ def _likely_cause(moves: Moves, effects: Effects, index: int, move: float) -> st
         terms = Fraction(size).limit_denominator(2 if size < 3 else 1)
         if abs(size / terms - 1) < 0.06:
             old, new = sorted(terms.as_integer_ratio(), reverse=move > 0)
-            return f"Likely a split of {old} into {new} is missing from `actions`."
+            return f"Unless the move is real, a split of {old} into {new} is likely missing from `actions`."
     return "Likely a wrong price, or an action that is missing. If the move is real, nothing need be done."

@@ -33,10 +33,10 @@ def suspect_prices(
         return []
     jumps, edges = _scan(closes)
 
-    ex_rows = np.searchsorted(days, ex_days)
-    large = is_split | (ex_ratio > VISIBLE_SPLIT) | (ex_ratio < 1 / VISIBLE_SPLIT)
-    large &= (ex_rows > 0) & (ex_rows < len(days)) & (ex_ids >= 0)
-    rows, columns = np.divmod(np.union1d(jumps, (ex_rows[large] - 1) * count + ex_ids[large]), count)
+    large = (is_split | (ex_ratio > VISIBLE_SPLIT) | (ex_ratio < 1 / VISIBLE_SPLIT)) & (ex_ids >= 0)
+    ex_rows = np.searchsorted(days, ex_days[large])
+    eves = ((ex_rows - 1) * count + ex_ids[large])[(ex_rows > 0) & (ex_rows < len(days))]
+    rows, columns = np.divmod(np.union1d(jumps, eves), count)
 
     gap_columns, gap_starts, gap_ends = _gaps(closes, edges)
     columns = np.concatenate([columns, gap_columns])

@@ -21,14 +21,14 @@ _LARGE_BYTES = 1 << 19
 
 def read_sheets(paths: Sequence[Path], table: str, settings: Settings) -> list[Sheet]:
     """The files of one table."""
-    with _file_errors():
+    with file_errors():
         large = sum(path.stat().st_size for path in paths) > _LARGE_BYTES
         return [_read_sheet(path, table, settings, large) for path in paths]
 
 
 def read_grid(path: Path, table: str, settings: Settings) -> Grid:
     """All the rows of a workbook or a text file."""
-    with _file_errors():
+    with file_errors():
         if path.suffix.lower() == ".xlsx":
             from indexsmith.market.reading.workbook import read_workbook
 
@@ -52,7 +52,8 @@ def _read_sheet(path: Path, table: str, settings: Settings, large: bool) -> Shee
 
 
 @contextmanager
-def _file_errors() -> Iterator[None]:
+def file_errors() -> Iterator[None]:
+    """Turn the system's refusal to read a file into a DataError."""
     try:
         yield
     except OSError as error:

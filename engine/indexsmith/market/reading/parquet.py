@@ -74,3 +74,9 @@ def read_parquet(path: Path, settings: Settings) -> Sheet:
         batches = partial(source.batches, names[position], is_text(kind))
         columns[name] = ArrowCells(batches, kind, count, place)
     return Sheet(source.file, columns, range(1, count + 1), settings)
+
+
+def column_names(path: Path) -> list[str]:
+    """The names of a file's columns, as they are written."""
+    with _Source(os.fspath(path), None).opened() as reader:
+        return list(reader.schema_arrow.names)

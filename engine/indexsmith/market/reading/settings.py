@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
-SETTINGS_FILE = "formats.yaml"
+from indexsmith.errors import Fault, suggest
 
-DECIMAL_MARKS = ("point", "comma")
-DATE_ORDERS = ("dmy", "mdy", "ymd")
+SETTINGS_FILE = "formats.toml"
+
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|"}
+
+_CHOICES = {
+    "decimal": ("point", "comma"),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "delimiter": tuple(DELIMITERS),
+}
+_NAMES = (*_CHOICES, "encoding", "sheet", "header_line")
+_LAST_HEADER_LINE = 10_000
 
 
 @dataclass(frozen=True)
@@ -24,9 +34,36 @@ class Settings:
     from_options: bool = False
     """Whether the user gives these as options of a command rather than in the settings file."""
 
+    @classmethod
+    def of(cls, checked: Mapping[str, Any], *, from_options: bool = False) -> Settings:
+        return cls(**checked, from_options=from_options)
+
     def advice(self, setting: str, *values: str) -> str:
         """The words that tell the user to give a setting one of these values."""
         if self.from_options:
             return "Give " + " or ".join(f"`--{setting.replace('_', '-')} {value}`" for value in values)
-        choices = " or ".join(f"`{setting}: {value}`" for value in values)
-        return f"Write {choices} in {SETTINGS_FILE} in the data folder"
+        choices = " or ".join(f'`{setting} = "{value}"`' for value in values)
+        return f"Write {choices} in the data folder's {SETTINGS_FILE}"
+
+
+def setting_fault(name: str, value: object) -> Fault | None:
+    """What is wrong with a setting, if anything."""
+    if name not in _NAMES:
+        return Fault(f"there is no setting `{name}`", suggest(name, _NAMES))
+    if name == "header_line":
+        is_sound = type(value) is int and 1 <= value <= _LAST_HEADER_LINE
+        remedy = f"Give a line number from 1 to {_LAST_HEADER_LINE}."
+    elif name == "encoding":
+        is_sound, remedy = _is_encoding(value), "Give a name such as utf-8, cp1250 or shift_jis."
+    elif name == "sheet":
+        is_sound, remedy = isinstance(value, str), "Give the name of the sheet, in quotes."
+    else:
+        is_sound, remedy = value in _CHOICES[name], f"Choose from: {', '.join(_CHOICES[name])}."
+    return None if is_sound else Fault(f"the setting `{name}` cannot be `{value}`", remedy)
+
+
+def _is_encoding(name: object) -> bool:
+    try:
+        return isinstance(name, str) and "a,1\n".encode(name).decode(name) == "a,1\n"
+    except (LookupError, ValueError):
+        return False

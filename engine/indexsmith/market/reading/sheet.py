@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -91,9 +91,13 @@ class Sheet:
         recode(cells.codes, np.array([codes.get(label, -1) for label in [*labels, ""]], np.int32), merged)
         return merged, list(codes)
 
-    def decimal_mark(self, column: str) -> str:
-        """The mark in which a column's numbers are written, or nothing if none of them has one."""
-        return self.settings.decimal or self._settle(column, self.columns[column].distinct(), _DECIMAL)
+    def decimal_mark(self, preferred: Collection[str]) -> str:
+        """The mark that the file's numbers prove, in the preferred columns if they do. Else nothing."""
+        for column in sorted(self.columns.keys() - {"id"}, key=lambda name: (name not in preferred, name)):
+            hints = map(decimal_hint, self.columns[column].distinct().values)
+            if mark := next((hint for hint in hints if hint in _DECIMAL.meanings), ""):
+                return mark
+        return ""
 
     def _parse(
         self, column: str, cells: Distinct, read: Callable[[Cell], float], kind: type[_Type]

@@ -1,0 +1,138 @@
+"""Which columns of a download are wanted, and whose they are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from indexsmith.errors import DataError, suggest
+from indexsmith.market.importing import vocabulary
+from indexsmith.market.importing.layout import Column, Download
+from indexsmith.market.reading.cells import has_no_value
+from indexsmith.market.reading.numbers import is_number
+from indexsmith.market.reading.words import normal_name
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The columns of one instrument or series or, in a long file, of all of them."""
+
+    owner: str
+    """The id that the header gives, if any."""
+    value: Column | None
+    """None in a file of nothing but dividends or splits."""
+    fields: dict[str, Column] = field(default_factory=dict)
+    """Its columns by what they hold, where the header says so."""
+
+
+def find_id_column(download: Download) -> Column | None:
+    """The column that says whose each row is, in a long file."""
+    named = {normal_name(column.name): column for column in download.columns}
+    is_fx = "rate" in named and "currency" in named
+    return _first(named, [*vocabulary.ID, *(["currency"] if is_fx else [])])
+
+
+def choose(
+    download: Download, id_column: Column | None, picks: Sequence[str], id: str | None
+) -> list[Choice]:
+    """The columns that `picks` names by any of their header rows, or else those that hold closes."""
+    columns = [column for column in download.columns if column != id_column]
+    for pick in picks:
+        if not any(column.answers_to(pick) for column in columns):
+            remedy = suggest(pick, (name for column in columns for name in column.headers if name))
+            raise DataError(f"the file has no column `{pick}`", remedy, download.place)
+    field_row = _field_row(download, columns)
+    if field_row is None:
+        choices = _by_owner(download, columns, picks)
+    else:
+        choices = _by_field(download, columns, field_row, picks)
+    if id is not None and id_column is None and len(choices) > 1:
+        choices = [choice for choice in choices if choice.value and choice.value.answers_to(id)] or choices
+    if not choices:
+        raise DataError(
+            "the file has no column of numbers", "Check that the download is complete.", download.place
+        )
+    if len(choices) > 1 and (id is not None or id_column is not None):
+        keys = [choice.value.key for choice in choices if choice.value]
+        raise DataError(
+            "several columns could hold the values",
+            f"Give one of them with `--column`: {', '.join(keys[:40])}.",
+            download.place,
+        )
+    return choices
+
+
+def _first(named: dict[str, Column], names: Iterable[str]) -> Column | None:
+    return next((named[name] for name in names if name in named), None)
+
+
+def _field_row(download: Download, columns: Sequence[Column]) -> int | None:
+    rows = reversed(range(len(download.dates.headers)))
+    return next(
+        (row for row in rows if any(normal_name(c.headers[row]) in vocabulary.FIELDS for c in columns)), None
+    )
+
+
+def _by_owner(download: Download, columns: Sequence[Column], picks: Sequence[str]) -> list[Choice]:
+    """A wide file: each column of numbers is one instrument or series."""
+    if picks:
+        return [Choice(column.name, column) for column in columns if any(map(column.answers_to, picks))]
+    cells = {column: download.sheet.columns[column.key].distinct().values for column in columns}
+    filled = [column for column in columns if not all(map(has_no_value, cells[column]))]
+    numeric = [column for column in filled if any(map(is_number, cells[column]))]
+    return [Choice(column.name, column) for column in numeric]
+
+
+def _by_field(download: Download, columns: Sequence[Column], row: int, picks: Sequence[str]) -> list[Choice]:
+    """Columns such as Open, High, Low and Close, of one instrument or with a row that says whose."""
+    owner_row = _owner_row(download, columns, row)
+    owners: dict[str, dict[str, Column]] = {}
+    for column in columns:
+        fields = owners.setdefault("" if owner_row is None else column.headers[owner_row], {})
+        name = normal_name(column.headers[row]) or column.key
+        if fields.setdefault(name, column) is not column and name in vocabulary.FIELDS and not picks:
+            raise DataError(
+                f"two columns are named `{column.headers[row]}`",
+                f"Give one of them with `--column`: {fields[name].key}, {column.key}.",
+                download.place,
+            )
+
+    picked_owners = {normal_name(pick) for pick in picks} & set(map(normal_name, owners))
+    picked_fields = [pick for pick in picks if normal_name(pick) not in picked_owners]
+    choices = []
+    for owner, fields in owners.items():
+        if picked_owners and normal_name(owner) not in picked_owners:
+            continue
+        if picked_fields:
+            own = [column for column in columns if owner_row is None or column.headers[owner_row] == owner]
+            values = [column for column in own if any(map(column.answers_to, picked_fields))]
+            if len(values) > 1:
+                return [Choice(value.key, value) for value in values]
+            choices += [Choice(owner, value, fields) for value in values]
+        elif value := _first(fields, vocabulary.CLOSE):
+            choices.append(Choice(owner, value, fields))
+        elif fields.keys() <= {vocabulary.DIVIDENDS, vocabulary.SPLITS}:
+            choices.append(Choice(owner, None, fields))
+        elif vocabulary.ADJUSTED_CLOSE in fields:
+            raise DataError(
+                "the file has adjusted closes only",
+                "Download the unadjusted closes, or take these as they are with `--column 'Adj Close'`.",
+                download.place,
+            )
+    return choices
+
+
+def _owner_row(download: Download, columns: Sequence[Column], field_row: int) -> int | None:
+    """The header row of tickers: one that is marked so, or that tells apart columns of the same field."""
+    rows = [row for row in range(len(download.dates.headers)) if row != field_row]
+    for row in rows:
+        if normal_name(download.dates.headers[row]) in vocabulary.ID and all(c.headers[row] for c in columns):
+            return row
+    fields = [column.headers[field_row] for column in columns]
+    for row in rows if len(set(fields)) < len(fields) else ():
+        pairs = {
+            (column.headers[row], column.headers[field_row]) for column in columns if column.headers[row]
+        }
+        if len(pairs) == len(columns):
+            return row
+    return None

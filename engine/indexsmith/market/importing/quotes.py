@@ -1,0 +1,157 @@
+"""The history of each instrument or series in a download."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexsmith.days import NO_DAY
+from indexsmith.errors import DataError, Fault, suggest
+from indexsmith.market.importing import vocabulary
+from indexsmith.market.importing.choice import Choice, choose, find_id_column
+from indexsmith.market.importing.layout import Column, Download
+from indexsmith.market.importing.noise import without_noise
+from indexsmith.market.reading.cells import Floats, Ints, quoted
+from indexsmith.market.reading.sheet import Sheet
+from indexsmith.market.reading.words import normal_name
+
+_RATIO = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,9})?) ?(?::|/|for) ?([0-9]{1,9}(?:\.[0-9]{1,9})?)")
+
+
+@dataclass(frozen=True)
+class Quotes:
+    """What one file says of one id, in order of date. NaN is no value."""
+
+    id: str
+    is_named: bool
+    """False if the id is only the name of the file."""
+    file: str
+    headers: tuple[str, ...]
+    """The header cells above its values."""
+    fields: frozenset[str]
+    """What the file's columns hold, as far as its header says."""
+    is_yahoo: bool
+    lines: Ints
+    days: Ints
+    values: Floats
+    volumes: Floats
+    dividends: Floats
+    splits: Floats
+    """New shares for each old one."""
+
+
+def read_quotes(
+    download: Download, picks: Sequence[str], id: str | None, warnings: list[Fault]
+) -> list[Quotes]:
+    sheet = download.sheet
+    id_column = find_id_column(download)
+    days, lines = sheet.dates(download.dates.key), np.asarray(sheet.lines, np.int32)
+    found = []
+    for choice in choose(download, id_column, picks, id):
+        is_yahoo = _is_yahoo(download, choice)
+        values = _numbers(sheet, choice.value)
+        dividends = _numbers(sheet, choice.fields.get(vocabulary.DIVIDENDS))
+        splits = _split_ratios(sheet, choice.fields.get(vocabulary.SPLITS))
+        volumes = _volumes(sheet, choice, warnings)
+        filled = ~np.isnan(values) | (dividends > 0) | (splits > 0)
+        _require(sheet, download.dates, filled & (days == NO_DAY))
+        values = without_noise(values, is_yahoo)
+        headers = choice.value.headers if choice.value else ()
+        for owner, rows in _owners(download, id_column, filled, id):
+            rows = rows[np.argsort(days[rows], kind="stable")]
+            name = owner or choice.owner
+            found.append(
+                Quotes(
+                    name or Path(sheet.file).stem,
+                    bool(name),
+                    sheet.file,
+                    headers,
+                    frozenset(choice.fields),
+                    is_yahoo,
+                    lines[rows],
+                    days[rows],
+                    values[rows],
+                    volumes[rows],
+                    dividends[rows],
+                    splits[rows],
+                )
+            )
+    if not any(len(quotes.days) for quotes in found):
+        raise DataError("the file has no values", "Check that the download is complete.", download.place)
+    return [quotes for quotes in found if len(quotes.days)]
+
+
+def _is_yahoo(download: Download, choice: Choice) -> bool:
+    """Whether the file has a column or the row of tickers that Yahoo and yfinance write."""
+    marks = {vocabulary.ADJUSTED_CLOSE, vocabulary.SPLITS, vocabulary.DIVIDENDS}
+    corner = set(map(normal_name, download.dates.headers))
+    return bool(marks & choice.fields.keys()) or {"price", "ticker"} <= corner
+
+
+def _numbers(sheet: Sheet, column: Column | None) -> Floats:
+    return sheet.numbers(column.key, in_percent=True) if column else np.full(len(sheet), np.nan)
+
+
+def _volumes(sheet: Sheet, choice: Choice, warnings: list[Fault]) -> Floats:
+    column = next((choice.fields[name] for name in vocabulary.VOLUME if name in choice.fields), None)
+    try:
+        return _numbers(sheet, column)
+    except DataError as error:
+        fault = error.faults[0]
+        warnings.append(Fault(f"the volumes are left out: {fault.cause}", fault.remedy, fault.location))
+        return _numbers(sheet, None)
+
+
+def _split_ratios(sheet: Sheet, column: Column | None) -> Floats:
+    """Splits written as a number, or as new shares to old, such as `3:2`."""
+    if column is None:
+        return _numbers(sheet, None)
+    codes, labels = sheet.texts(column.key)
+    terms = [_RATIO.fullmatch(label) for label in labels]
+    if not any(terms):
+        return _numbers(sheet, column)
+    ratios = []
+    for code, (label, found) in enumerate(zip(labels, terms, strict=True)):
+        if label not in ("0", "0.0") and not (found and float(found[2])):
+            raise DataError(
+                f"column `{column.key}`: {quoted(label)} is not a split",
+                "Write new shares to old, such as 3:2.",
+                sheet.locate(int(np.argmax(codes == code))),
+            )
+        ratios.append(float(Fraction(found[1]) / Fraction(found[2])) if found else 0.0)
+    return np.array([*ratios, np.nan])[codes]
+
+
+def _require(sheet: Sheet, column: Column, lacking: NDArray[np.bool_]) -> None:
+    if lacking.any():
+        place = sheet.locate(int(np.argmax(lacking)))
+        raise DataError(
+            f"the row has a value but no `{column.key}`", "Fill the cell, or remove the row.", place
+        )
+
+
+def _owners(
+    download: Download, column: Column | None, filled: NDArray[np.bool_], id: str | None
+) -> Iterator[tuple[str, NDArray[np.int64]]]:
+    """The rows of each id. In a long file, `id` picks one of several, and renames the only one."""
+    rows = np.flatnonzero(filled)
+    if column is None:
+        yield id or "", rows
+        return
+    codes, labels = download.sheet.texts(column.key)
+    _require(download.sheet, column, filled & (codes < 0))
+    if id is not None and len(labels) > 1 and id not in labels:
+        raise DataError(
+            f"the file has several ids, and `{id}` is not one", suggest(id, labels), download.place
+        )
+    rows = rows[np.argsort(codes[rows], kind="stable")]
+    groups = np.split(rows, np.searchsorted(codes[rows], np.arange(1, len(labels))))
+    for label, group in zip(labels, groups, strict=False):
+        if id in (None, label) or len(labels) == 1:
+            yield id or label, group
