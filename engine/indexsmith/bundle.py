@@ -11,3 +11,10 @@ CALENDARS = ROOT / "calendars"
 DOCS = ROOT / "docs"
 RULES = ROOT / "rules"
 SCHEMAS = ROOT / "schemas"
+
+
+def shown(path: Path) -> str:
+    """A file's name in messages and records. A bundled file has the same one wherever it is installed."""
+    resolved = path.resolve()
+    bundled = resolved.is_relative_to(RULES) or resolved.is_relative_to(CALENDARS)
+    return resolved.relative_to(ROOT).as_posix() if bundled else str(path)

@@ -1,0 +1,17 @@
+"""Trading days and schedule rules."""
+
+from indexsmith.calendar.definition import CalendarShelf, build_calendar
+from indexsmith.calendar.schedule import Event, Monthly, Schedule, Shifted, parse_event
+from indexsmith.calendar.trading import Calendar, Duration
+
+__all__ = [
+    "Calendar",
+    "CalendarShelf",
+    "Duration",
+    "Event",
+    "Monthly",
+    "Schedule",
+    "Shifted",
+    "build_calendar",
+    "parse_event",
+]

@@ -1,0 +1,136 @@
+"""Mappings, lists and texts that know their place in a file."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from indexsmith.errors import Location
+
+NOWHERE = Location("<rule>")
+
+
+class Text(str):
+    """A string, with the lines of the file that it was written on."""
+
+    location: Location = NOWHERE
+    lines: Sequence[str] = ()
+
+    def locate(self, offset: int) -> Location:
+        """The place of one character. YAML folds white space, so only the other characters are counted."""
+        ahead = len("".join(self[:offset].split()))
+        start = self.location.column - 1
+        opening = self.lines[0][start : start + 1] if self.lines else ""
+        found = self.location
+        for number, line in enumerate(self.lines):
+            first = 0 if number else len(line) if opening in "|>" else start + (opening in "'\"")
+            for column in range(first, len(line)):
+                if not line[column].isspace():
+                    found = replace(found, line=self.location.line + number, column=column + 1, text=line)
+                    if not ahead:
+                        return found
+                    ahead -= 1
+        return found
+
+
+class Items(list[Any]):
+    """A list. `places` has the place of each item."""
+
+    def __init__(self, location: Location = NOWHERE) -> None:
+        self.location = location
+        self.places: list[Location] = []
+
+    def place(self, position: int) -> Location:
+        return self.places[position] if position < len(self.places) else self.location
+
+
+class Map(dict[str, Any]):
+    """A mapping. `places` has the place of each key, and that of its value."""
+
+    def __init__(self, location: Location = NOWHERE) -> None:
+        self.location = location
+        self.places: dict[str, tuple[Location, Location]] = {}
+
+    def key_place(self, key: str) -> Location:
+        return self.places[key][0] if key in self.places else self.location
+
+    def place(self, key: str) -> Location:
+        return self.places[key][1] if key in self.places else self.location
+
+    def without(self, *keys: str) -> Map:
+        rest = Map(self.location)
+        rest.update((key, value) for key, value in self.items() if key not in keys)
+        rest.places = self.places
+        return rest
+
+
+def merged(under: Map, over: Map) -> Map:
+    """`over` laid on `under`: mappings merge key by key, and all else replaces. So a null hides a key."""
+    result = Map(over.location)
+    result.update(under)
+    result.places = under.places | over.places
+    for key, value in over.items():
+        below = under.get(key)
+        result[key] = merged(below, value) if isinstance(below, Map) and isinstance(value, Map) else value
+    return result
+
+
+def pruned(node: Any) -> Any:
+    """The same data without the keys that are null."""
+    if isinstance(node, Map):
+        mapping = node.without(*node)
+        mapping.update((key, pruned(value)) for key, value in node.items() if value is not None)
+        return mapping
+    if isinstance(node, Items):
+        items = Items(node.location)
+        items.extend(map(pruned, node))
+        items.places = node.places
+        return items
+    return node
+
+
+def plain(node: Any) -> Any:
+    """The same data in types that JSON and YAML write. A decimal that a float would change becomes text."""
+    if isinstance(node, dict):
+        return {str(key): plain(value) for key, value in node.items()}
+    if isinstance(node, list):
+        return [plain(item) for item in node]
+    if isinstance(node, Decimal):
+        return float(node) if repr(float(node)) == str(node) else str(node)
+    return str(node) if isinstance(node, str) else node
+
+
+def pack(node: Any, place: Location | None = None) -> Any:
+    """A document as JSON data, with the file, line and column of each value."""
+    place = place or node.location
+    where = [place.file, place.line, place.column]
+    if isinstance(node, Map):
+        return ["map", where, [[key, pack(value, node.key_place(key))] for key, value in node.items()]]
+    if isinstance(node, Items):
+        return ["list", where, [pack(item, node.place(n)) for n, item in enumerate(node)]]
+    if isinstance(node, Decimal):
+        return ["decimal", where, str(node)]
+    return ["value", where, plain(node)]
+
+
+def unpack(packed: Any) -> Any:
+    """The document that `pack` was given, without the text of its lines."""
+    kind, where, content = packed
+    if kind == "map":
+        mapping = Map(Location(*where))
+        for key, value in content:
+            mapping[key], mapping.places[key] = unpack(value), (Location(*value[1]),) * 2
+        return mapping
+    if kind == "list":
+        items = Items(Location(*where))
+        items.extend(map(unpack, content))
+        items.places = [Location(*item[1]) for item in content]
+        return items
+    if kind == "decimal":
+        return Decimal(content)
+    if isinstance(content, str):
+        content = Text(content)
+        content.location = Location(*where)
+    return content

@@ -1,0 +1,165 @@
+"""Reading YAML within fixed limits.
+
+The document is built from the parser's events, so no tag can construct anything, and only `true`, `false`,
+`null` and plain decimal numbers are anything but text: `NO`, `on`, `17:30` and `0700` stay as written.
+"""
+
+from __future__ import annotations
+
+import codecs
+import re
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from indexsmith.documents.nodes import Items, Map, Text
+from indexsmith.errors import Location, RuleError
+
+MOST_BYTES = 1_000_000
+MOST_NESTING = 40
+MOST_VALUES = 100_000
+"""In one file, with every alias counted as what it stands for."""
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,29})")
+_DECIMAL = re.compile(r"-?(0|[1-9][0-9]{0,29})\.[0-9]{1,30}")
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
+_QUOTE = "Check the indentation, and put quotes round a value that holds `: ` or ` #` or begins with a symbol."
+
+
+def read_document(path: Path, name: str | None = None) -> Map:
+    """The mapping in a YAML file. Messages call the file `name`."""
+    place = Location(name or str(path))
+    try:
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise RuleError(f"cannot read the file: {error.strerror}.", "Check the path.", place) from None
+    if len(content) > MOST_BYTES:
+        raise RuleError(f"the file has more than {MOST_BYTES:,} bytes.", "Move data into tables.", place)
+    return parse_document(_decoded(content, place), place.file)
+
+
+def _decoded(content: bytes, place: Location) -> str:
+    encodings = ["utf-8-sig", "cp1252"]
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif b"\0" in content[:2]:
+        encodings = ["utf-16-le" if content[0] else "utf-16-be"]
+    for encoding in encodings:
+        try:
+            return content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise RuleError("the file is not text in UTF-8, UTF-16 or Windows-1252.", "Save it as UTF-8.", place)
+
+
+def parse_document(text: str, file: str) -> Map:
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    builder = _Builder(file, text.split("\n"))
+    if odd := _UNPRINTABLE.search(text):
+        place = Location(file, text.count("\n", 0, odd.start()) + 1)
+        raise RuleError(f"the control character U+{ord(odd[0]):04X} is not allowed.", "Remove it.", place)
+    try:
+        return builder.document(yaml.parse(text, _LOADER))
+    except yaml.MarkedYAMLError as error:
+        place = builder.place(error.problem_mark or error.context_mark)
+        remedy = "Indent with spaces, not tabs." if "\t" in place.text else _QUOTE
+        if error.context and error.context_mark:
+            remedy = f"This was {error.context} that begins on line {error.context_mark.line + 1}. {remedy}"
+        raise RuleError(f"this is not valid YAML: {error.problem}.", remedy, place) from None
+    except (yaml.YAMLError, UnicodeError) as error:
+        raise RuleError(f"this is not valid YAML: {error}.", _QUOTE, Location(file)) from None
+
+
+class _Builder:
+    def __init__(self, file: str, lines: list[str]) -> None:
+        self.file, self.lines = file, lines
+        self.anchors: dict[str, tuple[Any, int, int]] = {}
+        self.values = 0
+        self.deepest = 0
+
+    def place(self, mark: Any) -> Location:
+        line = min(mark.line, len(self.lines) - 1)
+        text = self.lines[line]
+        return Location(self.file, line + 1, mark.column + 1, text if len(text) < 400 else "")
+
+    def document(self, events: Any) -> Map:
+        next(events)
+        if not isinstance(next(events), yaml.DocumentStartEvent):
+            raise RuleError("the file is empty.", "`indexsmith new` starts a rule.", Location(self.file))
+        first = next(events)
+        root = self.node(first, events, 0)
+        next(events)
+        if isinstance(event := next(events), yaml.DocumentStartEvent):
+            raise RuleError("a second document begins here.", "Keep one a file.", self.place(event.start_mark))
+        if not isinstance(root, Map):
+            raise RuleError("the file must hold keys and values.", "Write `key: value`.", self.place(first.start_mark))
+        return root
+
+    def node(self, event: Any, events: Any, depth: int) -> Any:
+        place = self.place(event.start_mark)
+        before, outer = self.values, self.deepest
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise RuleError(f"`*{event.anchor}` names no anchor above it.", _QUOTE, place)
+            node, size, height = self.anchors[event.anchor]
+            self.count(size, depth + height, place)
+            return node
+        if event.tag:
+            raise RuleError(f"YAML tags such as `{event.tag}` are not allowed.", "Remove the tag.", place)
+        self.deepest = depth
+        self.count(1, depth, place)
+        if isinstance(event, yaml.ScalarEvent):
+            node = self.scalar(event, place)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            node = Items(place)
+            while not isinstance(item := next(events), yaml.SequenceEndEvent):
+                node.places.append(self.place(item.start_mark))
+                node.append(self.node(item, events, depth + 1))
+        else:
+            node = self.mapping(events, depth, place)
+        if event.anchor:
+            self.anchors[event.anchor] = node, self.values - before, self.deepest - depth
+        self.deepest = max(outer, self.deepest)
+        return node
+
+    def count(self, values: int, depth: int, place: Location) -> None:
+        self.values += values
+        self.deepest = max(self.deepest, depth)
+        if depth > MOST_NESTING:
+            raise RuleError(f"the file nests more than {MOST_NESTING} levels deep.", "Flatten it.", place)
+        if self.values > MOST_VALUES:
+            cause = f"the file holds more than {MOST_VALUES:,} values once its aliases are expanded."
+            raise RuleError(cause, "Share rules with `extends`, and move data into tables.", place)
+
+    def scalar(self, event: Any, place: Location) -> Any:
+        if event.implicit[0]:
+            if event.value.lower() in _WORDS:
+                return _WORDS[event.value.lower()]
+            if _WHOLE.fullmatch(event.value):
+                return int(event.value)
+            if _DECIMAL.fullmatch(event.value):
+                return Decimal(event.value)
+        text = Text(event.value)
+        text.location, text.lines = place, self.lines[event.start_mark.line : event.end_mark.line + 1]
+        return text
+
+    def mapping(self, events: Any, depth: int, place: Location) -> Map:
+        mapping = Map(place)
+        while not isinstance(key := next(events), yaml.MappingEndEvent):
+            key_place = self.place(key.start_mark)
+            if not isinstance(key, yaml.ScalarEvent) or key.tag:
+                raise RuleError("a key must be plain text.", _QUOTE, key_place)
+            if key.value == "<<":
+                raise RuleError("`<<` does not merge here.", "Share rules with `extends`.", key_place)
+            if key.value in mapping:
+                cause = f"`{key.value}` is given twice, first on line {mapping.key_place(key.value).line}."
+                raise RuleError(cause, "Remove one, or join the two.", key_place)
+            value = next(events)
+            mapping.places[key.value] = key_place, self.place(value.start_mark)
+            mapping[key.value] = self.node(value, events, depth + 1)
+        return mapping

@@ -1,0 +1,19 @@
+"""Exact arithmetic at the speed of floating point, and the array types that formulas work on."""
+
+from indexsmith.exact.arrays import Flags, Floats, Ints, Labels
+from indexsmith.exact.num import Num, Number
+from indexsmith.exact.scalars import Fraction, fixed, round_half_up, shortened, written
+
+__all__ = [
+    "Flags",
+    "Floats",
+    "Fraction",
+    "Ints",
+    "Labels",
+    "Num",
+    "Number",
+    "fixed",
+    "round_half_up",
+    "shortened",
+    "written",
+]

@@ -1,0 +1,44 @@
+"""Array types, and text held as codes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+Ints: TypeAlias = NDArray[np.signedinteger[Any]]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Labels:
+    """An array of texts, as positions in a list of distinct `names`. -1 is a missing text."""
+
+    codes: Ints
+    names: Sequence[str]
+
+    @classmethod
+    def of(cls, texts: Iterable[str | None]) -> Labels:
+        seen: dict[str, int] = {}
+        codes = [-1 if text is None else seen.setdefault(text, len(seen)) for text in texts]
+        return cls(np.array(codes, np.int32), list(seen))
+
+    def take(self, rows: Ints | Flags) -> Labels:
+        return Labels(self.codes[rows], self.names)
+
+    def among(self, texts: Iterable[str]) -> Flags:
+        wanted = set(texts)
+        return np.array([*(name in wanted for name in self.names), False])[self.codes]
+
+    def recoded(self, names: Sequence[str]) -> Ints:
+        """The codes as positions in other names; -1 where a text is not among them."""
+        position = {name: code for code, name in enumerate(names)}
+        return np.array([*(position.get(name, -1) for name in self.names), -1], np.int32)[self.codes]
+
+    def tolist(self) -> list[str]:
+        """The texts of a row, with an empty one for each that is missing."""
+        return [self.names[code] if code >= 0 else "" for code in self.codes.tolist()]

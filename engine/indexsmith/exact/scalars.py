@@ -1,0 +1,50 @@
+"""Single exact numbers."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fractions import Fraction as Fraction
+else:
+    from quicktions import Fraction  # the same class, compiled
+
+CARRIED_DIGITS = 60
+_LONG = 10**CARRIED_DIGITS
+
+
+def written(value: float) -> Fraction:
+    """The decimal that a float was read from. Every decimal of up to 15 digits comes back as it was."""
+    return Fraction(repr(float(value)))
+
+
+def _units(value: Fraction, places: int) -> int:
+    """`value` in units of its last place, with halves rounded away from zero."""
+    top, bottom = value.numerator * 10**places, value.denominator
+    units: int = (2 * abs(top) + bottom) // (2 * bottom)
+    return -units if top < 0 else units
+
+
+def round_half_up(value: Fraction, places: int) -> Fraction:
+    return Fraction(_units(value, places), 10**places)
+
+
+def fixed(value: Fraction, places: int, least: int | None = None) -> str:
+    """`value` rounded and printed with `places` places, or without trailing zeros down to `least`."""
+    units = _units(value, places)
+    digits = str(abs(units)).zfill(places + 1)
+    whole, part = digits[: len(digits) - places], digits[len(digits) - places :]
+    if least is not None:
+        part = part.rstrip("0").ljust(least, "0")
+    return ("-" if units < 0 else "") + whole + ("." + part if part else "")
+
+
+def shortened(value: Fraction) -> Fraction:
+    """`value`, or its first 60 significant digits once the fraction has grown longer than that.
+
+    A level that is carried unrounded gains digits each day, so decades of them would take hours.
+    """
+    if value.denominator <= _LONG:
+        return value
+    magnitude = (abs(value.numerator).bit_length() - value.denominator.bit_length()) * 3 // 10
+    return round_half_up(value, max(CARRIED_DIGITS - magnitude, 0))

@@ -1,0 +1,254 @@
+"""Names, types and cycles, checked before any data is read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from indexsmith.documents import Text
+from indexsmith.errors import Fault, Location, suggest
+from indexsmith.language.expression import Expression
+from indexsmith.language.functions import MOST_PLACES
+from indexsmith.language.operations import COMPARISONS
+from indexsmith.language.parser import MOST_DEPTH, Slip, parse, parse_value, source_text
+from indexsmith.language.syntax import (
+    Binary,
+    Call,
+    Choice,
+    Defined,
+    Listing,
+    Literal,
+    Name,
+    Node,
+    Unary,
+    children,
+    constants,
+)
+from indexsmith.language.vocabulary import Context, Definition, Function, Kind, Parameter
+
+MOST_NODES = 5_000
+"""In one formula, with every definition counted as what it stands for."""
+
+_WORDS = {
+    "number": "a number",
+    "condition": "a condition",
+    "text": "a text",
+    "date": "a date",
+    "duration": "a duration",
+    "numbers": "a list of numbers",
+    "texts": "a list of texts",
+}
+_RESULTS: dict[tuple[str, str, str], Kind] = {
+    **{(sign, "number", "number"): "number" for sign in "+-*/^"},
+    **{(sign, kind, kind): "condition" for sign in COMPARISONS for kind in ("number", "date")},
+    **{(sign, kind, kind): "condition" for sign in ("=", "!=") for kind in ("text", "condition")},
+    **{(sign, "condition", "condition"): "condition" for sign in ("and", "or")},
+    **{(sign, kind, f"{kind}s"): "condition" for sign in ("in", "not in") for kind in ("number", "text")},
+    ("+", "date", "duration"): "date",
+    ("-", "date", "duration"): "date",
+    ("-", "date", "date"): "number",
+    ("*", "number", "duration"): "duration",
+}
+_UNIFORM = ("duration", "numbers", "texts")  # kinds that cannot differ between members
+
+
+@dataclass(frozen=True, slots=True)
+class _Typed:
+    node: Node
+    kind: Kind | None
+    """None once a fault has been reported, so that it causes no others."""
+    each: bool = False
+    size: int = 1
+    depth: int = 1
+
+
+class Checker:
+    """Turns the formulas of one rule into expressions, and collects every fault in `faults`."""
+
+    def __init__(self, definitions: Mapping[str, Definition], contexts: Sequence[Context] = ()) -> None:
+        self.definitions, self.contexts = definitions, contexts
+        self.faults: list[Fault] = []
+        self.used: set[str] = set()
+        self._resolved: dict[tuple[str, Context], _Typed] = {}
+        self._open: list[str] = []
+        self._depth = 0
+
+    def formula(
+        self, source: Any, location: Location, context: Context, kind: str = "any", *, single: bool = False
+    ) -> Expression:
+        """`source` as an expression of `kind`. After a fault the result must not be evaluated."""
+        reader = _Formula(self, source, location)
+        typed = reader.expect(reader.read(context, key=kind == "key"), kind, "this", single=single, offset=0)
+        text = " ".join(source_text(source).split())
+        return Expression(typed.node, typed.kind or "number", typed.each, text, location, context)
+
+    def define(self, name: str, context: Context) -> _Typed | None:
+        """A definition's formula in `context`; None if it is already being read, which is a cycle."""
+        if name in self._open:
+            return None
+        self.used.add(name)
+        if (name, context) not in self._resolved:
+            definition = self.definitions[name]
+            reader = _Formula(self, definition.source, definition.location)
+            self._open.append(name)
+            typed = reader.check(parse_value(definition.source), context) if definition.parameter else reader.read(context)
+            self._open.pop()
+            self._resolved[name, context] = typed
+        return self._resolved[name, context]
+
+
+class _Formula:
+    """Checks one text."""
+
+    def __init__(self, checker: Checker, source: Any, location: Location) -> None:
+        self.checker, self.source, self.location = checker, source, location
+
+    def fault(self, node: Node, cause: str, remedy: str = "", offset: int | None = None) -> _Typed:
+        offset = node.offset if offset is None else offset
+        place = self.source.locate(offset) if isinstance(self.source, Text) else self.location
+        self.checker.faults.append(Fault(cause, remedy, place))
+        return _Typed(node, None)
+
+    def read(self, context: Context, *, key: bool = False) -> _Typed:
+        try:
+            return self.check(parse(source_text(self.source)), context, key=key)
+        except Slip as slip:
+            return self.fault(Name("", slip.offset), slip.cause, slip.remedy)
+
+    def expect(
+        self, typed: _Typed, kind: str, subject: str, *, single: bool = False, offset: int | None = None
+    ) -> _Typed:
+        kinds = {"key": ["number"], "texts": ["texts", "text"]}.get(kind, [kind])
+        if typed.kind and kind != "any" and typed.kind not in kinds:
+            remedy = "Compare it with something, as in `x > 0`." if kind == "condition" else ""
+            cause = f"{subject} must be {_WORDS[kinds[0]]}, not {_WORDS[typed.kind]}."
+            return self.fault(typed.node, cause, remedy or "Check the names and the quotes.", offset)
+        if typed.kind and single and typed.each:
+            cause = f"{subject} needs one value for the index, but has one for each member."
+            return self.fault(typed.node, cause, "Wrap the members' values in `sum(...)` or the like.", offset)
+        return typed
+
+    def check(self, node: Node, context: Context, *, key: bool = False) -> _Typed:
+        self.checker._depth += 1
+        try:
+            if self.checker._depth <= MOST_DEPTH:
+                typed = self._node(node, context, key)
+                if not typed.kind or (typed.size <= MOST_NODES and typed.depth <= MOST_DEPTH):
+                    if typed.each and typed.kind in _UNIFORM:
+                        cause = f"{_WORDS[typed.kind]} cannot differ between members."
+                        return self.fault(node, cause, "Move the `if` further out.")
+                    return typed
+            cause = f"with its definitions the formula has over {MOST_DEPTH} levels or {MOST_NODES:,} parts."
+            return self.fault(node, cause, "Simplify it.")
+        finally:
+            self.checker._depth -= 1
+
+    def _node(self, node: Node, context: Context, key: bool) -> _Typed:
+        if isinstance(node, Literal):
+            return _Typed(node, node.kind)  # type: ignore[arg-type]
+        if isinstance(node, Name | Defined):
+            return self._name(node, context)
+        if isinstance(node, Call):
+            return self._call(node, context)
+        parts = [self.check(child, context) for child in children(node)]
+        if isinstance(node, Unary):
+            if node.operator == "desc" and not key:
+                return self.fault(node, "`desc` belongs after a sort key only.", "Remove it.")
+            kind: Kind = "condition" if node.operator == "not" else "number"
+            operand = self.expect(parts[0], kind, f"what `{node.operator}` applies to")
+            return _over(replace(node, operand=operand.node), kind, [operand])
+        if isinstance(node, Listing):
+            return self._listing(node, parts)
+        if isinstance(node, Choice):
+            parts[0] = self.expect(parts[0], "condition", "what follows `if`")
+            parts[2] = self.expect(parts[2], parts[1].kind or "any", "like `then`, what follows `else`")
+            return _over(Choice(parts[0].node, parts[1].node, parts[2].node, node.offset), parts[1].kind, parts)
+        return self._binary(node, *parts)
+
+    def _listing(self, node: Listing, parts: list[_Typed]) -> _Typed:
+        kind = "number" if parts and parts[0].kind == "number" else "text"
+        parts = [self.expect(part, kind, "an item of this list", single=True) for part in parts]
+        listing = replace(node, items=tuple(part.node for part in parts))
+        return _over(listing, "numbers" if kind == "number" else "texts", parts)
+
+    def _binary(self, node: Binary, left: _Typed, right: _Typed) -> _Typed:
+        checked = replace(node, left=left.node, right=right.node)
+        if not (left.kind and right.kind):
+            return _Typed(checked, None)
+        same = left.kind if node.operator == "otherwise" and left.kind == right.kind else None
+        if kind := same or _RESULTS.get((node.operator, left.kind, right.kind)):
+            return _over(checked, kind, [left, right])
+        remedy = {"in": "Write the list as `[a, b]`.", "otherwise": "Put brackets round `a otherwise b`."}
+        cause = f"`{node.operator}` does not apply to {_WORDS[left.kind]} and {_WORDS[right.kind]}."
+        return self.fault(node, cause, remedy.get(node.operator, "Check the names, quotes and units."))
+
+    def _name(self, node: Name | Defined, context: Context) -> _Typed:
+        name, checker = node.name, self.checker
+        if symbol := context.names.get(name):
+            return _Typed(node, symbol.kind, symbol.each)
+        if name in checker.definitions:
+            if body := checker.define(name, context):
+                return _over(Defined(name, body.node, node.offset), body.kind, [body])
+            circle = " -> ".join([*checker._open[checker._open.index(name) :], name])
+            return self.fault(node, f"`{name}` is defined by itself: {circle}.", "Break the cycle.")
+        if homes := [other.title for other in checker.contexts if name in other.names]:
+            return self.fault(node, f"`{name}` has no value in {context.title}.", f"It has one in {homes[0]}.")
+        remedy = suggest(name, [*context.names, *checker.definitions])
+        if name in context.functions:
+            remedy = f"It is a function: `{context.functions[name].example}`."
+        elif not remedy.startswith("Did"):
+            remedy = "Declare it under `data`, `parameters` or `definitions`, or put quotes round a text."
+        return self.fault(node, f"`{name}` is not a known name.", remedy)
+
+    def _call(self, node: Call, context: Context) -> _Typed:
+        if not (function := context.functions.get(node.name)):
+            if any(node.name in other.functions for other in self.checker.contexts):
+                return self.fault(node, f"`{node.name}` cannot be used in {context.title}.", "Rewrite it.")
+            return self.fault(node, f"`{node.name}` is not a function.", suggest(node.name, context.functions))
+        parameters, given = function.parameters, len(node.arguments)
+        least = sum(not parameter.optional for parameter in parameters)
+        if given < least or (given > len(parameters) and not any(p.repeats for p in parameters)):
+            cause = f"`{function.signature}` does not take {given} argument{'s' * (given != 1)}."
+            return self.fault(node, cause, f"For example: `{function.example}`.")
+        if node.per and not function.groups:
+            return self.fault(node, f"`{node.name}` does not take `per`.", f"For example: `{function.example}`.")
+        parts = [
+            self._argument(argument, parameters[min(n, len(parameters) - 1)], function, context)
+            for n, argument in enumerate(node.arguments)
+        ]
+        per = self.check(node.per, context) if node.per else None
+        if per and per.kind in _UNIFORM:
+            per = self.expect(per, "text", "what follows `per`")
+        call = Call(node.name, tuple(part.node for part in parts), per.node if per else None, node.offset, function)
+        kind = parts[-1].kind if function.result == "as last" else function.result
+        typed = _over(call, kind, [*parts, per] if per else parts)
+        if function.shape == "as arguments":
+            return typed
+        return replace(typed, each=function.shape == "each" or per is not None)
+
+    def _argument(self, node: Node, parameter: Parameter, function: Function, context: Context) -> _Typed:
+        subject = f"`{parameter.name}` of `{function.name}`"
+        typed = self.check(node, context.inner.get(parameter.context, context), key=parameter.kind == "key")
+        typed = self.expect(typed, parameter.kind, subject, single=parameter.single, offset=node.offset)
+        values = constants(typed.node) if typed.kind else ()
+        if parameter.name == "places" and values and values[0] not in range(MOST_PLACES + 1):
+            return self.fault(node, f"{subject} must be whole, from 0 to {MOST_PLACES}.", "Count the decimals.")
+        if parameter.choices:
+            if values is None:
+                return self.fault(node, f"{subject} must be written out.", f"For example: `{function.example}`.")
+            choices = context.choices[parameter.choices]
+            for value in (value for value in values if value not in choices):
+                return self.fault(node, f"`{value}` is not among the {parameter.choices}.", suggest(value, choices))
+        return typed
+
+
+def _over(node: Node, kind: Kind | None, parts: Sequence[_Typed]) -> _Typed:
+    """A node made of `parts`."""
+    return _Typed(
+        node,
+        kind if all(part.kind for part in parts) else None,
+        any(part.each for part in parts),
+        1 + sum(part.size for part in parts),
+        1 + max((part.depth for part in parts), default=0),
+    )

@@ -1,0 +1,115 @@
+"""A checked syntax tree to a function of a frame."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from indexsmith.exact import Flags
+from indexsmith.language.operations import ARITHMETIC, among, compare, negate, select, single
+from indexsmith.language.scope import Frame, Missing, Thunk, Value
+from indexsmith.language.syntax import Binary, Call, Choice, Defined, Listing, Literal, Name, Node, Unary
+
+Program: TypeAlias = Callable[[Frame], Value]
+
+
+def program(node: Node) -> Program:
+    match node:
+        case Literal(value=value):
+            return lambda frame: value
+        case Name(name=name):
+            return lambda frame: frame.present(frame.scope.get(name), name)
+        case Defined():
+            return program(node.body)
+        case Listing():
+            items = [program(item) for item in node.items]
+            return lambda frame: tuple(single(item(frame)) for item in items)
+        case Unary():
+            operand = program(node.operand)
+            if node.operator == "not":
+                return lambda frame: negate(operand(frame))
+            return lambda frame: -operand(frame)
+        case Choice():
+            return _choice(program(node.condition), program(node.then), program(node.otherwise))
+        case Binary():
+            return _binary(node.operator, program(node.left), program(node.right))
+        case Call():
+            return _call(node)
+
+
+def _binary(sign: str, left: Program, right: Program) -> Program:
+    if apply := ARITHMETIC.get(sign):
+        return lambda frame: apply(frame, left(frame), right(frame))
+    match sign:
+        case "and":
+            return _choice(left, right, lambda frame: False)
+        case "or":
+            return _choice(left, lambda frame: True, right)
+        case "otherwise":
+            return _fallback(left, right)
+        case "in":
+            return lambda frame: among(left(frame), right(frame))
+        case "not in":
+            return lambda frame: negate(among(left(frame), right(frame)))
+    return lambda frame: compare(sign, left(frame), right(frame))
+
+
+def _branch(frame: Frame, mask: Flags, run: Program) -> Value:
+    """The value for the members in `mask`; None if none of them has one."""
+    active = frame.within(mask)
+    if not active.any():
+        return None
+    try:
+        return run(Frame(frame.scope, frame.location, active, frame.gaps))
+    except Missing:
+        if frame.gaps is None:
+            raise
+        frame.gaps.append(active)
+        return None
+
+
+def _joined(frame: Frame, mask: Flags, chosen: Value, other: Value, fallback: Program) -> Value:
+    if chosen is None and other is None:
+        return fallback(frame)  # no member counts, so any value of the right kind will do
+    return other if chosen is None else chosen if other is None else select(mask, chosen, other)
+
+
+def _choice(condition: Program, then: Program, otherwise: Program) -> Program:
+    def run(frame: Frame) -> Value:
+        mask = condition(frame)
+        if not isinstance(mask, np.ndarray):
+            return then(frame) if mask else otherwise(frame)
+        return _joined(frame, mask, _branch(frame, mask, then), _branch(frame, ~mask, otherwise), otherwise)
+
+    return run
+
+
+def _fallback(first: Program, second: Program) -> Program:
+    def run(frame: Frame) -> Value:
+        value, lacking = Thunk(first, frame).tried(frame.scope, frame.active)
+        if not isinstance(lacking, np.ndarray):
+            return second(frame) if lacking else value
+        kept = value if frame.within(~lacking).any() else None
+        return _joined(frame, lacking, _branch(frame, lacking, second), kept, second)
+
+    return run
+
+
+def _call(node: Call) -> Program:
+    function, name = node.function, node.name
+    parameters = [function.parameters[min(n, len(function.parameters) - 1)] for n in range(len(node.arguments))]
+    arguments = [_argument(program(a), p.deferred, p.single) for a, p in zip(node.arguments, parameters, strict=True)]
+    if function.groups:
+        per = _argument(program(node.per), True, False) if node.per else lambda frame: None
+        arguments.insert(0, per)
+    if function.run:
+        return lambda frame: function.run(frame, *[argument(frame) for argument in arguments])
+    return lambda frame: frame.present(getattr(frame.scope, name)(*[each(frame) for each in arguments]), name)
+
+
+def _argument(run: Program, deferred: bool, one: bool) -> Program:
+    if deferred:
+        return lambda frame: Thunk(run, frame)
+    return (lambda frame: single(run(frame))) if one else run

@@ -1,0 +1,85 @@
+"""A checked formula, ready to evaluate."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from indexsmith.errors import Location
+from indexsmith.exact import Flags, Labels, Num
+from indexsmith.language.evaluator import Program, program
+from indexsmith.language.operations import single
+from indexsmith.language.scope import Frame, Scope, Value
+from indexsmith.language.syntax import Call, Literal, Name, Node, bare, constants, walk
+from indexsmith.language.vocabulary import Context, Kind
+
+
+@dataclass(frozen=True)
+class Expression:
+    """Two expressions are equal when they say the same, with their definitions put in."""
+
+    tree: Node
+    kind: Kind
+    each: bool
+    text: str = field(compare=False)
+    location: Location = field(compare=False)
+    context: Context = field(compare=False, repr=False)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self.tree)
+
+    @cached_property
+    def _program(self) -> Program:
+        return program(self.tree)
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """The names that it takes from the engine or the data."""
+        return frozenset(node.name for node in walk(self.tree) if isinstance(node, Name))
+
+    @cached_property
+    def places(self) -> int | None:
+        """The decimal places of its result, if the last thing it does is to round."""
+        node = bare(self.tree)
+        if isinstance(node, Call) and node.name in ("floor", "ceil"):
+            return 0
+        if isinstance(node, Call) and node.name == "round" and (places := constants(node.arguments[1])):
+            return int(places[0])
+        return None
+
+    @property
+    def constant(self) -> Value:
+        """Its value if it is a literal, or a parameter that is one; else None."""
+        node = bare(self.tree)
+        return node.value if isinstance(node, Literal) else None
+
+    def evaluate(self, scope: Scope) -> Value:
+        return self._program(Frame(scope, self.location))
+
+    def part(self, node: Node, scope: Scope) -> Value:
+        """The value of one node of its tree."""
+        return program(node)(Frame(scope, self.location))
+
+    def one(self, scope: Scope) -> Value:
+        """Its one value for the index."""
+        return single(self.evaluate(scope))
+
+    def numbers(self, scope: Scope) -> Num:
+        """Its number for each member."""
+        return Num.of(self.evaluate(scope)).spread((scope.size,))
+
+    def flags(self, scope: Scope) -> Flags:
+        """Whether it holds, for each member."""
+        return np.broadcast_to(self.evaluate(scope), scope.size)
+
+    def labels(self, scope: Scope) -> Labels:
+        """Its text for each member."""
+        value = self.evaluate(scope)
+        labels = Labels.of([value]) if isinstance(value, str) else value
+        return Labels(np.broadcast_to(labels.codes, scope.size), labels.names)

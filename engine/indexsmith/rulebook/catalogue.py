@@ -1,0 +1,139 @@
+"""Finding methodologies: by id, by path and by folder, and those that they depend on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from os import PathLike
+from pathlib import Path
+from typing import TypeAlias
+
+from indexsmith.bundle import RULES
+from indexsmith.calendar import CalendarShelf
+from indexsmith.documents import read_document
+from indexsmith.errors import Fault, Location, RuleError, UsageError, suggest
+from indexsmith.rulebook.derived import DerivedRules, Input
+from indexsmith.rulebook.inheritance import Lineage
+from indexsmith.rulebook.methodology import Methodology, Series
+
+RuleNames: TypeAlias = str | PathLike[str] | Iterable[str | PathLike[str]]
+"""Ids of the catalogue, paths of YAML files, or folders of them."""
+
+MOST_GENERATIONS = 50
+
+
+def rule_files(folder: Path) -> list[Path]:
+    """The YAML files in and below a folder, but not blocks, tests or hidden files."""
+    return sorted(
+        path
+        for path in folder.rglob("*.y*ml")
+        if path.suffix in (".yaml", ".yml") and not path.stem.endswith(".test")
+        if not any(part == "blocks" or part.startswith(".") for part in path.relative_to(folder).parts)
+    )
+
+
+@cache
+def catalogue_paths(*, examples: bool = True) -> dict[str, Path]:
+    """The bundled rule files by id."""
+    return {path.stem: path for path in rule_files(RULES) if examples or path.parent.name != "examples"}
+
+
+class Shelf:
+    """Loads each methodology once. Those that it holds come before the catalogue's as parents of others."""
+
+    def __init__(self, methodologies: Iterable[Methodology] = ()) -> None:
+        self._lineage = Lineage(catalogue_paths().get)
+        self._by_path: dict[Path, Methodology] = {}
+        self._by_id = {methodology.id: methodology for methodology in methodologies}
+        self._folders: dict[str, Path] = {}
+
+    def load(self, rules: RuleNames | None) -> list[Methodology]:
+        """The methodologies named, or with None the catalogue without its examples. Raises all faults at once."""
+        loaded: dict[str, Methodology] = {}
+        faults: list[Fault] = []
+        for path in self.paths(rules):
+            try:
+                methodology = self.read(path)
+            except RuleError as error:
+                faults += error.faults
+                continue
+            if loaded.setdefault(methodology.id, methodology) is not methodology:
+                cause = f"`{methodology.id}` is also the id of {loaded[methodology.id].document.location.file}."
+                faults.append(Fault(cause, "Give each index its own.", methodology.document.place("id")))
+            self._folders[methodology.id] = path.parent
+        self._by_id |= loaded
+        for series in (series for methodology in loaded.values() for series in methodology.series.values()):
+            try:
+                self.ancestry(series)
+            except RuleError as error:
+                faults += error.faults
+        if faults:
+            raise RuleError(dict.fromkeys(faults))
+        return list(loaded.values())
+
+    def paths(self, rules: RuleNames | None) -> Iterator[Path]:
+        if rules is None:
+            yield from catalogue_paths(examples=False).values()
+            return
+        for name in [rules] if isinstance(rules, str | PathLike) else rules:
+            path = Path(name)
+            if isinstance(name, str) and name in catalogue_paths():
+                yield catalogue_paths()[name]
+            elif path.is_dir():
+                if not (files := [file for file in rule_files(path) if _may_be_index(file)]):
+                    raise UsageError(f"the folder `{name}` holds no rule file.", "A rule is a YAML file with an `id`.")
+                yield from files
+            elif path.exists():
+                yield path
+            else:
+                remedy = "Check the path." if path.suffix or len(path.parts) > 1 else suggest(str(name), catalogue_paths())
+                raise RuleError(f"`{name}` is neither an index of the catalogue nor a file.", remedy)
+
+    def read(self, path: Path) -> Methodology:
+        if (key := path.resolve()) not in self._by_path:
+            inherited = self._lineage.resolve(path)
+            calendars = CalendarShelf(inherited.calendar_folder)
+            self._by_path[key] = Methodology(inherited.document, calendars, inherited.faults)
+        return self._by_path[key]
+
+    def parents(self, series: Series) -> list[Series]:
+        """The series that one follows, under any version of its rules."""
+        inputs = [i for rules in series.versions if isinstance(rules, DerivedRules) for i in rules.inputs.values()]
+        return list(dict.fromkeys(self._parent(series, each) for each in inputs if each.index))
+
+    def ancestry(self, series: Series, children: tuple[Series, ...] = ()) -> list[Series]:
+        """`series` and all that it depends on, each after those that it needs."""
+        line, place = (*children, series), series.methodology.document.key_place("inputs")
+        if series in children:
+            raise RuleError(f"the indices follow each other: {' -> '.join(map(str, line))}.", "Break the cycle.", place)
+        if len(line) > MOST_GENERATIONS:
+            raise RuleError(f"indices follow each other more than {MOST_GENERATIONS} deep.", "Join some.", place)
+        above = [each for parent in self.parents(series) for each in self.ancestry(parent, line)]
+        return list(dict.fromkeys([*above, series]))
+
+    def _parent(self, child: Series, source: Input) -> Series:
+        parent = self._find(source.index or "", self._folders.get(child.methodology.id), source.location)
+        if source.variant not in parent.series:
+            cause = f"`{parent.id}` has no variant `{source.variant}`."
+            raise RuleError(cause, suggest(source.variant, parent.series), source.location)
+        if source.measure and parent.kind != "basket":
+            raise RuleError(f"`{parent.id}` has no portfolio to measure.", "Remove `measure`.", source.measure.location)
+        return parent.series[source.variant]
+
+    def _find(self, index: str, folder: Path | None, asked_at: Location) -> Methodology:
+        if index not in self._by_id:
+            beside = [path for path in (folder.glob("*.yaml") if folder else ()) if path.stem == index]
+            if not (path := next(iter(beside), catalogue_paths().get(index))):
+                remedy = f"{suggest(index, [*self._by_id, *catalogue_paths()])} Or name its file among the rules."
+                raise RuleError(f"there is no index `{index}`.", remedy, asked_at)
+            self._by_id[index], self._folders[index] = self.read(path), path.parent
+        return self._by_id[index]
+
+
+def _may_be_index(path: Path) -> bool:
+    """False for the blocks, calendars and other YAML that a folder of rules may hold."""
+    try:
+        document = read_document(path)
+    except RuleError:
+        return True  # loading it reports the fault
+    return "id" in document and "valid" not in document

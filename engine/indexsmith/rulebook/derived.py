@@ -1,0 +1,127 @@
+"""The rules of a derived index, and their reading. `schemas/derived.schema.json` describes each part."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from indexsmith.calendar import Duration
+from indexsmith.documents import Map
+from indexsmith.errors import Location, suggest
+from indexsmith.language import GENERAL, TRAILING, Context, Expression, Symbol
+from indexsmith.rulebook.basket_words import DATE, basket_words
+from indexsmith.rulebook.reader import Reader, duration, entries, section
+from indexsmith.rulebook.rules import Rules, finish_reading, read_events, read_hours
+
+KEYS = ("inputs", "state", "triggers")
+
+MOMENT = {"intraday": Symbol("condition", "Whether this is a tick during the day, rather than the close.")}
+LEVELS = {
+    "level": Symbol("number", "The level, before rounding."),
+    "published": Symbol("number", "The level, rounded as it is published."),
+}
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    series: str | None
+    index: str | None
+    variant: str
+    measure: Expression | None
+    max_age: Duration | None
+    location: Location
+
+
+@dataclass(frozen=True)
+class Trigger:
+    name: str
+    before_level: bool
+    when: Expression | None
+    set: Mapping[str, Expression]
+    report: Mapping[str, Expression] | None
+    warning: str
+
+
+@dataclass(frozen=True, eq=False)
+class DerivedRules(Rules):
+    inputs: Mapping[str, Input]
+    state: Mapping[str, Expression]
+    """Each variable's value at the start."""
+    triggers: tuple[Trigger, ...]
+
+
+def read_derived(reader: Reader, document: Map, variant: str) -> DerivedRules:
+    reader.need(document, "inputs", "a derived index", "{U: {series: DAX}}")
+    inputs = {name: _input(reader, name, entry, variant) for name, entry in entries(document, "inputs")}
+    names: dict[str, Symbol] = dict(DATE)
+    for key in ("inputs", "state"):
+        for name, entry in entries(document, key):
+            if name in DATE | MOMENT | LEVELS or (key == "state" and name in inputs):
+                reader.fault(f"`{name}` already means something.", "Choose another name.", entry.location)
+            elif key == "inputs":
+                names[name] = Symbol("number", str(entry.get("about", "")))
+    choices, functions = {"events": reader.events}, GENERAL | TRAILING
+    past = Context("a look at an earlier day", dict(names), functions, choices)
+
+    def context(title: str, more: Mapping[str, Symbol]) -> Context:
+        return Context(title, {**names, **MOMENT, **more}, functions, choices, {"dated": past, "daily": past})
+
+    state = {}
+    for name, entry in entries(document, "state"):
+        start = reader.required(entry, "start", context("a starting value", LEVELS), "any", f"`{name}`", "level")
+        if start.kind not in ("number", "condition", "date", "text"):
+            reader.fault("a variable holds a number, condition, date or text.", "Make it a parameter.", start.location)
+        state[name], names[name] = start, Symbol(start.kind, str(entry.get("about", "")))
+    reader.checker.contexts = contexts = [context("a trigger", LEVELS), context("the level formula", {})]
+    level = section(document, "level")
+    for key in {"opening", "hold", "disruption_days"} & set(level):
+        reader.fault(f"`{key}` is a rule of baskets.", "Remove it.", level.key_place(key))
+    rules = DerivedRules(
+        level=reader.required(level, "formula", contexts[1], "number", "`level`", "I_T * U / U_T"),
+        places=level.get("places", 2),
+        events=read_events(reader, document),
+        hours=read_hours(reader, document),
+        inputs=inputs,
+        state=state,
+        triggers=tuple(_trigger(reader, *entry, contexts[0], state) for entry in entries(document, "triggers")),
+        document=document,
+        definitions=reader.checker.definitions,
+        expressions=tuple(reader.expressions),
+    )
+    finish_reading(reader, document, contexts)
+    return rules
+
+
+def _input(reader: Reader, name: str, rule: Map, variant: str) -> Input:
+    if ("series" in rule) == ("index" in rule):
+        remedy = "Give one of them. Null removes one that is inherited."
+        reader.fault("an input is either a `series` or an `index`.", remedy, rule.location)
+    measure = None
+    if "measure" in rule and reader.need(rule, "index", "a `measure`", "dax"):
+        # The measure speaks of the other index, so `Base` is that index's and not this one's.
+        words = basket_words({}, ()).measure
+        base = {"Base": Symbol("number", "The base level of the other index.")}
+        context = Context(words.title, {**words.names, **base}, words.functions, words.choices)
+        measure = reader.checker.formula(rule["measure"], rule.place("measure"), context, "number", single=True)
+    series, index = (str(rule[key]) if key in rule else None for key in ("series", "index"))
+    place = rule.place("index" if index else "series")
+    return Input(name, series, index, str(rule.get("variant", variant)), measure, duration(rule, "max_age"), place)
+
+
+def _trigger(reader: Reader, name: str, rule: Map, context: Context, state: Mapping[str, Expression]) -> Trigger:
+    updates, report = section(rule, "set"), section(rule, "report")
+    before = rule.get("timing") == "before level"
+    if before:
+        reader.need(rule, "when", "a trigger before the level", "level < 50% * I_T")
+    for unknown in (variable for variable in updates if variable not in state):
+        remedy = suggest(unknown, state) or "Declare it under `state`."
+        reader.fault(f"`{unknown}` is not a variable of the state.", remedy, updates.key_place(unknown))
+    return Trigger(
+        name,
+        before,
+        reader.optional(rule, "when", context, "condition"),
+        {key: reader.formula(updates, key, context, state[key].kind, "") for key in updates if key in state},
+        {key: reader.formula(report, key, context, "any", "") for key in report} if "report" in rule else None,
+        str(rule.get("warn", "")),
+    )
