@@ -86,7 +86,9 @@ def _build(document: Map) -> Calendar:
         days, early = days[(days + 3) % 7 < 5], days[:0]
     years = range(to_date(first).year, to_date(last).year + 1)
     open_ = np.ones(last - first + 1, bool)
-    open_[[day - first for day in _named_days(document.get("closed", ()), years) if first <= day <= last]] = False
+    open_[[day - first for day in _named_days(document.get("closed", ()), years) if first <= day <= last]] = (
+        False
+    )
     days = days[open_[days - first]]
     # An early close that falls on a closed day is that of the session before.
     named = days.searchsorted(list(_named_days(document.get("early_closes", ()), years)), "right") - 1

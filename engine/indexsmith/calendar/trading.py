@@ -44,7 +44,9 @@ class Calendar:
         return days
 
     def _outside(self, subject: str) -> RuleError:
-        cause = f"the calendar `{self.name}` is valid from {iso(self.first)} to {iso(self.last)}, not {subject}."
+        cause = (
+            f"the calendar `{self.name}` is valid from {iso(self.first)} to {iso(self.last)}, not {subject}."
+        )
         return RuleError(cause, "Check its holidays for those years, then widen `valid`.", self.location)
 
     def require(self, *days: Day) -> None:

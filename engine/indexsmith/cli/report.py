@@ -1,11 +1,11 @@
-"""What commands say on standard error: warnings and progress."""
+"""What commands print: rows, warnings and progress."""
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,6 +13,32 @@ if TYPE_CHECKING:
     from indexsmith.errors import Fault
 
 _MOST_WARNINGS = 40
+
+row_format = click.option(
+    "--format",
+    "form",
+    type=click.Choice(["csv", "json"]),
+    default="csv",
+    show_default=True,
+    help="How to print.",
+)
+
+
+def rows(kind: Any, records: Iterable[Any], form: str) -> None:
+    """Print instances of the dataclass `kind` as CSV or JSON."""
+    import json
+    from dataclasses import fields
+
+    from indexsmith.calculation.encoding import cell
+
+    names = [field.name for field in fields(kind)]
+    table = [[str(getattr(record, name)) for name in names] for record in records]
+    if form == "json":
+        click.echo(
+            json.dumps([dict(zip(names, row, strict=True)) for row in table], indent=2, ensure_ascii=False)
+        )
+    else:
+        click.echo("\n".join(",".join(map(cell, row)) for row in [names, *table]))
 
 
 def warn(faults: Iterable[Fault], *, every: bool = False) -> None:

@@ -3,4 +3,15 @@
 from indexsmith.documents.nodes import Items, Map, Text, merged, pack, plain, pruned, unpack
 from indexsmith.documents.reading import parse_document, read_document
 
-__all__ = ["Items", "Map", "Text", "merged", "pack", "parse_document", "plain", "pruned", "read_document", "unpack"]
+__all__ = [
+    "Items",
+    "Map",
+    "Text",
+    "merged",
+    "pack",
+    "parse_document",
+    "plain",
+    "pruned",
+    "read_document",
+    "unpack",
+]

@@ -27,7 +27,9 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,29})")
 _DECIMAL = re.compile(r"-?(0|[1-9][0-9]{0,29})\.[0-9]{1,30}")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
-_QUOTE = "Check the indentation, and put quotes round a value that holds `: ` or ` #` or begins with a symbol."
+_QUOTE = (
+    "Check the indentation, and put quotes round a value that holds `: ` or ` #` or begins with a symbol."
+)
 
 
 def read_document(path: Path, name: str | None = None) -> Map:
@@ -95,9 +97,13 @@ class _Builder:
         root = self.node(first, events, 0)
         next(events)
         if isinstance(event := next(events), yaml.DocumentStartEvent):
-            raise RuleError("a second document begins here.", "Keep one a file.", self.place(event.start_mark))
+            raise RuleError(
+                "a second document begins here.", "Keep one a file.", self.place(event.start_mark)
+            )
         if not isinstance(root, Map):
-            raise RuleError("the file must hold keys and values.", "Write `key: value`.", self.place(first.start_mark))
+            raise RuleError(
+                "the file must hold keys and values.", "Write `key: value`.", self.place(first.start_mark)
+            )
         return root
 
     def node(self, event: Any, events: Any, depth: int) -> Any:

@@ -42,7 +42,7 @@ def conform(document: Map, name: str) -> list[Fault]:
 
     The values at fault are set to null or removed, so that the rest can still be checked.
     """
-    faults, broken = [], []
+    faults, broken = list[Fault](), list[tuple[Any, Any]]()
     for error in _validator(name).iter_errors(document):
         parent: Any = None
         node: Any = document
@@ -93,7 +93,9 @@ def _faults(error: ValidationError, key: str, place: Location) -> Iterator[Fault
             choices = [str(choice) for choice in wanted if choice is not None]
             yield Fault(f"{subject} cannot be `{_short(value)}`.", suggest(str(value), choices), place)
         case "type":
-            kinds = [_TYPES[kind] for kind in ([wanted] if isinstance(wanted, str) else wanted) if kind in _TYPES]
+            kinds = [
+                _TYPES[kind] for kind in ([wanted] if isinstance(wanted, str) else wanted) if kind in _TYPES
+            ]
             yield Fault(f"{subject} must be {' or '.join(kinds)}, not {_described(value)}.", hint, place)
         case "pattern":
             yield Fault(f"`{_short(value)}` does not have the form that {subject} needs.", hint, place)
@@ -104,7 +106,13 @@ def _faults(error: ValidationError, key: str, place: Location) -> Iterator[Fault
 def _described(value: Any) -> str:
     if value is None:
         return "empty"
-    return "a list" if isinstance(value, list) else "keys and values" if isinstance(value, dict) else f"`{_short(value)}`"
+    return (
+        "a list"
+        if isinstance(value, list)
+        else "keys and values"
+        if isinstance(value, dict)
+        else f"`{_short(value)}`"
+    )
 
 
 def _short(value: Any, most: int = 60) -> str:

@@ -2,12 +2,11 @@
 
 from indexsmith.exact.arrays import Flags, Floats, Ints, Labels
 from indexsmith.exact.num import Num, Number
-from indexsmith.exact.scalars import Fraction, fixed, round_half_up, shortened, written
+from indexsmith.exact.scalars import fixed, round_half_up, shortened, written
 
 __all__ = [
     "Flags",
     "Floats",
-    "Fraction",
     "Ints",
     "Labels",
     "Num",

@@ -10,13 +10,15 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from indexsmith.exact.arrays import Flags, Floats, Ints
-from indexsmith.exact.scalars import Fraction, round_half_up, shortened, written
+from indexsmith.exact.scalars import round_half_up, shortened, written
 
 Index: TypeAlias = tuple[int, ...]
 Number: TypeAlias = "Num | Fraction | int"
@@ -72,7 +74,9 @@ class Num:
         value = float(number)
         if number.denominator == 1 and abs(value) < _WHOLE:
             return Num(np.array([value]), 0.0)
-        return Num(np.array([value]), _STEP, held=None if written(value) == number else np.array([number], "O"))
+        return Num(
+            np.array([value]), _STEP, held=None if written(value) == number else np.array([number], "O")
+        )
 
     @staticmethod
     def from_fractions(numbers: Iterable[Fraction | None]) -> Num:
@@ -214,7 +218,9 @@ class Num:
     def __truediv__(self, number: Number) -> Num:
         """The quotient; missing where the divisor is zero."""
         other = Num.of(number)
-        value = self.value / (other.value if other.value.all() else np.where(other.value, other.value, np.nan))
+        value = self.value / (
+            other.value if other.value.all() else np.where(other.value, other.value, np.nan)
+        )
         return self._combined(other, operator.truediv, value, _most(self.error) + _most(other.error) + _STEP)
 
     def _shifted(self, other: Num, apply: Callable[[Any, Any], Any]) -> Num:
@@ -262,7 +268,9 @@ class Num:
         def rule(index: Index) -> Fraction:
             return sum(map(self.exact, np.flatnonzero(groups == index[0]).tolist()), Fraction(0))
 
-        return _mended(value, _summed(size, _most(self.error), int(np.bincount(groups, minlength=1).max())), rule)
+        return _mended(
+            value, _summed(size, _most(self.error), int(np.bincount(groups, minlength=1).max())), rule
+        )
 
     # Decisions
 
@@ -317,7 +325,7 @@ class Num:
             for first, last in zip(edges[::2], edges[1::2], strict=True):
                 run = sorted(order[first : last + 1].tolist(), key=self.exact)
                 order[first : last + 1] = run
-                rises[first:last] = [self.exact(a) < self.exact(b) for a, b in zip(run, run[1:], strict=False)]  # noqa: RUF007
+                rises[first:last] = [self.exact(a) < self.exact(b) for a, b in pairwise(run)]
         places = np.zeros(len(order), np.int64)
         places[order[1:]] = np.cumsum(rises)
         return places

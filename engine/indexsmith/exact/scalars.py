@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from fractions import Fraction as Fraction
-else:
-    from quicktions import Fraction  # the same class, compiled
+from decimal import Decimal
+from fractions import Fraction
 
 CARRIED_DIGITS = 60
 _LONG = 10**CARRIED_DIGITS
@@ -15,7 +11,7 @@ _LONG = 10**CARRIED_DIGITS
 
 def written(value: float) -> Fraction:
     """The decimal that a float was read from. Every decimal of up to 15 digits comes back as it was."""
-    return Fraction(repr(float(value)))
+    return Fraction(*Decimal(repr(float(value))).as_integer_ratio())
 
 
 def _units(value: Fraction, places: int) -> int:

@@ -6,11 +6,12 @@ An aggregate needs its argument for every member, whichever branch of an `if` it
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 import numpy as np
 
 from indexsmith.calendar import Duration
-from indexsmith.exact import Fraction, Ints, Labels, Num
+from indexsmith.exact import Ints, Labels, Num
 from indexsmith.language.operations import as_number, single
 from indexsmith.language.scope import Frame, Thunk, Value
 

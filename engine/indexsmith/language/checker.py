@@ -92,7 +92,11 @@ class Checker:
             definition = self.definitions[name]
             reader = _Formula(self, definition.source, definition.location)
             self._open.append(name)
-            typed = reader.check(parse_value(definition.source), context) if definition.parameter else reader.read(context)
+            typed = (
+                reader.check(parse_value(definition.source), context)
+                if definition.parameter
+                else reader.read(context)
+            )
             self._open.pop()
             self._resolved[name, context] = typed
         return self._resolved[name, context]
@@ -126,7 +130,9 @@ class _Formula:
             return self.fault(typed.node, cause, remedy or "Check the names and the quotes.", offset)
         if typed.kind and single and typed.each:
             cause = f"{subject} needs one value for the index, but has one for each member."
-            return self.fault(typed.node, cause, "Wrap the members' values in `sum(...)` or the like.", offset)
+            return self.fault(
+                typed.node, cause, "Wrap the members' values in `sum(...)` or the like.", offset
+            )
         return typed
 
     def check(self, node: Node, context: Context, *, key: bool = False) -> _Typed:
@@ -163,7 +169,9 @@ class _Formula:
         if isinstance(node, Choice):
             parts[0] = self.expect(parts[0], "condition", "what follows `if`")
             parts[2] = self.expect(parts[2], parts[1].kind or "any", "like `then`, what follows `else`")
-            return _over(Choice(parts[0].node, parts[1].node, parts[2].node, node.offset), parts[1].kind, parts)
+            return _over(
+                Choice(parts[0].node, parts[1].node, parts[2].node, node.offset), parts[1].kind, parts
+            )
         return self._binary(node, *parts)
 
     def _listing(self, node: Listing, parts: list[_Typed]) -> _Typed:
@@ -193,7 +201,9 @@ class _Formula:
             circle = " -> ".join([*checker._open[checker._open.index(name) :], name])
             return self.fault(node, f"`{name}` is defined by itself: {circle}.", "Break the cycle.")
         if homes := [other.title for other in checker.contexts if name in other.names]:
-            return self.fault(node, f"`{name}` has no value in {context.title}.", f"It has one in {homes[0]}.")
+            return self.fault(
+                node, f"`{name}` has no value in {context.title}.", f"It has one in {homes[0]}."
+            )
         remedy = suggest(name, [*context.names, *checker.definitions])
         if name in context.functions:
             remedy = f"It is a function: `{context.functions[name].example}`."
@@ -205,14 +215,18 @@ class _Formula:
         if not (function := context.functions.get(node.name)):
             if any(node.name in other.functions for other in self.checker.contexts):
                 return self.fault(node, f"`{node.name}` cannot be used in {context.title}.", "Rewrite it.")
-            return self.fault(node, f"`{node.name}` is not a function.", suggest(node.name, context.functions))
+            return self.fault(
+                node, f"`{node.name}` is not a function.", suggest(node.name, context.functions)
+            )
         parameters, given = function.parameters, len(node.arguments)
         least = sum(not parameter.optional for parameter in parameters)
         if given < least or (given > len(parameters) and not any(p.repeats for p in parameters)):
             cause = f"`{function.signature}` does not take {given} argument{'s' * (given != 1)}."
             return self.fault(node, cause, f"For example: `{function.example}`.")
         if node.per and not function.groups:
-            return self.fault(node, f"`{node.name}` does not take `per`.", f"For example: `{function.example}`.")
+            return self.fault(
+                node, f"`{node.name}` does not take `per`.", f"For example: `{function.example}`."
+            )
         parts = [
             self._argument(argument, parameters[min(n, len(parameters) - 1)], function, context)
             for n, argument in enumerate(node.arguments)
@@ -220,7 +234,9 @@ class _Formula:
         per = self.check(node.per, context) if node.per else None
         if per and per.kind in _UNIFORM:
             per = self.expect(per, "text", "what follows `per`")
-        call = Call(node.name, tuple(part.node for part in parts), per.node if per else None, node.offset, function)
+        call = Call(
+            node.name, tuple(part.node for part in parts), per.node if per else None, node.offset, function
+        )
         kind = parts[-1].kind if function.result == "as last" else function.result
         typed = _over(call, kind, [*parts, per] if per else parts)
         if function.shape == "as arguments":
@@ -233,13 +249,19 @@ class _Formula:
         typed = self.expect(typed, parameter.kind, subject, single=parameter.single, offset=node.offset)
         values = constants(typed.node) if typed.kind else ()
         if parameter.name == "places" and values and values[0] not in range(MOST_PLACES + 1):
-            return self.fault(node, f"{subject} must be whole, from 0 to {MOST_PLACES}.", "Count the decimals.")
+            return self.fault(
+                node, f"{subject} must be whole, from 0 to {MOST_PLACES}.", "Count the decimals."
+            )
         if parameter.choices:
             if values is None:
-                return self.fault(node, f"{subject} must be written out.", f"For example: `{function.example}`.")
+                return self.fault(
+                    node, f"{subject} must be written out.", f"For example: `{function.example}`."
+                )
             choices = context.choices[parameter.choices]
             for value in (value for value in values if value not in choices):
-                return self.fault(node, f"`{value}` is not among the {parameter.choices}.", suggest(value, choices))
+                return self.fault(
+                    node, f"`{value}` is not among the {parameter.choices}.", suggest(value, choices)
+                )
         return typed
 
 

@@ -99,8 +99,12 @@ def _fallback(first: Program, second: Program) -> Program:
 
 def _call(node: Call) -> Program:
     function, name = node.function, node.name
-    parameters = [function.parameters[min(n, len(function.parameters) - 1)] for n in range(len(node.arguments))]
-    arguments = [_argument(program(a), p.deferred, p.single) for a, p in zip(node.arguments, parameters, strict=True)]
+    parameters = [
+        function.parameters[min(n, len(function.parameters) - 1)] for n in range(len(node.arguments))
+    ]
+    arguments = [
+        _argument(program(a), p.deferred, p.single) for a, p in zip(node.arguments, parameters, strict=True)
+    ]
     if function.groups:
         per = _argument(program(node.per), True, False) if node.per else lambda frame: None
         arguments.insert(0, per)

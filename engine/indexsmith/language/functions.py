@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from indexsmith.days import Day, to_date
-from indexsmith.exact import Fraction, Num, round_half_up
+from indexsmith.exact import Num, round_half_up
 from indexsmith.language import aggregates
 from indexsmith.language.operations import as_number, compare, floating, for_dates, negate, select
 from indexsmith.language.scope import Frame, Thunk, Value
@@ -51,7 +52,9 @@ def _part(name: str) -> Callable[[Frame, Value], Value]:
 def _event(method: str) -> Callable[..., Value]:
     def run(frame: Frame, event: str, days: Value = None) -> Value:
         find = getattr(frame.scope.schedule, method)
-        return for_dates(frame, frame.scope.get("date") if days is None else days, lambda day: find(event, day))
+        return for_dates(
+            frame, frame.scope.get("date") if days is None else days, lambda day: find(event, day)
+        )
 
     return run
 
@@ -83,7 +86,9 @@ GENERAL = table(
         "round(level / interim, 7)",
         _round,
     ),
-    Function("floor", (_X,), "number", "The largest whole number that is not above `x`.", "floor(2.7)", _floor),
+    Function(
+        "floor", (_X,), "number", "The largest whole number that is not above `x`.", "floor(2.7)", _floor
+    ),
     Function(
         "ceil",
         (_X,),
@@ -111,7 +116,14 @@ GENERAL = table(
         "ln(1.05)",
         _float(np.log, "takes the logarithm of a number that is not positive"),
     ),
-    Function("exp", (_X,), "number", "e to the power of `x`, in floating point.", "exp(1)", _float(np.exp, "overflows")),
+    Function(
+        "exp",
+        (_X,),
+        "number",
+        "e to the power of `x`, in floating point.",
+        "exp(1)",
+        _float(np.exp, "overflows"),
+    ),
     Function(
         "known",
         (Parameter("x", "any", deferred=True),),
@@ -121,7 +133,9 @@ GENERAL = table(
         lambda frame, x: negate(x.tried(frame.scope, frame.active)[1]),
     ),
     Function("year", (_DATE,), "number", "The year of a date.", "year(date)", _part("year")),
-    Function("month", (_DATE,), "number", "The month of a date, from 1 to 12.", "month(date)", _part("month")),
+    Function(
+        "month", (_DATE,), "number", "The month of a date, from 1 to 12.", "month(date)", _part("month")
+    ),
     Function(
         "previous_event",
         (_EVENT, _FROM),
@@ -138,15 +152,34 @@ GENERAL = table(
         'next_event("chaining", date + 1 day)',
         _event("next"),
     ),
-    Function("is_event", (_EVENT,), "condition", "Whether an event of the schedule falls on the day.", 'is_event("roll")', _is_event),
+    Function(
+        "is_event",
+        (_EVENT,),
+        "condition",
+        "Whether an event of the schedule falls on the day.",
+        'is_event("roll")',
+        _is_event,
+    ),
 )
 
 AGGREGATES = table(
     *(
         Function(name, (parameter,), "number", about, example, run, "aggregate", groups=True)
         for name, parameter, about, example, run in [
-            ("sum", _EACH, "The sum over the members, or within each group.", "sum(p * q per sector)", aggregates.total),
-            ("mean", _EACH, "The mean over the members, or within each group.", "mean(price)", aggregates.mean),
+            (
+                "sum",
+                _EACH,
+                "The sum over the members, or within each group.",
+                "sum(p * q per sector)",
+                aggregates.total,
+            ),
+            (
+                "mean",
+                _EACH,
+                "The mean over the members, or within each group.",
+                "mean(price)",
+                aggregates.mean,
+            ),
             ("highest", _EACH, "The largest value of any member.", "highest(price)", aggregates.extreme(1)),
             ("lowest", _EACH, "The smallest value of any member.", "lowest(price)", aggregates.extreme(-1)),
             (
@@ -195,11 +228,28 @@ TRAILING = table(
         _as_of,
     ),
     *(
-        Function(name, _DAILY, "number", f"{about} on which it is known, in a window that ends on the day.", example, run)
+        Function(
+            name,
+            _DAILY,
+            "number",
+            f"{about} on which it is known, in a window that ends on the day.",
+            example,
+            run,
+        )
         for name, about, example, run in [
             ("sum_over", "The sum of `x` over the days", "sum_over(volume, 1 month)", aggregates.sum_over),
-            ("mean_over", "The mean of `x` over the days", "mean_over(turnover, 6 months)", aggregates.mean_over),
-            ("count_over", "The number of days, for `x`,", "count_over(volume, 1 year)", aggregates.count_over),
+            (
+                "mean_over",
+                "The mean of `x` over the days",
+                "mean_over(turnover, 6 months)",
+                aggregates.mean_over,
+            ),
+            (
+                "count_over",
+                "The number of days, for `x`,",
+                "count_over(volume, 1 year)",
+                aggregates.count_over,
+            ),
             (
                 "stdev_over",
                 "The sample standard deviation, in floating point, of `x` over the days",

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from indexsmith.calendar import Duration
 from indexsmith.days import NO_DAY, Day
-from indexsmith.exact import Flags, Fraction, Labels, Num, shortened, written
+from indexsmith.exact import Flags, Labels, Num, shortened, written
 from indexsmith.language.scope import Frame, Value
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
@@ -87,7 +88,7 @@ def single(value: Value) -> Value:
     if isinstance(value, Num):
         return value.exact(*[0] * value.value.ndim)
     if isinstance(value, Labels):
-        return value.names[value.codes.flat[0]]
+        return value.names[int(value.codes.flat[0])]
     return value.flat[0].item() if isinstance(value, np.ndarray) else value
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from fractions import Fraction
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -10,7 +11,6 @@ from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 
 from indexsmith.calendar import Duration
 from indexsmith.days import to_day
-from indexsmith.exact import Fraction
 from indexsmith.language.syntax import Binary, Call, Choice, Listing, Literal, Name, Node, Unary, children
 
 MOST_CHARACTERS = 10_000
@@ -108,7 +108,9 @@ def _parser() -> Lark:
 def parse(text: str) -> Node:
     """The tree of a formula or sort key. Raises `Slip`."""
     if len(text) > MOST_CHARACTERS:
-        raise Slip(0, f"the formula has more than {MOST_CHARACTERS:,} characters.", "Split it into definitions.")
+        raise Slip(
+            0, f"the formula has more than {MOST_CHARACTERS:,} characters.", "Split it into definitions."
+        )
     try:
         tree: Node = _parser().parse(text)  # type: ignore[assignment]
     except UnexpectedCharacters as error:

@@ -17,6 +17,18 @@ Value: TypeAlias = Any
 int8 (a condition with -1 for missing) or of days, or Labels. None is a missing single value."""
 
 
+_ARRAYS = frozenset((Num, Labels, np.ndarray))
+
+
+def gaps_in(values: Num | Labels | np.ndarray) -> Flags:
+    """Where an array has no value."""
+    if isinstance(values, Num):
+        return values.missing
+    if isinstance(values, Labels):
+        return values.codes < 0
+    return values < 0 if values.dtype in (np.int8, bool) else values == NO_DAY
+
+
 class Missing(DataError):
     """A value that a formula needs is not known. `known` and `otherwise` catch it."""
 
@@ -68,16 +80,13 @@ class Frame:
 
     def present(self, value: Value, name: str) -> Value:
         """`value`, once it is certain that no member that counts lacks it."""
-        if isinstance(value, Num):
-            gap = np.isnan(value.value)
-        elif isinstance(value, Labels):
-            gap = value.codes < 0
-        elif isinstance(value, np.ndarray) and value.dtype != bool:
-            gap, value = (value < 0, value > 0) if value.dtype == np.int8 else (value == NO_DAY, value)
-        elif value is None:
+        if value is None:
             raise self._missing(name, None)
-        else:
+        if type(value) not in _ARRAYS:
             return value
+        gap = gaps_in(value)
+        if isinstance(value, np.ndarray) and value.dtype == np.int8:
+            value = value > 0
         if gap.any() and (gap := self.within(gap)).any():
             if self.gaps is None:
                 raise self._missing(name, _first(gap))

@@ -63,7 +63,9 @@ class Function:
 
     @property
     def signature(self) -> str:
-        parts = [f"{p.name}{', ...' if p.repeats else ''}{'?' if p.optional else ''}" for p in self.parameters]
+        parts = [
+            f"{p.name}{', ...' if p.repeats else ''}{'?' if p.optional else ''}" for p in self.parameters
+        ]
         return f"{self.name}({', '.join(parts)})"
 
 

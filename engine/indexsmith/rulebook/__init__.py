@@ -6,4 +6,13 @@ from indexsmith.rulebook.derived import DerivedRules
 from indexsmith.rulebook.methodology import Methodology, Series
 from indexsmith.rulebook.rules import Rules
 
-__all__ = ["BasketRules", "DerivedRules", "Methodology", "RuleNames", "Rules", "Series", "Shelf", "catalogue_paths"]
+__all__ = [
+    "BasketRules",
+    "DerivedRules",
+    "Methodology",
+    "RuleNames",
+    "Rules",
+    "Series",
+    "Shelf",
+    "catalogue_paths",
+]

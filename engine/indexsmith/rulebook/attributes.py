@@ -34,24 +34,33 @@ class Attribute:
 
 def read_attributes(reader: Reader, document: Map) -> dict[str, Attribute]:
     declared = dict(entries(document, "data"))
-    kinds = {"id": "text", "currency": "text"} | {n: entry.get("type", "number") for n, entry in declared.items()}
+    kinds = {"id": "text", "currency": "text"} | {
+        n: entry.get("type", "number") for n, entry in declared.items()
+    }
     attributes = {}
     for name, entry in declared.items():
         kind: Any = str(kinds[name])
         for key, wanted in (("key", "text"), ("default", kind)):
-            others = [n for n in kinds if kinds[n] == wanted and not {"key", "default"} & set(declared.get(n, ()))]
+            others = [
+                n for n in kinds if kinds[n] == wanted and not {"key", "default"} & set(declared.get(n, ()))
+            ]
             if key in entry and entry[key] not in others:
                 cause = f"`{key}` must name a {wanted} attribute that has no `key` or `default` itself."
                 reader.fault(cause, suggest(entry[key], others), entry.place(key))
         if ("key" in entry) != (("table" in entry) + ("values" in entry) == 1):
-            reader.fault("a `key` goes with either `table` or `values`.", "Give just those two.", entry.location)
+            reader.fault(
+                "a `key` goes with either `table` or `values`.", "Give just those two.", entry.location
+            )
         if kind != "number" and {"series", "follows_splits", "min", "max"} & set(entry):
-            reader.fault("only a number has a `series`, a range or `follows_splits`.", "Remove it.", entry.location)
+            reader.fault(
+                "only a number has a `series`, a range or `follows_splits`.", "Remove it.", entry.location
+            )
         attributes[name] = Attribute(
             name,
             kind,
             str(entry.get("column", name)).lower(),
-            *(str(entry[key]) if key in entry else None for key in ("key", "table")),
+            key=entry.get("key"),
+            table=entry.get("table"),
             values=_values(reader, section(entry, "values"), kind) if "values" in entry else None,
             series=entry.get("series"),
             max_age=duration(entry, "max_age"),

@@ -12,7 +12,17 @@ from indexsmith.rulebook.linearity import check_problem
 from indexsmith.rulebook.reader import Reader, duration, entries, section
 from indexsmith.rulebook.rules import CONSTANT, finish_reading, read_events, read_hours
 
-KEYS = ("data", "sessions", "prices", "selection", "weighting", "chaining", "adjustments", "changes", "figures")
+KEYS = (
+    "data",
+    "sessions",
+    "prices",
+    "selection",
+    "weighting",
+    "chaining",
+    "adjustments",
+    "changes",
+    "figures",
+)
 
 
 def read_basket(reader: Reader, document: Map) -> basket.BasketRules:
@@ -24,7 +34,9 @@ def read_basket(reader: Reader, document: Map) -> basket.BasketRules:
         remedy = f"Give it another name, with `column: {name}`."
         reader.fault(f"`{name}` is a name of the engine.", remedy, document["data"].key_place(name))
     reader.need(document, "currency", "a basket", "EUR")
-    level, prices, sessions, figures = (section(document, k) for k in ("level", "prices", "sessions", "figures"))
+    level, prices, sessions, figures = (
+        section(document, k) for k in ("level", "prices", "sessions", "figures")
+    )
     formula = reader.required(level, "formula", words.level, "number", "`level`", "sum(p * q)", single=True)
     rules = basket.BasketRules(
         level=formula,
@@ -45,7 +57,9 @@ def read_basket(reader: Reader, document: Map) -> basket.BasketRules:
         chaining=_chaining(reader, section(document, "chaining"), words, formula),
         adjustments=_adjustments(reader, section(document, "adjustments"), words),
         changes=tuple(_change(reader, name, entry, words) for name, entry in entries(document, "changes")),
-        weight=reader.formula(figures, "weight", words.level, "number", "p * q * ff * c / sum(p * q * ff * c)"),
+        weight=reader.formula(
+            figures, "weight", words.level, "number", "p * q * ff * c / sum(p * q * ff * c)"
+        ),
         F=reader.optional(figures, "F", words.level, "number"),
         A=reader.optional(figures, "A", words.level, "number", single=True),
         document=document,
@@ -100,7 +114,9 @@ def _weighting(reader: Reader, rule: Map, words: BasketWords) -> basket.Weightin
     context = words.selection
     if "by" in rule and "optimise" in rule:
         remedy = "`by: null` removes one that is inherited."
-        reader.fault("the weights come either from `by` or from `optimise`.", remedy, rule.key_place("optimise"))
+        reader.fault(
+            "the weights come either from `by` or from `optimise`.", remedy, rule.key_place("optimise")
+        )
     return basket.Weighting(
         fixing=reader.event(rule, "fixing"),
         by=_optimisation(reader, section(rule, "optimise"), words)
@@ -122,9 +138,16 @@ def _weighting(reader: Reader, rule: Map, words: BasketWords) -> basket.Weightin
 
 def _limit(reader: Reader, cap: Map, words: BasketWords) -> Expression:
     limit = reader.required(cap, "limit", words.selection, "number", "a cap", "10%", single=True)
-    if "limit" in cap and limit.kind == "number" and limit.constant is not None and not 0 < limit.constant <= 1:
+    if (
+        "limit" in cap
+        and limit.kind == "number"
+        and limit.constant is not None
+        and not 0 < limit.constant <= 1
+    ):
         remedy = "Write a tenth as `10%` or `0.1`."
-        reader.fault(f"a cap must be above 0 and at most 100%, not {limit.constant}.", remedy, cap.place("limit"))
+        reader.fault(
+            f"a cap must be above 0 and at most 100%, not {limit.constant}.", remedy, cap.place("limit")
+        )
     return limit
 
 
@@ -140,7 +163,9 @@ def _optimisation(reader: Reader, rule: Map, words: BasketWords) -> basket.Optim
     problem = basket.Optimisation(
         window=duration(rule, "window") or Duration(0, "day"),
         returns=reader.formula(rule, "returns", words.selection.inner["daily"], "number", "log_return"),
-        objective=reader.required(rule, goal, words.objective, "number", "`optimise`", "variance(x)", single=True),
+        objective=reader.required(
+            rule, goal, words.objective, "number", "`optimise`", "variance(x)", single=True
+        ),
         maximise=goal == "maximise",
         constraints=reader.formulas(rule, "subject_to", words.objective, "condition"),
         places=rule.get("places", 10),

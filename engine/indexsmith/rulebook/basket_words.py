@@ -28,7 +28,9 @@ MARKET = {
     "price_age": _each("The number of days since the last close."),
     "volume": _each("The shares traded on the day."),
     "turnover": _each("The value traded on the day, in the index's currency."),
-    "log_return": _each("The logarithm of the price over that of the trading day before, adjusted for actions."),
+    "log_return": _each(
+        "The logarithm of the price over that of the trading day before, adjusted for actions."
+    ),
     "is_member": _each("Whether the instrument is in the index before this chaining or change.", "condition"),
 }
 REVIEW = {
@@ -137,7 +139,7 @@ PAID = table(
         "paid",
         (Parameter("types", "texts", choices="cash distributions"),),
         "number",
-        "The gross amount a share of the member's distributions that go ex on the day, in the index's currency.",
+        "The gross amount a share of the distributions that go ex on the day, in the index's currency.",
         'paid(["dividend", "bonus"])',
         shape="each",
     )
@@ -147,7 +149,7 @@ VARIANCE = table(
         "variance",
         (Parameter("weights", "number"),),
         "number",
-        "The variance of a portfolio over the optimiser's window: the sample covariances of the daily returns, "
+        "A portfolio's variance over the optimiser's window: the sample covariances of the daily returns, "
         "times their number.",
         "variance(x)",
         shape="aggregate",
@@ -193,10 +195,14 @@ def _words(attributes: tuple[tuple[str, Symbol], ...], events: tuple[str, ...]) 
     inner = {"action": action, "daily": daily}
     inner["dated"] = Context("`as_of`", data | MARKET | REVIEW, looking, choices, inner)
 
-    def review(title: str, more: Mapping[str, Symbol], functions: Mapping[str, Function] = looking) -> Context:
+    def review(
+        title: str, more: Mapping[str, Symbol], functions: Mapping[str, Function] = looking
+    ) -> Context:
         return Context(title, {**data, **MARKET, **REVIEW, **more}, functions, choices, inner)
 
-    def place(title: str, names: Mapping[str, Symbol], functions: Mapping[str, Function] = GENERAL) -> Context:
+    def place(
+        title: str, names: Mapping[str, Symbol], functions: Mapping[str, Function] = GENERAL
+    ) -> Context:
         return Context(title, names, functions, choices)
 
     weights = {
@@ -205,7 +211,9 @@ def _words(attributes: tuple[tuple[str, Symbol], ...], events: tuple[str, ...]) 
     }
     ratio = {"ratio": _each("How many shares one share becomes.")}
     markdown = {"markdown": _each("What one share loses through the day's actions.")}
-    interim = {"interim": Symbol("number", "The level formula with the new portfolio and a chaining factor of 1.")}
+    interim = {
+        "interim": Symbol("number", "The level formula with the new portfolio and a chaining factor of 1.")
+    }
     return BasketWords(
         level=place("the level formula", data | PORTFOLIO, GENERAL | AGGREGATES),
         measure=place("a measure of another index", DATE | PORTFOLIO, GENERAL | AGGREGATES | PAID),
@@ -213,8 +221,12 @@ def _words(attributes: tuple[tuple[str, Symbol], ...], events: tuple[str, ...]) 
         chaining=place("a chaining", DATE | PORTFOLIO | LEVELS | interim, GENERAL | AGGREGATES),
         selection=review("selection and weighting", {}),
         tier=review("a tier of `admit`", {"ranked": _each("The candidate's place in the ranking.")}),
-        objective=review("the optimiser", {"x": _each("The member's weight, to be found.")}, looking | VARIANCE),
-        fallback=review("the optimiser's fallback", {"optimum": Symbol("number", "The objective's best value.")}),
+        objective=review(
+            "the optimiser", {"x": _each("The member's weight, to be found.")}, looking | VARIANCE
+        ),
+        fallback=review(
+            "the optimiser's fallback", {"optimum": Symbol("number", "The objective's best value.")}
+        ),
         count=review("a count", weights | LEVELS),
         split=place("`after_split`", COUNT | ratio),
         entry=review("a base price or count", COUNT),

@@ -48,7 +48,7 @@ class Shelf:
         self._folders: dict[str, Path] = {}
 
     def load(self, rules: RuleNames | None) -> list[Methodology]:
-        """The methodologies named, or with None the catalogue without its examples. Raises all faults at once."""
+        """The methodologies named; None is the catalogue without its examples. Raises all faults at once."""
         loaded: dict[str, Methodology] = {}
         faults: list[Fault] = []
         for path in self.paths(rules):
@@ -58,7 +58,9 @@ class Shelf:
                 faults += error.faults
                 continue
             if loaded.setdefault(methodology.id, methodology) is not methodology:
-                cause = f"`{methodology.id}` is also the id of {loaded[methodology.id].document.location.file}."
+                cause = (
+                    f"`{methodology.id}` is also the id of {loaded[methodology.id].document.location.file}."
+                )
                 faults.append(Fault(cause, "Give each index its own.", methodology.document.place("id")))
             self._folders[methodology.id] = path.parent
         self._by_id |= loaded
@@ -81,12 +83,18 @@ class Shelf:
                 yield catalogue_paths()[name]
             elif path.is_dir():
                 if not (files := [file for file in rule_files(path) if _may_be_index(file)]):
-                    raise UsageError(f"the folder `{name}` holds no rule file.", "A rule is a YAML file with an `id`.")
+                    raise UsageError(
+                        f"the folder `{name}` holds no rule file.", "A rule is a YAML file with an `id`."
+                    )
                 yield from files
             elif path.exists():
                 yield path
             else:
-                remedy = "Check the path." if path.suffix or len(path.parts) > 1 else suggest(str(name), catalogue_paths())
+                remedy = (
+                    "Check the path."
+                    if path.suffix or len(path.parts) > 1
+                    else suggest(str(name), catalogue_paths())
+                )
                 raise RuleError(f"`{name}` is neither an index of the catalogue nor a file.", remedy)
 
     def read(self, path: Path) -> Methodology:
@@ -98,16 +106,22 @@ class Shelf:
 
     def parents(self, series: Series) -> list[Series]:
         """The series that one follows, under any version of its rules."""
-        inputs = [i for rules in series.versions if isinstance(rules, DerivedRules) for i in rules.inputs.values()]
+        inputs = [
+            i for rules in series.versions if isinstance(rules, DerivedRules) for i in rules.inputs.values()
+        ]
         return list(dict.fromkeys(self._parent(series, each) for each in inputs if each.index))
 
     def ancestry(self, series: Series, children: tuple[Series, ...] = ()) -> list[Series]:
         """`series` and all that it depends on, each after those that it needs."""
         line, place = (*children, series), series.methodology.document.key_place("inputs")
         if series in children:
-            raise RuleError(f"the indices follow each other: {' -> '.join(map(str, line))}.", "Break the cycle.", place)
+            raise RuleError(
+                f"the indices follow each other: {' -> '.join(map(str, line))}.", "Break the cycle.", place
+            )
         if len(line) > MOST_GENERATIONS:
-            raise RuleError(f"indices follow each other more than {MOST_GENERATIONS} deep.", "Join some.", place)
+            raise RuleError(
+                f"indices follow each other more than {MOST_GENERATIONS} deep.", "Join some.", place
+            )
         above = [each for parent in self.parents(series) for each in self.ancestry(parent, line)]
         return list(dict.fromkeys([*above, series]))
 
@@ -117,14 +131,18 @@ class Shelf:
             cause = f"`{parent.id}` has no variant `{source.variant}`."
             raise RuleError(cause, suggest(source.variant, parent.series), source.location)
         if source.measure and parent.kind != "basket":
-            raise RuleError(f"`{parent.id}` has no portfolio to measure.", "Remove `measure`.", source.measure.location)
+            raise RuleError(
+                f"`{parent.id}` has no portfolio to measure.", "Remove `measure`.", source.measure.location
+            )
         return parent.series[source.variant]
 
     def _find(self, index: str, folder: Path | None, asked_at: Location) -> Methodology:
         if index not in self._by_id:
             beside = [path for path in (folder.glob("*.yaml") if folder else ()) if path.stem == index]
             if not (path := next(iter(beside), catalogue_paths().get(index))):
-                remedy = f"{suggest(index, [*self._by_id, *catalogue_paths()])} Or name its file among the rules."
+                remedy = (
+                    f"{suggest(index, [*self._by_id, *catalogue_paths()])} Or name its file among the rules."
+                )
                 raise RuleError(f"there is no index `{index}`.", remedy, asked_at)
             self._by_id[index], self._folders[index] = self.read(path), path.parent
         return self._by_id[index]

@@ -30,6 +30,7 @@ class Input:
     variant: str
     measure: Expression | None
     max_age: Duration | None
+    above: float | None
     location: Location
 
 
@@ -69,9 +70,13 @@ def read_derived(reader: Reader, document: Map, variant: str) -> DerivedRules:
 
     state = {}
     for name, entry in entries(document, "state"):
-        start = reader.required(entry, "start", context("a starting value", LEVELS), "any", f"`{name}`", "level")
+        start = reader.required(
+            entry, "start", context("a starting value", LEVELS), "any", f"`{name}`", "level"
+        )
         if start.kind not in ("number", "condition", "date", "text"):
-            reader.fault("a variable holds a number, condition, date or text.", "Make it a parameter.", start.location)
+            reader.fault(
+                "a variable holds a number, condition, date or text.", "Make it a parameter.", start.location
+            )
         state[name], names[name] = start, Symbol(start.kind, str(entry.get("about", "")))
     reader.checker.contexts = contexts = [context("a trigger", LEVELS), context("the level formula", {})]
     level = section(document, "level")
@@ -84,7 +89,9 @@ def read_derived(reader: Reader, document: Map, variant: str) -> DerivedRules:
         hours=read_hours(reader, document),
         inputs=inputs,
         state=state,
-        triggers=tuple(_trigger(reader, *entry, contexts[0], state) for entry in entries(document, "triggers")),
+        triggers=tuple(
+            _trigger(reader, *entry, contexts[0], state) for entry in entries(document, "triggers")
+        ),
         document=document,
         definitions=reader.checker.definitions,
         expressions=tuple(reader.expressions),
@@ -103,13 +110,18 @@ def _input(reader: Reader, name: str, rule: Map, variant: str) -> Input:
         words = basket_words({}, ()).measure
         base = {"Base": Symbol("number", "The base level of the other index.")}
         context = Context(words.title, {**words.names, **base}, words.functions, words.choices)
-        measure = reader.checker.formula(rule["measure"], rule.place("measure"), context, "number", single=True)
+        measure = reader.checker.formula(
+            rule["measure"], rule.place("measure"), context, "number", single=True
+        )
     series, index = (str(rule[key]) if key in rule else None for key in ("series", "index"))
     place = rule.place("index" if index else "series")
-    return Input(name, series, index, str(rule.get("variant", variant)), measure, duration(rule, "max_age"), place)
+    variant, above = str(rule.get("variant", variant)), float(rule["above"]) if "above" in rule else None
+    return Input(name, series, index, variant, measure, duration(rule, "max_age"), above, place)
 
 
-def _trigger(reader: Reader, name: str, rule: Map, context: Context, state: Mapping[str, Expression]) -> Trigger:
+def _trigger(
+    reader: Reader, name: str, rule: Map, context: Context, state: Mapping[str, Expression]
+) -> Trigger:
     updates, report = section(rule, "set"), section(rule, "report")
     before = rule.get("timing") == "before level"
     if before:
@@ -122,6 +134,8 @@ def _trigger(reader: Reader, name: str, rule: Map, context: Context, state: Mapp
         before,
         reader.optional(rule, "when", context, "condition"),
         {key: reader.formula(updates, key, context, state[key].kind, "") for key in updates if key in state},
-        {key: reader.formula(report, key, context, "any", "") for key in report} if "report" in rule else None,
+        {key: reader.formula(report, key, context, "any", "") for key in report}
+        if "report" in rule
+        else None,
         str(rule.get("warn", "")),
     )

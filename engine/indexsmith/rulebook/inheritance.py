@@ -59,19 +59,23 @@ class Lineage:
         except RuleError as error:
             raise RuleError([*faults, *error.faults]) from None
         folder = path.parent if "calendar" in document else parent.calendar_folder
-        return Inherited(_laid(parent.document, document), (*parent.faults, *faults), folder, parent.ancestors + 1)
+        return Inherited(
+            _laid(parent.document, document), (*parent.faults, *faults), folder, parent.ancestors + 1
+        )
 
     def _find(self, document: Map, child: Path) -> Path:
         name = str(document["extends"])
         file = name if name.endswith((".yaml", ".yml")) else f"{name}.yaml"
         for folder in (*child.resolve().parents[:_FOLDERS_UP], RULES):
-            if "\0" not in file and len(file) < 250 and (folder / file).is_file():
-                if (folder / file).resolve() != child.resolve() or not self._by_id(name):
-                    return folder / file
+            exists = "\0" not in file and len(file) < 250 and (folder / file).is_file()
+            if exists and ((folder / file).resolve() != child.resolve() or not self._by_id(name)):
+                return folder / file
         if found := self._by_id(name):
             return found
         files = [path.relative_to(RULES).with_suffix("") for path in RULES.rglob("*.yaml")]
-        names = [file.as_posix() if file.parts[0] == "blocks" else file.name for file in files if not file.suffix]
+        names = [
+            file.as_posix() if file.parts[0] == "blocks" else file.name for file in files if not file.suffix
+        ]
         raise RuleError(f"there is no `{name}` to extend.", suggest(name, names), document.place("extends"))
 
 
@@ -83,9 +87,14 @@ def _laid(parent: Map, child: Map) -> Map:
         for name in listed:
             variants[name] = merged(section(inherited, name).without("isin", "alpha"), section(own, name))
     if parent.get("amendments") and child.get("amendments", ()) is not None:
-        amendments = [*(_overruled(each, child) for each in parent["amendments"]), *child.get("amendments", ())]
+        amendments = [
+            *(_overruled(each, child) for each in parent["amendments"]),
+            *child.get("amendments", ()),
+        ]
         document["amendments"] = Items(document.place("amendments"))
-        document["amendments"] += sorted(filter(None, amendments), key=lambda each: str(each.get("effective")))
+        document["amendments"] += sorted(
+            filter(None, amendments), key=lambda each: str(each.get("effective"))
+        )
     return document
 
 
@@ -107,7 +116,7 @@ def _unset(changes: Map, child: Map) -> Map:
 
 
 def _amendment_faults(document: Map) -> list[Fault]:
-    faults, latest = [], None
+    faults, latest = list[Fault](), None
     for amendment in (each for each in document.get("amendments") or () if "effective" in each):
         try:
             day = read_day(amendment, "effective")

@@ -22,17 +22,23 @@ def form(node: Node) -> Form:
     """How a formula depends on the weights `x`. A `ratio` is a linear term over the root of a variance."""
     node = bare(node)
     if not has_weights(node):
-        return "other" if any(isinstance(n, Call) and n.name == "variance" for n in walk(node)) else "constant"
+        return (
+            "other" if any(isinstance(n, Call) and n.name == "variance" for n in walk(node)) else "constant"
+        )
     match node:
         case Name():
             return "linear"
         case Unary(operator="-") if form(node.operand) in _DEGREES:
             return form(node.operand)
-        case Call(name="sum") if form(node.arguments[0]) == "linear" and not (node.per and has_weights(node.per)):
+        case Call(name="sum") if form(node.arguments[0]) == "linear" and not (
+            node.per and has_weights(node.per)
+        ):
             return "linear"
         case Call(name="variance") if isinstance(bare(node.arguments[0]), Name):
             return "quadratic"
-        case Call(name="sqrt") if isinstance(inner := bare(node.arguments[0]), Call) and form(inner) == "quadratic":
+        case Call(name="sqrt") if (
+            isinstance(inner := bare(node.arguments[0]), Call) and form(inner) == "quadratic"
+        ):
             return "deviation"
         case Binary():
             return _binary(node.operator, form(node.left), form(node.right))
@@ -51,11 +57,17 @@ def _binary(sign: str, left: Form, right: Form) -> Form:
 def check_problem(problem: Optimisation) -> Iterator[Fault]:
     forms = ("linear", "quadratic", "ratio") if problem.maximise else ("linear", "quadratic", "deviation")
     if form(problem.objective.tree) not in forms:
-        remedy = "Combine sums that are linear in `x` with `variance(x)`, or maximise one over `sqrt(variance(x))`."
+        remedy = "Add sums linear in `x` to `variance(x)`, or maximise such a sum over `sqrt(variance(x))`."
         yield Fault("the optimiser cannot solve this objective.", remedy, problem.objective.location)
     for constraint in problem.constraints:
         node = bare(constraint.tree)
         compares = isinstance(node, Binary) and node.operator in ("=", "<=", ">=")
-        if not (isinstance(node, Binary) and compares and _binary("-", form(node.left), form(node.right)) == "linear"):
+        if not (
+            isinstance(node, Binary)
+            and compares
+            and _binary("-", form(node.left), form(node.right)) == "linear"
+        ):
             remedy = "Compare with `=`, `<=` or `>=`, as in `sum(x per sector) <= 30%`."
-            yield Fault("a constraint must be one comparison that is linear in `x`.", remedy, constraint.location)
+            yield Fault(
+                "a constraint must be one comparison that is linear in `x`.", remedy, constraint.location
+            )

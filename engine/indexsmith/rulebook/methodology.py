@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +14,6 @@ from indexsmith.calendar.definition import read_day
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.documents import Map, merged, pack, pruned, unpack
 from indexsmith.errors import Fault, RuleError
-from indexsmith.exact import Fraction
 from indexsmith.language import Definition
 from indexsmith.rulebook import basket_reader, derived
 from indexsmith.rulebook.reader import Lacking, Reader, section
@@ -87,7 +87,9 @@ class Series:
 class Methodology:
     """Built from a document with all that it inherits. Raises a `RuleError` with every fault in it."""
 
-    def __init__(self, document: Map, calendars: CalendarShelf, earlier_faults: tuple[Fault, ...] = ()) -> None:
+    def __init__(
+        self, document: Map, calendars: CalendarShelf, earlier_faults: tuple[Fault, ...] = ()
+    ) -> None:
         self.document, self.calendars = document, calendars
         own, reader = pruned(document), Reader({}, ())
         self.id = str(own.get("id", ""))
@@ -102,12 +104,16 @@ class Methodology:
             reader.fault("an index needs a variant.", "For example `pr-eur: {}`.", own.place("variants"))
         self.base = _read_base(reader, own, calendars)
         self.amendments = tuple(
-            Amendment(read_day(each, "effective"), str(each.get("version") or ""), str(each.get("summary")), each)
+            Amendment(
+                read_day(each, "effective"), str(each.get("version") or ""), str(each.get("summary")), each
+            )
             for each in document.get("amendments") or ()
             if "effective" in each
         )
         self.series: Mapping[str, Series] = {
-            variant: self._series(variant, reader) for variant in section(own, "variants") or ["pr-eur"] if self.kind
+            variant: self._series(variant, reader)
+            for variant in section(own, "variants") or ["pr-eur"]
+            if self.kind
         }
         # Where a key was refused, that it is now absent is no news.
         later = [fault for fault in reader.faults if not (earlier_faults and isinstance(fault, Lacking))]
@@ -146,11 +152,17 @@ class Methodology:
             outer.fault(f"the check digit of {isin} is wrong.", remedy, entry.place("isin"))
         given = {
             "Base": Definition(
-                section(self.document, "base").get("level") or 0, entry.location, "The level on the base date.", True
+                section(self.document, "base").get("level") or 0,
+                entry.location,
+                "The level on the base date.",
+                True,
             ),
-            "performance": Definition(variant[:2] == "tr", entry.location, "Whether dividends are reinvested.", True),
+            "performance": Definition(
+                variant[:2] == "tr", entry.location, "Whether dividends are reinvested.", True
+            ),
         }
-        versions = {}
+        versions: dict[Day, Rules] = {}
+        foreign: tuple[str, ...]
         for day, amended in self._amended():
             document = pruned(merged(amended, section(entry, "set")))
             reader = start_reading(document, given)
@@ -159,9 +171,15 @@ class Methodology:
             else:
                 versions[day], foreign = derived.read_derived(reader, document, variant), basket_reader.KEYS
             for key in (key for key in foreign if key in document):
-                reader.fault(f"a {self.kind} index has no `{key}`.", "Remove it, or correct `kind`.", document.key_place(key))
+                reader.fault(
+                    f"a {self.kind} index has no `{key}`.",
+                    "Remove it, or correct `kind`.",
+                    document.key_place(key),
+                )
             outer.faults.extend(reader.faults)
-        return Series(self, variant, isin, str(entry.get("alpha") or ""), tuple(versions), tuple(versions.values()))
+        return Series(
+            self, variant, isin, str(entry.get("alpha") or ""), tuple(versions), tuple(versions.values())
+        )
 
     def _amended(self) -> Iterator[tuple[Day, Map]]:
         document = self.document.without("variants", "amendments")
@@ -193,7 +211,9 @@ def _read_base(reader: Reader, document: Map, calendars: CalendarShelf) -> Base:
             for key, day in days.items():
                 if not read_day(valid, "from") <= day <= read_day(valid, "to"):
                     cause = f"the calendar is valid from {valid['from']} to {valid['to']}, not on {iso(day)}."
-                    reader.fault(cause, "Correct the date, or use a calendar that reaches it.", rule.place(key))
+                    reader.fault(
+                        cause, "Correct the date, or use a calendar that reaches it.", rule.place(key)
+                    )
     return Base(days.get("date", 0), Fraction(str(rule.get("level", 0))), days.get("history_from"))
 
 

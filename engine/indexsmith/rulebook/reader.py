@@ -60,7 +60,9 @@ class Reader:
 
     def need(self, mapping: Map, key: str, subject: str, example: str) -> bool:
         if key not in mapping:
-            self.faults.append(Lacking(f"{subject} needs `{key}`.", f"For example `{key}: {example}`.", mapping.location))
+            self.faults.append(
+                Lacking(f"{subject} needs `{key}`.", f"For example `{key}: {example}`.", mapping.location)
+            )
         return key in mapping
 
     def _read(self, source: Any, place: Location, context: Context, kind: str, single: bool) -> Expression:
@@ -78,7 +80,15 @@ class Reader:
         return self.formula(mapping, key, context, kind, "", single=single) if key in mapping else None
 
     def required(
-        self, mapping: Map, key: str, context: Context, kind: str, subject: str, example: str, *, single: bool = False
+        self,
+        mapping: Map,
+        key: str,
+        context: Context,
+        kind: str,
+        subject: str,
+        example: str,
+        *,
+        single: bool = False,
     ) -> Expression:
         if self.need(mapping, key, subject, example):
             return self.formula(mapping, key, context, kind, "", single=single)
@@ -86,7 +96,9 @@ class Reader:
 
     def formulas(self, mapping: Map, key: str, context: Context, kind: str) -> tuple[Expression, ...]:
         items: Sequence[Any] = mapping.get(key, ())
-        return tuple(self._read(item, mapping[key].place(n), context, kind, False) for n, item in enumerate(items))
+        return tuple(
+            self._read(item, mapping[key].place(n), context, kind, False) for n, item in enumerate(items)
+        )
 
     def event(self, mapping: Map, key: str) -> str | None:
         name = mapping.get(key)

@@ -110,9 +110,15 @@ def read_events(reader: Reader, document: Map) -> dict[str, Event]:
         while isinstance(event := events.get(chain[-1]), Shifted) and chain[-1] not in chain[:-1]:
             chain.append(event.source)
         if len(chain) > 1 and chain[-1] == name:
-            reader.fault(f"`{name}` counts from itself: {' -> '.join(chain)}.", "Give one a `day`.", entry.place("from"))
+            reader.fault(
+                f"`{name}` counts from itself: {' -> '.join(chain)}.",
+                "Give one a `day`.",
+                entry.place("from"),
+            )
         elif len(chain) > 50:
-            reader.fault(f"`{name}` counts through more than 50 events.", "Shorten the chain.", entry.place("from"))
+            reader.fault(
+                f"`{name}` counts through more than 50 events.", "Shorten the chain.", entry.place("from")
+            )
     return events
 
 
@@ -122,7 +128,11 @@ def read_hours(reader: Reader, document: Map) -> Hours | None:
     rule, early = section(document, "intraday"), section(document["intraday"], "early_end")
     examples = {"every": "15 seconds", "from": '"09:00"', "to": '"17:45"', "zone": "Europe/Berlin"}
     needs = [reader.need(rule, key, "`intraday`", example) for key, example in examples.items()]
-    needs += [reader.need(early, key, "`early_end`", text) for key, text in (("at", "roll"), ("to", '"13:00"')) if early]
+    needs += [
+        reader.need(early, key, "`early_end`", text)
+        for key, text in (("at", "roll"), ("to", '"13:00"'))
+        if early
+    ]
     if not all(needs):
         return None
     from zoneinfo import ZoneInfo
@@ -130,7 +140,9 @@ def read_hours(reader: Reader, document: Map) -> Hours | None:
     try:
         ZoneInfo(rule["zone"])
     except (KeyError, ValueError, OSError):
-        reader.fault(f"there is no time zone `{rule['zone']}`.", "Write it as `Europe/Berlin`.", rule.place("zone"))
+        reader.fault(
+            f"there is no time zone `{rule['zone']}`.", "Write it as `Europe/Berlin`.", rule.place("zone")
+        )
     count, unit = rule["every"].split()
     start, end, early_end = map(_seconds, (rule["from"], rule["to"], early.get("to", rule["to"])))
     if min(end, early_end) <= start:

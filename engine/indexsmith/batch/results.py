@@ -1,0 +1,99 @@
+"""The output tables of many series, as files and as tables for a notebook."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from indexsmith.calculation.job import Key
+from indexsmith.calculation.tables import HEADERS
+from indexsmith.errors import Fault
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+class Results:
+    """The output tables. Each property is a `pyarrow.Table`, which `.to_pandas()` turns into a data frame."""
+
+    def __init__(self, series: Mapping[Key, Mapping[str, bytes]], warnings: Iterable[Fault] = ()) -> None:
+        self._series = dict(sorted(series.items()))
+        self.warnings = tuple(dict.fromkeys(warnings))
+
+    def __repr__(self) -> str:
+        return f"<Results of {len(self._series)} series, with {len(self.warnings)} warnings>"
+
+    @property
+    def levels(self) -> pa.Table:
+        return self._table("levels")
+
+    @property
+    def chainings(self) -> pa.Table:
+        return self._table("chainings")
+
+    @property
+    def constituents(self) -> pa.Table:
+        return self._table("constituents")
+
+    @property
+    def adjustments(self) -> pa.Table:
+        return self._table("adjustments")
+
+    @property
+    def selection(self) -> pa.Table:
+        return self._table("selection")
+
+    @property
+    def events(self) -> pa.Table:
+        return self._table("events")
+
+    def csv(self, table: str) -> str:
+        """A table as its file has it, with each figure at its published places."""
+        return b"".join(self._chunks(table)).decode()
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write every table as a CSV file. Earlier files are replaced only once all are complete."""
+        write_files(Path(folder), {f"{name}.csv": self._chunks(name) for name in HEADERS})
+
+    def _table(self, name: str) -> pa.Table:
+        from indexsmith.batch.typed import typed_table
+
+        return typed_table(b"".join(self._chunks(name)), HEADERS[name])
+
+    def _chunks(self, name: str) -> Iterator[bytes]:
+        yield header(HEADERS[name])
+        for _, variants in groupby(self._series.items(), lambda item: item[0][0]):
+            bodies = [tables.get(name, b"") for _, tables in variants]
+            yield from [_each_review_once(bodies)] if name == "selection" else bodies
+
+
+def header(columns: Sequence[str]) -> bytes:
+    return (",".join(columns) + "\n").encode()
+
+
+def _each_review_once(bodies: list[bytes]) -> bytes:
+    """The variants of an index share their reviews, but need not start on the same day."""
+    if all(body == bodies[0] for body in bodies):
+        return bodies[0]
+    reviews: dict[bytes, bytes] = {}
+    for body in bodies:
+        for day, lines in groupby(body.splitlines(keepends=True), lambda line: line[:10]):
+            reviews.setdefault(day, b"".join(lines))
+    return b"".join(reviews[day] for day in sorted(reviews))
+
+
+def write_files(folder: Path, files: Mapping[str, Iterable[bytes]]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    drafts = {name: folder / f".{name}.{os.getpid()}.partial" for name in files}
+    try:
+        for name, chunks in files.items():
+            with drafts[name].open("wb") as file:
+                file.writelines(chunks)
+        for name, draft in drafts.items():
+            draft.replace(folder / name)
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)

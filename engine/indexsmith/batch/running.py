@@ -1,0 +1,139 @@
+"""Running jobs in order of their dependencies. An index's variants go together, to share selections."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+import numpy as np
+
+from indexsmith.calculation.basket.engine import Compositions
+from indexsmith.calculation.figures import Figures, calculate
+from indexsmith.calculation.job import Job, Key, State
+from indexsmith.days import LAST_DAY, Day, to_day
+from indexsmith.errors import DataError, Fault, IndexsmithError
+from indexsmith.market.market import Market
+from indexsmith.market.series import History
+from indexsmith.market.suspicion import doubt_prices, doubt_series
+
+Outcome: TypeAlias = Figures | IndexsmithError
+Progress: TypeAlias = Callable[[int, int], None]
+"""Called with the number of series done, and their total."""
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    job: Job
+    until: Day | None = None
+    state: State | None = None
+    clipped: bool = False
+    """Stop at the last day of the data, if that comes before `until`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Parcel:
+    """Work for one process: some variants of one index, and the levels of the indices that they follow."""
+
+    tasks: Sequence[Task]
+    levels: Mapping[Key, History]
+    span: tuple[Day, Day]
+    """The days of all the tasks of a run, whose data is looked over for what is suspect."""
+
+
+@dataclass(frozen=True, eq=False)
+class Done:
+    outcomes: Sequence[tuple[Key, Outcome]]
+    warnings: Sequence[Fault]
+    """About the data."""
+
+
+class Workers(Protocol):
+    """Somewhere else than this process to run `work`. They hold the market."""
+
+    def submit(self, parcel: Parcel) -> Future[Done]: ...
+
+
+def work(market: Market, parcel: Parcel) -> Done:
+    shared: Compositions | None = {} if len(parcel.tasks) > 1 else None
+    outcomes: list[tuple[Key, Outcome]] = []
+    for task in parcel.tasks:
+        try:
+            figures = calculate(
+                task.job, market, task.until, task.state, parcel.levels, shared, clipped=task.clipped
+            )
+            outcomes.append((task.job.key, figures))
+        except IndexsmithError as error:
+            outcomes.append((task.job.key, error))
+    if any(isinstance(outcome, Figures) for _, outcome in outcomes):
+        if parcel.tasks[0].job.series.methodology.kind == "basket":
+            market.warn(market.kept(parcel.span, lambda: doubt_prices(market, *parcel.span)))
+        else:
+            market.warn(market.kept("doubts", lambda: doubt_series(market)))
+    return Done(outcomes, tuple(market.warnings))
+
+
+def run_tasks(
+    tasks: Sequence[Task], market: Market, workers: Workers | None = None, earlier: Mapping[Key, History] = {}
+) -> Iterator[tuple[Key, Outcome]]:
+    """Each task's figures or fault, as they are ready. A series whose parent has failed fails too.
+
+    `earlier` has the levels that parents published before their tasks' days.
+    """
+    waiting: dict[tuple[int, str], list[Task]] = {}
+    for task in tasks:
+        waiting.setdefault((_generation(task.job), task.job.key[0]), []).append(task)
+    followed = {key for task in tasks for key in task.job.parents}
+    levels, open_, failed = dict(earlier), {task.job.key for task in tasks}, set[Key]()
+    running: set[Future[Done]] = set()
+    firsts = (to_day(task.state["day"]) + 1 if task.state else task.job.first_day for task in tasks)
+    span = (
+        min(firsts, default=0),
+        max((LAST_DAY if task.until is None else task.until for task in tasks), default=0),
+    )
+
+    def collect(done: Done) -> Iterator[tuple[Key, Outcome]]:
+        market.warn(done.warnings)
+        for key, outcome in done.outcomes:
+            open_.discard(key)
+            if not isinstance(outcome, Figures):
+                failed.add(key)
+            elif key in followed:
+                levels[key] = _extended(levels.get(key), outcome.levels)
+            yield key, outcome
+
+    while waiting or running:
+        for name, group in list(waiting.items()):
+            if any(key in open_ for task in group for key in task.job.parents):
+                continue
+            del waiting[name]
+            orphans = [task for task in group if failed & task.job.parents.keys()]
+            yield from collect(Done([(task.job.key, _orphaned(task.job, failed)) for task in orphans], ()))
+            ready = [task for task in group if task not in orphans]
+            parents = {key: levels[key] for task in ready for key in task.job.parents if key in levels}
+            parcel = Parcel(ready, parents, span)
+            if workers:
+                running.add(workers.submit(parcel))
+            else:
+                yield from collect(work(market, parcel))
+        if running:
+            finished, running = wait(running, return_when=FIRST_COMPLETED)
+            for future in finished:
+                yield from collect(future.result())
+
+
+def _generation(job: Job) -> int:
+    return 1 + max(map(_generation, job.parents.values()), default=0)
+
+
+def _extended(earlier: History | None, later: History) -> History:
+    if earlier is None:
+        return later
+    kept = earlier.days < later.days[0] if len(later.days) else slice(None)
+    return History(np.append(earlier.days[kept], later.days), np.append(earlier.values[kept], later.values))
+
+
+def _orphaned(job: Job, failed: set[Key]) -> DataError:
+    parent = " ".join(next(key for key in job.parents if key in failed))
+    return DataError(f"{job.series}: it follows {parent}, which failed.", "Mend that first.")

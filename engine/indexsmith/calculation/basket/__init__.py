@@ -1,0 +1,1 @@
+"""Baskets: selection, weighting, capping, adjustments and chaining."""

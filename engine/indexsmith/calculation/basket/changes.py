@@ -1,0 +1,172 @@
+"""Members that leave, enter or are frozen between reviews."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from indexsmith.calculation.basket.scopes import Members, Setting
+from indexsmith.calculation.basket.selection import Seats, review
+from indexsmith.days import LAST_DAY, NO_DAY, Day
+from indexsmith.exact import Ints
+from indexsmith.language import Scope, Value
+from indexsmith.market.market import Market
+from indexsmith.rulebook import BasketRules, Series
+from indexsmith.rulebook.basket import Change
+from indexsmith.rulebook.basket_words import ACTIONS
+
+
+@dataclass(frozen=True, order=True)
+class Notice:
+    """Something in the data that calls for a change."""
+
+    effective: Day
+    """The first day of the new composition."""
+    order: int
+    instrument: int
+    successor: int
+    known: Day
+    cause: str
+    change: Change = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Swap:
+    """A change as it is made. An instrument is -1 where there is none."""
+
+    notice: Notice
+    leaver: int
+    entrant: int
+
+
+class _Dates(Scope):
+    values: dict[str, Value]
+
+    def get(self, name: str) -> Value:
+        return self.day if name == "date" else self.values[name]
+
+
+class Notices:
+    """Every notice for a series, each under the rules in force on the day that it became known."""
+
+    def __init__(self, series: Series, market: Market, since: Day) -> None:
+        found: list[Notice] = []
+        calendar = series.methodology.calendar
+        for start, rules in zip(series.starts, series.versions, strict=True):
+            assert isinstance(rules, BasketRules)
+            end = min(series.next_amendment(start), calendar.last - 400)
+            for order, change in enumerate(rules.changes):
+                for cause, ex_day, announced, known, instrument, successor in _triggers(
+                    series, market, change
+                ):
+                    if max(start, calendar.first + 7) <= known < end and max(ex_day, known) > since - 400:
+                        dates = _Dates(known, series.schedule(rules))
+                        dates.values = {
+                            "ex_date": ex_day,
+                            "announced": None if announced == NO_DAY else announced,
+                        }
+                        effective = calendar.on_or_after(max(change.effective.one(dates), known))
+                        found.append(Notice(effective, order, instrument, successor, known, cause, change))
+        self._notices = sorted(found)
+        self._days = [notice.effective for notice in self._notices]
+
+    def on(self, day: Day) -> list[Notice]:
+        return self._notices[bisect_right(self._days, day - 1) : bisect_right(self._days, day)]
+
+    def next_day(self, after: Day, members: Ints) -> Day:
+        """The first day after `after` on which a notice may touch a portfolio of `members`."""
+        for position in range(bisect_right(self._days, after), len(self._days)):
+            notice = self._notices[position]
+            if notice.change.do == "add" or notice.instrument in members:
+                return notice.effective
+        return LAST_DAY
+
+
+def _triggers(
+    series: Series, market: Market, change: Change
+) -> Iterator[tuple[str, Day, Day, Day, int, int]]:
+    """The cause, date, day of announcement, day known, instrument and successor of each trigger."""
+    calendar, actions = series.methodology.calendar, market.actions
+    for trigger in change.after:
+        if trigger in ACTIONS:
+            rows = actions.notices[actions.types[actions.notices] == ACTIONS.index(trigger)]
+            columns = (actions.days, actions.announced, actions.known, actions.ids, actions.new_ids)
+            for row in zip(*(column[rows].tolist() for column in columns), strict=True):
+                yield trigger.replace("_", " "), row[0], row[1], row[2], row[3], row[4]
+        elif trigger == "decision":
+            for each in market.decisions(series.methodology.id):
+                if each.kind in ("replace", "remove"):
+                    yield str(each), each.day, NO_DAY, each.day, each.instrument, each.successor
+        else:
+            verb, name = trigger.split(" ", 1)
+            universe = market.universe(name)
+            for day, instrument in universe.changes(joins=verb == "joins"):
+                if calendar.first + 7 < day < calendar.last - 7:
+                    before, first = calendar.shift(day, -1), calendar.on_or_after(day)
+                    if universe.on(before)[instrument] != universe.on(first)[instrument]:
+                        yield trigger, first, NO_DAY, before, instrument, -1
+
+
+def standing(setting: Setting, ids: Ints, day: Day) -> Iterator[Notice]:
+    """The notices of the changes that ask a condition of each member at a regular chaining."""
+    for order, change in enumerate(setting.rules.changes):
+        if change.when and not change.after:
+            for instrument in ids[change.when.flags(Members(setting, ids, day))].tolist():
+                yield Notice(day, order, instrument, -1, day, "its condition holds", change)
+
+
+def swaps(
+    setting: Setting, ids: Ints, notices: Sequence[Notice], day: Day, excluded: dict[int, str]
+) -> list[Swap]:
+    """What the notices do to the members `ids` at the close of `day`."""
+    members, made = set(ids.tolist()), []
+    leaving = {notice.instrument for notice in notices if notice.change.do != "add"} | set(excluded)
+    for notice in notices:
+        change, instrument = notice.change, notice.instrument
+        if (instrument in members) == (change.do == "add"):
+            continue
+        if (
+            change.after
+            and change.when
+            and not change.when.flags(Members(setting, np.array([instrument]), day))[0]
+        ):
+            continue
+        swap = Swap(notice, -1, -1)
+        if change.do == "add" and instrument not in leaving:
+            swap = Swap(notice, -1, instrument)
+        elif change.do == "remove":
+            entrant = _successor(setting, notice, members - {instrument}, leaving, day)
+            if entrant >= 0 or not change.keeps_without_successor:
+                swap = Swap(notice, instrument, entrant)
+        members = (members | {swap.entrant}) - {swap.leaver, -1}
+        made.append(swap)
+    return made
+
+
+def _successor(setting: Setting, notice: Notice, staying: set[int], barred: set[int], day: Day) -> int:
+    for source in notice.change.successor:
+        if source == "named" and notice.successor >= 0 and notice.successor not in staying:
+            return notice.successor
+        if (
+            source == "next"
+            and (found := _next_in_ranking(setting, notice.change, staying, barred, day)) >= 0
+        ):
+            return found
+    return -1
+
+
+def _next_in_ranking(setting: Setting, change: Change, staying: set[int], barred: set[int], day: Day) -> int:
+    ranked_at = change.ranked_at.one(_Dates(day, setting.schedule)) if change.ranked_at else setting.cutoff
+    ranked_at = max(min(day, ranked_at or day), setting.market.closes.first)
+    ranking = review(replace(setting, cutoff=ranked_at), ranked_at, {}).ranking.tolist()
+    waiting = [instrument for instrument in ranking if instrument not in staying and instrument not in barred]
+    scope = Members(setting, np.array(sorted({*staying, *waiting}), np.int64), day)
+    position = {instrument: n for n, instrument in enumerate(scope.ids.tolist())}
+    fit = change.successor_where.flags(scope) if change.successor_where else np.ones(scope.size, bool)
+    seats = Seats(setting.rules.selection, scope)
+    for instrument in staying:
+        seats.fill(position[instrument])
+    return next((each for each in waiting if fit[position[each]] and not seats.refusal(position[each])), -1)

@@ -1,0 +1,50 @@
+"""Where a basket stands after a close."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from indexsmith.calculation.basket.holdings import Holdings
+from indexsmith.calculation.job import State
+from indexsmith.days import Day, iso, to_day
+from indexsmith.market.instruments import Instruments
+
+
+@dataclass
+class Position:
+    day: Day
+    level: Fraction
+    """As published."""
+    exact_level: Fraction
+    """The same as `level` unless a formula of the rule asks for it."""
+    K: Fraction = field(default_factory=lambda: Fraction(1))
+    holdings: Holdings = field(default_factory=Holdings)
+    entries: Holdings = field(default_factory=Holdings)
+    """`p0` and `q0` of every instrument that has ever been a member."""
+    cutoff: Day | None = None
+    """That of the last review."""
+
+    def pack(self, instruments: Instruments) -> State:
+        return {
+            "day": iso(self.day),
+            "level": str(self.level),
+            "exact_level": str(self.exact_level),
+            "K": str(self.K),
+            "holdings": self.holdings.pack(instruments),
+            "entries": self.entries.pack(instruments),
+            "cutoff": None if self.cutoff is None else iso(self.cutoff),
+        }
+
+    @staticmethod
+    def unpack(state: State, instruments: Instruments) -> Position:
+        entries = Holdings.unpack(state["entries"], instruments)
+        return Position(
+            to_day(state["day"]),
+            Fraction(state["level"]),
+            Fraction(state["exact_level"]),
+            Fraction(state["K"]),
+            Holdings.unpack(state["holdings"], instruments),
+            Holdings(entries.ids, {name: entries[name] for name in ("p0", "q0")}),
+            state["cutoff"] and to_day(state["cutoff"]),
+        )

@@ -1,0 +1,299 @@
+"""The values behind the names of a basket's formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from indexsmith.calendar import Calendar, Duration, Schedule
+from indexsmith.days import NO_DAY, Day, iso
+from indexsmith.exact import Flags, Ints, Labels, Num
+from indexsmith.language import Scope, Thunk, Value
+from indexsmith.language.operations import select
+from indexsmith.language.scope import gaps_in
+from indexsmith.market.actions import type_mask
+from indexsmith.market.attributes import source_of
+from indexsmith.market.forecasts import Forecasts
+from indexsmith.market.market import Market
+from indexsmith.rulebook import BasketRules
+from indexsmith.rulebook.basket_words import ENDING_ACTIONS
+
+_NOBODY: Ints = np.zeros(0, np.int64)
+_A_YEAR = 365
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """What the scopes of one step share."""
+
+    market: Market
+    rules: BasketRules
+    calendar: Calendar
+    schedule: Schedule
+    """Its calendar may be another than the index's."""
+    currency: str
+    members: Ints = field(default_factory=lambda: _NOBODY)
+    basis: Num | None = None
+    """For each of `members`, what its weight was in proportion to."""
+    cutoff: Day | None = None
+    chaining_day: Day | None = None
+    listed_on: Day | None = None
+    """The day for which parent lists are read, if not each scope's own."""
+
+    def convert(self, amounts: Num, ids: Ints, days: Ints | Day) -> Num:
+        """From the listing currencies into that of the index."""
+        instruments = self.market.instruments
+        source, target = instruments.currencies.take(ids), Labels.of([self.currency])
+        return self.market.rates.convert(
+            amounts, source, target, days, self.rules.rate_max_age, instruments.labels(ids)
+        )
+
+    def quoted(self, local: Num, ids: Ints, days: Ints | Day) -> Num:
+        """Prices in the listing currencies as the formula takes them."""
+        places = self.rules.price_places
+        return self.convert(local if places is None else local.rounded(places), ids, days)
+
+
+def _texts(one_or_more: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (one_or_more,) if isinstance(one_or_more, str) else one_or_more
+
+
+def positions(among: Ints, ids: Ints) -> tuple[Ints, Flags]:
+    """Where each of `ids` is in the rising `among`, and whether it is there at all."""
+    if not len(among):
+        return np.zeros(len(ids), np.int64), np.zeros(len(ids), bool)
+    found = np.minimum(among.searchsorted(ids), len(among) - 1)
+    return found, among[found] == ids
+
+
+class Members(Scope):
+    """Some instruments on a day. `days` may instead give each its own day, or be a column of many days."""
+
+    def __init__(
+        self,
+        setting: Setting,
+        ids: Ints,
+        day: Day,
+        values: Mapping[str, Value] = {},
+        days: Ints | None = None,
+    ) -> None:
+        super().__init__(day, setting.schedule)
+        self.setting, self.ids, self.size = setting, ids, len(ids)
+        self.days: Ints | Day = day if days is None else days
+        self._values = dict(values)
+
+    def plus(self, **values: Value) -> Members:
+        """The same scope with more names, or with other values for some."""
+        scope = object.__new__(type(self))
+        scope.__dict__.update(self.__dict__, _values=self._values | values)
+        return scope
+
+    def only(self, keep: Flags | Ints) -> Members:
+        """Some of the instruments of a scope of one day, without the values that were given to it."""
+        days = self.days[keep] if isinstance(self.days, np.ndarray) else None
+        return Members(self.setting, self.ids[keep], self.day, days=days)
+
+    def get(self, name: str) -> Value:
+        if name not in self._values:
+            self._values[name] = self._find(name)
+        return self._values[name]
+
+    def _find(self, name: str) -> Value:
+        return _NAMES[name](self) if name in _NAMES else self._attribute(name)
+
+    def _attribute(self, name: str) -> Value:
+        market, attribute = self.setting.market, self.setting.rules.attributes[name]
+        if attribute.series:
+            found = market.series(attribute.series).last(self.day)
+            oldest = self.schedule.calendar.add(self.day, -attribute.max_age) if attribute.max_age else NO_DAY
+            return Num(np.array([found[1]])).exact(0) if found and found[0] >= oldest else None
+        value = market.attribute(attribute)(self.get(attribute.key) if attribute.key else self.ids, self.days)
+        if not attribute.default:
+            return value
+        empty = gaps_in(value)
+        return (
+            self.get(attribute.default) if empty.all() else select(empty, self.get(attribute.default), value)
+        )
+
+    def subject(self, index: tuple[int, ...] | None) -> str:
+        if index is None or not self.size:
+            return f"on {iso(self.day)}"
+        day = self.days
+        if isinstance(day, np.ndarray):
+            day = int(day[index[-1]] if day.ndim == 1 else day[index[0] if len(index) > 1 else 0, 0])
+        return f"for {self.setting.market.instruments.ids[self.ids[index[-1]]]} on {iso(day)}"
+
+    def remedy(self, name: str) -> str:
+        if attribute := self.setting.rules.attributes.get(name):
+            return f"Give it in {source_of(attribute)}."
+        if name in ("p", "price", "local_price", "new_price", "ex_price", "price_age", "log_return"):
+            return "Add a close on or before that day to `prices`, or start later with --start and --level."
+        return super().remedy(name)
+
+    def at(self, day: Day) -> Members:
+        return Members(replace(self.setting, listed_on=None), self.ids, day)
+
+    def over(self, value: Thunk, window: Duration) -> Num:
+        calendar, closes = self.schedule.calendar, self.setting.market.closes
+        before = calendar.add(self.day, -window)
+        days = closes.days[int(closes.rows(before)) + 1 : int(closes.rows(self.day)) + 1]
+        if window.unit == "trading day":
+            days = calendar.between(before + 1, self.day)
+        daily = self.daily(days)
+        numbers, lacking = value.tried(daily) if len(days) else (None, True)
+        table = unknown = Num.full(1, np.nan)
+        if numbers is not None:
+            table = (
+                Num.where(lacking, unknown, numbers) if isinstance(lacking, np.ndarray) else Num.of(numbers)
+            )
+        return table.spread((len(days), self.size)).rearranged(np.transpose)
+
+    def daily(self, days: Ints) -> Members:
+        """The same instruments on each of `days`."""
+        return Members(self.setting, self.ids, self.day, days=days[:, None])
+
+    # The functions that rulebook.basket_words declares
+
+    def member_of(self, lists: str | tuple[str, ...]) -> Flags:
+        day = self.day if self.setting.listed_on is None else self.setting.listed_on
+        found = np.zeros(self.size, bool)
+        for name in _texts(lists):
+            found |= self.setting.market.universe(name).on(day)[self.ids]
+        return found
+
+    def converted(self, amounts: Value) -> Num:
+        return self.setting.convert(Num.of(amounts), self.ids, self.days)
+
+    def in_currency(self, amounts: Value, currency: str) -> Num:
+        setting = self.setting
+        source, target = Labels.of([setting.currency]), Labels.of([currency])
+        return setting.market.rates.convert(
+            Num.of(amounts), source, target, self.days, setting.rules.rate_max_age
+        )
+
+    def has_action(self, types: str | tuple[str, ...], window: Duration) -> Flags:
+        actions = self.setting.market.actions
+        rows = self.setting.market.kept(("actions", types), lambda: actions.of_types(_texts(types)))
+        known = actions.known[rows]
+        recent = rows[(self.schedule.calendar.add(self.day, -window) < known) & (known <= self.day)]
+        return np.isin(self.ids, actions.ids[recent])
+
+    def sum_actions(self, types: str | tuple[str, ...], value: Thunk, window: Duration) -> Num:
+        actions = self.setting.market.actions
+        rows = actions.between(self.schedule.calendar.add(self.day, -window), self.day)
+        rows = rows[type_mask(_texts(types))[actions.types[rows]]]
+        found, ours = positions(self.ids, actions.ids[rows])
+        if not ours.any():
+            return Num.full(self.size, 0)
+        terms = Terms(self.setting, rows[ours], self.day)
+        return Num.of(value.whole(terms)).spread((terms.size,)).totals(found[ours], self.size)
+
+    def forecast_dividends(self, after: Day, until: Day) -> Num:
+        market, name = self.setting.market, "dividend_forecasts"
+        forecasts = market.kept(
+            name, lambda: Forecasts(market.require(name), market.instruments, market.horizon)
+        )
+        return forecasts.between(self.ids, self.day, after, until)
+
+    def paid(self, types: str | tuple[str, ...]) -> Num:
+        market, days = self.setting.market, np.reshape(self.days, -1)
+        rows = market.actions.between(self.setting.calendar.shift(int(days[0]), -1), int(days[-1]))
+        rows = rows[type_mask(_texts(types))[market.actions.types[rows]]]
+        found, ours = positions(self.ids, market.actions.ids[rows])
+        rows, cells = rows[ours], days.searchsorted(market.actions.days[rows[ours]]) * self.size + found[ours]
+        amounts, ex_days = market.prices.term("amount", rows), market.actions.days[rows]
+        if (
+            ratios := market.actions.split_ratios(market.actions.ids[rows], ex_days - 1, ex_days)
+        ) is not None:
+            amounts = amounts / ratios  # for each share after a split of the same day, as `c` counts them
+        table = amounts.totals(cells, len(days) * self.size)
+        return self.converted(table.rearranged(lambda array: array.reshape(len(days), self.size)))
+
+
+class Terms(Members):
+    """Some rows of the actions, each on its ex-date."""
+
+    def __init__(self, setting: Setting, rows: Ints, day: Day) -> None:
+        actions = setting.market.actions
+        super().__init__(setting, actions.ids[rows], day, days=actions.days[rows])
+        self.rows = rows
+
+    def _find(self, name: str) -> Value:
+        market = self.setting.market
+        match name:
+            case "ex_date":
+                return self.days
+            case "p" | "ex_price":
+                prices, places = (
+                    market.prices.at(self.ids, self.days - (name == "p")),
+                    self.setting.rules.price_places,
+                )
+                return prices if places is None else prices.rounded(places)
+            case "new_price":
+                return market.prices.spun_off(self.rows)
+            case "new_shares" | "old_shares":
+                return Num(market.actions.terms[name][self.rows])
+            case "amount" | "subscription_price" | "dividend_disadvantage":
+                return market.prices.term(name.removeprefix("subscription_"), self.rows)
+        return super()._find(name)
+
+
+def _price_age(scope: Members) -> Num:
+    origins = scope.setting.market.prices.dated(scope.ids, scope.days)[1]
+    ages = np.where(origins == NO_DAY, np.nan, np.asarray(scope.days, float) - origins)
+    return Num(np.broadcast_to(ages, np.broadcast_shapes(ages.shape, scope.ids.shape)))
+
+
+def _turnover(scope: Members) -> Num:
+    prices = scope.setting.market.prices
+    given = prices.on(scope.ids, scope.days, "turnover")
+    if prices.closes.table.has("volume") and given.missing.any():
+        given = Num.where(given.missing, scope.get("volume") * prices.on(scope.ids, scope.days), given)
+    return scope.converted(given)
+
+
+def _log_return(scope: Members) -> Num:
+    setting, days = scope.setting, np.asarray(scope.days)
+    before = np.reshape([scope.schedule.calendar.shift(day, -1) for day in days.ravel().tolist()], days.shape)
+    earlier = setting.quoted(setting.market.prices.at(scope.ids, days, known=before), scope.ids, before)
+    return Num(np.log((scope.get("price") / earlier).value))
+
+
+def _ended(scope: Members) -> Flags:
+    setting, actions = scope.setting, scope.setting.market.actions
+    now = scope.day if setting.chaining_day is None else setting.chaining_day
+    rows = actions.notices[type_mask(ENDING_ACTIONS)[actions.types[actions.notices]]]
+    rows = rows[(actions.known[rows] <= now) & (actions.days[rows] <= (setting.listed_on or now))]
+    if not len(rows):
+        return np.zeros(scope.size, bool)
+    closes = setting.market.closes
+    last_close = closes.days[closes.last_rows[closes.rows(now), actions.ids[rows]]]
+    return np.isin(scope.ids, actions.ids[rows[last_close <= actions.days[rows] + _A_YEAR]])
+
+
+def _previous_basis(scope: Members) -> Num:
+    basis, (found, member) = scope.setting.basis, positions(scope.setting.members, scope.ids)
+    if basis is None or not member.any():
+        return Num.full(scope.size, np.nan)
+    return Num.where(member, basis.take(found), Num.full(1, np.nan))
+
+
+_NAMES: dict[str, Callable[[Members], Any]] = {
+    "date": lambda scope: scope.days,
+    "id": lambda scope: scope.setting.market.instruments.labels(scope.ids),
+    "currency": lambda scope: scope.setting.market.instruments.currencies.take(scope.ids),
+    "local_price": lambda scope: scope.setting.market.prices.at(scope.ids, scope.days),
+    "price": lambda scope: scope.setting.quoted(scope.get("local_price"), scope.ids, scope.days),
+    "price_age": _price_age,
+    "volume": lambda scope: scope.setting.market.prices.on(scope.ids, scope.days, "volume"),
+    "turnover": _turnover,
+    "log_return": _log_return,
+    "is_member": lambda scope: positions(scope.setting.members, scope.ids)[1],
+    "cutoff": lambda scope: scope.setting.cutoff,
+    "chaining_day": lambda scope: scope.setting.chaining_day,
+    "ended": _ended,
+    "previous_basis": _previous_basis,
+}

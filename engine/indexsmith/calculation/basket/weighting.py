@@ -1,0 +1,69 @@
+"""From members to weights, and from weights to counts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from indexsmith.calculation.basket.capping import Round, cap_factors
+from indexsmith.calculation.basket.optimiser import Optimum, optimise
+from indexsmith.calculation.basket.scopes import Members, Setting
+from indexsmith.days import Day, iso
+from indexsmith.errors import DataError
+from indexsmith.exact import Ints, Num
+from indexsmith.language import Expression, Value
+from indexsmith.rulebook.basket import Optimisation
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    scope: Members
+    """The members at the fixing."""
+    basis: Num
+    """What the weights are in proportion to before the caps."""
+    cap_factors: Num
+    weights: Num
+    free_float: Num
+    rounds: list[Round]
+    optimum: Optimum | None
+
+
+def not_negative(expression: Expression, numbers: Num, scope: Members, what: str) -> Num:
+    if (bad := ~(numbers.value >= 0) | np.isinf(numbers.value)).any():
+        cause = f"the {what} is {numbers.value[bad][0]:g} {scope.subject((int(bad.argmax()),))}."
+        raise DataError(cause, "It cannot be negative. Check the formula and its data.", expression.location)
+    return numbers
+
+
+def weigh(setting: Setting, ids: Ints, fixing: Day, chaining: Day) -> Weights:
+    rule, optimum = setting.rules.weighting, None
+    scope = Members(setting, ids, fixing)
+    if fixing < chaining and (late := scope.get("local_price").missing).any():
+        scope = Members(
+            setting, ids, fixing, days=np.where(late, chaining, fixing)
+        )  # listed since the fixing
+    if isinstance(rule.by, Optimisation):
+        optimum = optimise(rule.by, scope)
+        source, basis = rule.by.objective, optimum.weights
+    else:
+        source, basis = rule.by, rule.by.numbers(scope)
+    if not not_negative(source, basis, scope, "weight").value.any():
+        raise DataError(
+            f"every weight is zero on {iso(fixing)}.", "Check the formula and its data.", source.location
+        )
+    factors, rounds = cap_factors(basis, rule.caps, scope)
+    capped = basis * factors if rounds else basis
+    free_float = not_negative(rule.free_float, rule.free_float.numbers(scope), scope, "free float").settled()
+    return Weights(scope, basis, factors, capped / capped.total(), free_float, rounds, optimum)
+
+
+def counts(setting: Setting, weights: Weights, chaining: Day, levels: dict[str, Value]) -> Num:
+    """Each member's `q` for the chaining. `setting` has the variant's currency."""
+    rule, scope = setting.rules.weighting, weights.scope
+    if setting.currency != scope.setting.currency:
+        scope = Members(setting, scope.ids, scope.day, days=scope.days if np.ndim(scope.days) else None)  # type: ignore[arg-type]
+    q = rule.count.numbers(scope.plus(weight=weights.weights, cap_factor=weights.cap_factors, **levels))
+    if (ratios := setting.market.actions.split_ratios(scope.ids, scope.days, chaining)) is not None:
+        q = Num.where(ratios.value == 1, q, rule.after_split.numbers(scope.plus(q=q, ratio=ratios)))
+    return not_negative(rule.count, q, scope, "count").settled()

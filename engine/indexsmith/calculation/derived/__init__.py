@@ -1,0 +1,1 @@
+"""Derived indices: recurrences over other series, with named state and conditional updates."""

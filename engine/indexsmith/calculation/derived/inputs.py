@@ -1,0 +1,96 @@
+"""The values of a derived index's inputs on any day."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+import numpy as np
+
+from indexsmith.calculation.basket.engine import Basket
+from indexsmith.calculation.basket.records import Valued
+from indexsmith.calculation.job import Job, Key, State
+from indexsmith.days import NO_DAY, Day, iso
+from indexsmith.errors import DataError
+from indexsmith.exact import Num, shortened, written
+from indexsmith.language import Missing
+from indexsmith.market.market import Market
+from indexsmith.market.series import History
+from indexsmith.rulebook.derived import Input
+
+
+class Inputs:
+    """A `measure` needs the other index's portfolio, so that index is calculated once more here."""
+
+    def __init__(
+        self, job: Job, market: Market, levels: Mapping[Key, History], states: Mapping[str, State]
+    ) -> None:
+        self._job, self._market, self._levels, self._states = job, market, levels, states
+        self._calendar = job.series.methodology.calendar
+        self._baskets: dict[str, Basket] = {}
+        self._measured: dict[str, dict[Day, Fraction]] = {}
+
+    def states(self) -> dict[str, State]:
+        return {**self._states, **{name: basket.state() for name, basket in self._baskets.items()}}
+
+    def history(self, source: Input) -> History:
+        return (
+            self._market.series(source.series)
+            if source.series
+            else self._levels[source.index or "", source.variant]
+        )
+
+    def last_day(self, source: Input) -> Day:
+        if source.measure:
+            return self._market.closes.last
+        days = self.history(source).days
+        return int(days[-1]) if len(days) else NO_DAY
+
+    def measure(self, source: Input, until: Day) -> None:
+        """Take a `measure` on each day up to `until`."""
+        parent, measure = self._job.parents[source.index or "", source.variant], source.measure
+        if source.name not in self._baskets:
+            self._baskets[source.name] = Basket(parent, self._market, self._states.get(source.name))
+            self._measured[source.name] = {parent.first_day: Fraction(0)}
+        for record in self._baskets[source.name].advance(until):
+            if measure and isinstance(record, Valued):
+                table = Num.of(measure.evaluate(record.scope.plus(Base=parent.series.methodology.base.level)))
+                values, measured = table.spread((len(record.days), 1)), self._measured[source.name]
+                measured.update(dict.fromkeys(record.days.tolist(), Fraction(0)))
+                for row in np.flatnonzero(values.value).tolist():
+                    measured[int(record.days[row])] = shortened(values.exact(row, 0))
+
+    def value(self, source: Input, day: Day) -> Fraction:
+        """Raises `Missing`, which names the series and the date."""
+        if source.measure:
+            if (measured := self._measured.get(source.name, {}).get(day)) is None:
+                cause = f"`{source.index}` has no portfolio on {iso(day)}."
+                raise Missing(cause, "Start it no later than this index, with --start-of.", source.location)
+            return measured
+        history = self.history(source)
+        found = history.last(day)
+        if found and (found[0] == day or found[0] >= self._oldest(source, day)):
+            if source.above is not None and found[1] <= source.above:
+                cause = f"{self._title(source)} is {found[1]:g} on {iso(found[0])}."
+                raise DataError(cause, f"It must be above {source.above:g}.", history.location)
+            return written(found[1])
+        within = f" or in the {source.max_age} before" if source.max_age else ""
+        last = f" Its last is of {iso(found[0])}." if found else ""
+        remedy = (
+            "Add it to the table `series`" if source.series else "Start that index earlier with --start-of"
+        )
+        if not found:
+            remedy += ", or start this index later with --start and --level"
+        cause = f"{self._title(source)} has no value on {iso(day)}{within}.{last}"
+        raise Missing(cause, f"{remedy}.", history.location or source.location)
+
+    def _oldest(self, source: Input, day: Day) -> Day:
+        """The first day whose value may stand for `day`. A closed day has that of the trading day before."""
+        if source.max_age:
+            return self._calendar.add(day, -source.max_age)
+        return self._calendar.on_or_before(day)
+
+    def _title(self, source: Input) -> str:
+        return (
+            f"the series {source.series}" if source.series else f"the index {source.index} {source.variant}"
+        )

@@ -1,0 +1,174 @@
+"""Columns to lines of CSV, a whole column at a time.
+
+Each column becomes a matrix of bytes with one row a line, padded with zeros that are dropped at the end.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import groupby
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexsmith.exact import Floats, Ints, Labels, Num, fixed
+
+Bytes: TypeAlias = NDArray[np.uint8]
+
+FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+"""A text that begins with one of these gets an apostrophe, so that a spreadsheet keeps it as text."""
+
+_SLICE = 20_000  # lines at a time, to stay in the cache
+_GROUP = 10_000  # four digits
+
+
+@dataclass(frozen=True, eq=False)
+class Decimals:
+    """Numbers to print with `places` places, or without trailing zeros down to `least`."""
+
+    numbers: Num
+    places: int
+    least: int | None = None
+
+
+Column: TypeAlias = str | Labels | Decimals | Ints
+"""One text for every line, texts, numbers, or days."""
+
+
+def cell(text: str) -> str:
+    if text.lstrip("'").startswith(FORMULA_MARKS):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',"\r\n') else text
+
+
+@cache
+def _digits() -> dict[str, NDArray[np.uint32]]:
+    """Each group of four digits as four bytes: in full, and without the leading or the trailing zeros."""
+    groups = np.arange(_GROUP)[:, None]
+    full = (groups // np.array([1000, 100, 10, 1]) % 10 + ord("0")).astype(np.uint8)
+    leading = full * (groups >= np.array([1000, 100, 10, 1]))
+    trailing = full * (groups % np.array([10000, 1000, 100, 10]) > 0)
+    return {
+        name: np.vstack([full, table]).view(np.uint32).ravel()
+        for name, table in (("leading", leading), ("trailing", trailing))
+    }
+
+
+def _decimals(values: Floats, places: int, least: int) -> list[Bytes]:
+    missing = np.isnan(values)
+    size = np.abs(np.where(missing, 0, values))
+    whole = size.astype(np.int64)
+    part = np.rint((size - whole) * 10.0**places).astype(np.int64) * 10 ** (-places % 4)
+    if not part.any():
+        places = least
+    front = np.empty((len(values), (len(str(whole.max())) + 3) // 4), np.uint32)
+    for group in reversed(range(front.shape[1])):
+        higher = whole // _GROUP
+        front[:, group], whole = (
+            _digits()["leading"].take(whole - higher * _GROUP + _GROUP * (higher == 0)),
+            higher,
+        )
+    pieces = [front.view(np.uint8)]
+    pieces[0][:, -1] |= ord("0")
+    if places:
+        back, ended = np.empty((len(values), (places + 3) // 4), np.uint32), np.ones(len(values), bool)
+        for group in reversed(range(back.shape[1])):
+            higher = part // _GROUP
+            digits, part = part - higher * _GROUP, higher
+            back[:, group] = _digits()["trailing"].take(digits + _GROUP * ended if least < places else digits)
+            ended &= digits == 0
+        fraction = back.view(np.uint8)[:, :places]
+        fraction[:, :least] |= ord("0")
+        pieces += [(fraction[:, :1] > 0) * np.uint8(ord(".")), fraction]
+    if (values < 0).any():
+        pieces.insert(0, (values < 0)[:, None] * np.uint8(ord("-")))
+    return [piece * ~missing[:, None] for piece in pieces] if missing.any() else pieces
+
+
+def _table(texts: Sequence[str]) -> Bytes:
+    """A row of bytes for each text, and an empty one at the end for code -1."""
+    encoded = np.array([*(text.encode() for text in texts), b""], "S")
+    return encoded.view(np.uint8).reshape(len(encoded), -1)
+
+
+class Lines:
+    """The lines of one output table, gathered in parts and encoded together."""
+
+    def __init__(self) -> None:
+        self._parts: list[tuple[int, list[Column]]] = []
+        self._cells: dict[int, tuple[Sequence[str], Bytes]] = {}
+
+    def add(self, count: int, *columns: Column) -> None:
+        """`count` lines. An array of one element stands for all of them."""
+        if count:
+            self._parts.append((count, [_rounded(c) if isinstance(c, Decimals) else c for c in columns]))
+
+    def encode(self) -> bytes:
+        encoded, batch, size = [], list[tuple[int, list[Column]]](), 0
+        for _, alike in groupby(self._parts, lambda part: [_format(column) for column in part[1]]):
+            for part in alike:
+                batch.append(part)
+                if (size := size + part[0]) >= _SLICE:
+                    encoded.append(self._encode(batch))
+                    batch, size = [], 0
+            encoded.append(self._encode(batch))
+            batch, size = [], 0
+        return b"".join(encoded)
+
+    def _encode(self, parts: list[tuple[int, list[Column]]]) -> bytes:
+        if not parts:
+            return b""
+        counts, pieces = [count for count, _ in parts], list[Bytes]()
+        for columns in zip(*(columns for _, columns in parts), strict=True):
+            pieces += [*self._column(columns, counts), np.array([[ord(",")]], np.uint8)]
+        pieces[-1] = np.array([[ord("\n")]], np.uint8)
+        edges = np.cumsum([0, *(piece.shape[1] for piece in pieces)]).tolist()
+        lines = np.empty((sum(counts), edges[-1]), np.uint8)
+        for piece, start in zip(pieces, edges, strict=False):
+            lines[:, start : start + piece.shape[1]] = piece
+        return lines.tobytes().translate(None, b"\0")
+
+    def _column(self, columns: Sequence[Column], counts: list[int]) -> list[Bytes]:
+        first = columns[0]
+        if isinstance(first, Decimals):
+            values = _joined([c.numbers.value for c in columns if isinstance(c, Decimals)], counts)
+            return _decimals(values, first.places, first.places if first.least is None else first.least)
+        if isinstance(first, np.ndarray):
+            days = _joined([c for c in columns if isinstance(c, np.ndarray)], counts)
+            distinct = np.flatnonzero(np.bincount(days - days.min())) + days.min()
+            texts = distinct.astype("datetime64[D]").astype("S10").view(np.uint8).reshape(-1, 10)
+            return [texts.take(distinct.searchsorted(days), axis=0)]
+        if all(isinstance(c, str) and c == first for c in columns):
+            return [_table([cell(str(first))])[:1]]
+        labels = [c if isinstance(c, Labels) else Labels.of([str(c)]) for c in columns]
+        names, codes = labels[0].names, [each.codes for each in labels]
+        if any(each.names is not names for each in labels):
+            names = list(dict.fromkeys(name for each in labels for name in each.names))
+            position = {name: code for code, name in enumerate(names)}
+            codes = [np.array([*map(position.get, each.names), -1])[each.codes] for each in labels]
+        if id(names) not in self._cells:
+            self._cells[id(names)] = names, _table([cell(name) for name in names])
+        return [self._cells[id(names)][1].take(_joined(codes, counts), axis=0)]
+
+
+def _joined(arrays: Sequence[NDArray[np.generic]], counts: list[int]) -> NDArray[Any]:
+    return np.concatenate([a if len(a) == n else a.repeat(n) for a, n in zip(arrays, counts, strict=True)])
+
+
+def _rounded(column: Decimals) -> Decimals | Labels:
+    """The rounded numbers, or their texts if a float cannot hold all their digits."""
+    numbers = column.numbers.rounded(column.places)
+    if numbers.plain and not (np.abs(numbers.value) >= 1e15).any():
+        long = np.abs(numbers.value) >= 10.0 ** (15 - column.places)
+        if not long.any() or not (numbers.value[long] % 1).any():
+            return Decimals(numbers, column.places, column.least)
+    return Labels.of(
+        None if n is None else fixed(n, column.places, column.least) for n in numbers.fractions()
+    )
+
+
+def _format(column: Column) -> object:
+    return (column.places, column.least) if isinstance(column, Decimals) else isinstance(column, np.ndarray)

@@ -1,0 +1,182 @@
+"""Corporate actions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from indexsmith.days import NO_DAY, Day, iso
+from indexsmith.errors import Fault, Location, suggest
+from indexsmith.exact import Flags, Floats, Ints, Num, written
+from indexsmith.market import columns
+from indexsmith.market.instruments import Instruments
+from indexsmith.market.table import Table
+from indexsmith.rulebook.basket_words import ACTIONS, CASH_ACTIONS, PRICE_ACTIONS
+
+_TERMS = ("amount", "new_shares", "old_shares", "price", "dividend_disadvantage")
+_EXCHANGES = ("split", "rights", "spin_off")
+_NEEDS = {
+    "amount": (*CASH_ACTIONS, "factor"),
+    "new_shares": _EXCHANGES,
+    "old_shares": _EXCHANGES,
+    "price": ("rights",),
+}
+_MAY_BE_ZERO = {"amount": CASH_ACTIONS, "price": ACTIONS, "dividend_disadvantage": ACTIONS}
+
+
+def type_mask(types: Iterable[str]) -> Flags:
+    """Indexed by the code of a type, whether it is among `types`."""
+    wanted = set(types)
+    return np.array([name in wanted for name in ACTIONS])
+
+
+class Timeline:
+    """Some of the actions, in order of instrument and ex-date."""
+
+    def __init__(self, actions: Actions, rows: Ints) -> None:
+        stamps = columns.stamp(actions.ids[rows], actions.days[rows])
+        order = np.argsort(stamps, kind="stable")
+        self.rows, self._stamps = rows[order], stamps[order]
+
+    def passed(self, ids: Ints, days: Ints | Day) -> Ints:
+        """For each instrument, the position after its last action up to a day."""
+        return self._stamps.searchsorted(columns.stamp(ids, days), "right")
+
+
+class Actions:
+    """Every action known by `horizon`. A row is a position in the order of ex-date and instrument."""
+
+    def __init__(self, table: Table | None, instruments: Instruments, horizon: Day) -> None:
+        self.table = table = table or Table.from_columns("actions", {"ex_date": [], "id": [], "type": []})
+        self._instruments = instruments
+        days, announced = columns.full_dates(table, "ex_date"), columns.dates_or_none(table, "announced")
+        ids, types = instruments.known(table, columns.full_labels(table, "id")), _type_codes(table)
+        known = np.where(announced == NO_DAY, days, np.minimum(announced, days))
+        order = np.flatnonzero(known <= horizon)
+        order = order[
+            np.argsort(
+                ((days.astype(np.int64) << 36) + (ids.astype(np.int64) << 4) + types)[order], kind="stable"
+            )
+        ]
+        self._source = order
+        self.days, self.ids, self.types = days[order], ids[order], types[order]
+        self.announced, self.known = announced[order], known[order]
+        self.terms: dict[str, Floats] = {name: columns.numbers_or_none(table, name)[order] for name in _TERMS}
+        self.new_ids = instruments.known(table, columns.labels_or_none(table, "new_id").take(order), order)
+        self.currencies = columns.labels_or_none(table, "currency").take(order)
+        self._check()
+        self.terms["dividend_disadvantage"] = np.nan_to_num(self.terms["dividend_disadvantage"])
+        self.warnings = self._drop_repeats()
+        self._ratios: dict[tuple[int, int], Fraction] = {}
+
+    def __len__(self) -> int:
+        return len(self.days)
+
+    def locate(self, row: int) -> Location:
+        return self.table.locate(int(self._source[row]))
+
+    def describe(self, row: int) -> str:
+        kind = ACTIONS[self.types[row]].replace("_", " ")
+        return f"the {kind} of {self._instruments.ids[self.ids[row]]} on {iso(self.days[row])}"
+
+    def between(self, after: Day, until: Day) -> Ints:
+        """The rows that go ex after one day, up to another."""
+        return np.arange(*self.days.searchsorted(np.array([after, until], self.days.dtype), "right"))
+
+    def of_types(self, types: Iterable[str]) -> Ints:
+        return np.flatnonzero(type_mask(types)[self.types])
+
+    @cached_property
+    def moving_prices(self) -> Timeline:
+        return Timeline(self, self.of_types(PRICE_ACTIONS))
+
+    @cached_property
+    def notices(self) -> Ints:
+        """The rows that may change the members, and no price."""
+        return self.of_types(set(ACTIONS) - set(PRICE_ACTIONS))
+
+    @cached_property
+    def _splits(self) -> Timeline:
+        return Timeline(self, self.of_types(["split"]))
+
+    def split_ratios(self, ids: Ints, after: Ints | Day, until: Ints | Day) -> Num | None:
+        """How many shares one share becomes through the splits between two days; None if there are none."""
+        if not len(self._splits.rows):
+            return None
+        first, last = np.broadcast_arrays(self._splits.passed(ids, after), self._splits.passed(ids, until))
+        if not (split := last > first).any():
+            return None
+        spans, inverse = np.unique((first[split] << 32) + last[split], return_inverse=True)
+        ratios = [Fraction(1), *(self._ratio(span >> 32, span & 0xFFFFFFFF) for span in spans.tolist())]
+        which = np.zeros(split.shape, np.int64)
+        which[split] = inverse + 1
+        return Num.from_fractions(ratios).take(which)
+
+    def _ratio(self, first: int, last: int) -> Fraction:
+        if (first, last) not in self._ratios:
+            ratio = Fraction(1)
+            for row in self._splits.rows[first:last]:
+                ratio *= written(self.terms["new_shares"][row]) / written(self.terms["old_shares"][row])
+            self._ratios[first, last] = ratio
+        return self._ratios[first, last]
+
+    def _refuse(self, bad: Flags, problem: str, remedy: str) -> None:
+        columns.refuse(self.table, bad, lambda row: f"{self.describe(row)} {problem}", remedy, self._source)
+
+    def _check(self) -> None:
+        for name, values in self.terms.items():
+            needed = type_mask(_NEEDS.get(name, ()))[self.types]
+            self._refuse(needed & np.isnan(values), f"has no `{name}`", "Fill it in.")
+            self._refuse(values < 0, f"has a negative `{name}`", "Give it without a sign.")
+            self._refuse(values > columns.LARGEST, f"has an absurdly large `{name}`", "Correct it.")
+            positive = needed & ~type_mask(_MAY_BE_ZERO.get(name, ()))[self.types]
+            self._refuse(
+                positive & (values < 1 / columns.LARGEST), f"has `{name}` zero", "It must be above zero."
+            )
+        spin_off = type_mask(["spin_off"])[self.types]
+        self._refuse(spin_off & (self.new_ids < 0), "has no `new_id`", "Name the new company.")
+        self._refuse(
+            self.new_ids == self.ids, "names its own instrument as `new_id`", "Correct it, or leave it empty."
+        )
+
+    def _drop_repeats(self) -> list[Fault]:
+        """Count a repeated row once. Two splits or factors on one day contradict each other."""
+        alike = (np.diff(self.days) == 0) & (np.diff(self.ids) == 0) & (np.diff(self.types) == 0)
+        seen: set[str] = set()
+        repeated, clash = np.zeros(len(self), bool), np.zeros(len(self), bool)
+        for row in np.flatnonzero(np.append(alike, False) | np.append(False, alike)).tolist():
+            terms = [values[row] for values in (*self.terms.values(), self.new_ids, self.currencies.codes)]
+            repeated[row] = (key := f"{self.describe(row)} {terms}") in seen
+            clash[row] = (
+                not repeated[row]
+                and self.describe(row) in seen
+                and ACTIONS[self.types[row]] in ("split", "factor")
+            )
+            seen |= {key, self.describe(row)}
+        self._refuse(clash, "is given twice, with different terms", "Keep the right one.")
+        remedy = "If it was paid twice, give the sum in one row."
+        warnings = [
+            Fault(f"{self.describe(row)} is given twice, and counts once.", remedy, self.locate(row))
+            for row in np.flatnonzero(repeated)[:20].tolist()
+        ]
+        if warnings:
+            for name in ("_source", "days", "ids", "types", "announced", "known", "new_ids"):
+                setattr(self, name, getattr(self, name)[~repeated])
+            self.terms = {name: values[~repeated] for name, values in self.terms.items()}
+            self.currencies = self.currencies.take(~repeated)
+        return warnings
+
+
+def _type_codes(table: Table) -> Ints:
+    given = columns.full_labels(table, "type")
+    names = [name.lower().replace(" ", "_").replace("-", "_") for name in given.names]
+    codes: Ints = np.array([ACTIONS.index(name) if name in ACTIONS else -1 for name in names], np.int8)[
+        given.codes
+    ]
+    if (codes < 0).any():
+        name = given.names[given.codes[codes.argmin()]]
+        columns.refuse(table, codes < 0, lambda row: f"`{name}` is no type of action", suggest(name, ACTIONS))
+    return codes

@@ -1,0 +1,31 @@
+"""Expected dividends. An instrument's rows of one `date` are its whole forecast, until the next."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from indexsmith.days import NO_DAY, Day
+from indexsmith.exact import Ints, Num
+from indexsmith.market import columns
+from indexsmith.market.instruments import Instruments
+from indexsmith.market.table import Table
+
+
+class Forecasts:
+    def __init__(self, table: Table, instruments: Instruments, horizon: Day) -> None:
+        days, ex_days = columns.full_dates(table, "date"), columns.full_dates(table, "ex_date")
+        ids, amounts = instruments.known(table, columns.full_labels(table, "id")), table.numbers("amount")
+        bad = ~((amounts >= 0) & (amounts < columns.LARGEST))
+        columns.refuse(table, bad, lambda row: "the amount is empty or negative", "Write 0 for no dividend.")
+        distinct = np.unique(np.stack([days, ids, ex_days, amounts], axis=1)[days <= horizon], axis=0)
+        self._days, self._ids, self._ex_days = distinct[:, :3].astype(np.int32).T
+        self._amounts, self._size = distinct[:, 3], len(instruments)
+
+    def between(self, ids: Ints, day: Day, after: Day, until: Day) -> Num:
+        """What was expected on `day` to go ex after one date, up to another."""
+        known = np.arange(self._days.searchsorted(day, "right"))
+        latest = np.full(self._size, NO_DAY)
+        np.maximum.at(latest, self._ids[known], self._days[known])
+        rows = known[self._days[known] == latest[self._ids[known]]]
+        rows = rows[(after < self._ex_days[rows]) & (self._ex_days[rows] <= until)]
+        return Num(self._amounts[rows]).totals(self._ids[rows], self._size).take(ids)

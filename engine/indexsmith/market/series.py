@@ -1,0 +1,55 @@
+"""Single series of numbers: index levels and interest rates."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from indexsmith.days import Day, iso
+from indexsmith.errors import Location
+from indexsmith.exact import Floats, Ints
+from indexsmith.market.columns import LARGEST, Dated, full_dates, full_labels, refuse
+from indexsmith.market.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Values on rising days. Each is the decimal that its float was read from."""
+
+    days: Ints
+    values: Floats
+    location: Location | None = None
+
+    @cached_property
+    def _listed(self) -> tuple[list[Day], list[float]]:
+        return self.days.tolist(), self.values.tolist()
+
+    def last(self, day: Day) -> tuple[Day, float] | None:
+        """The last value on or before a day, with its own day."""
+        days, values = self._listed
+        position = bisect_right(days, day) - 1
+        return (days[position], values[position]) if position >= 0 else None
+
+
+def read_history(table: Table | None, name: str, horizon: Day, origin: str) -> History:
+    """One id of the table `series`. It is empty if there is none."""
+    if table is None:
+        return History(np.zeros(0, np.int32), np.zeros(0), Location(origin))
+    days, ids, values = full_dates(table, "date"), full_labels(table, "id"), table.numbers("value")
+
+    def subject(row: int) -> str:
+        return f"the value of {name} on {iso(days[row])}"
+
+    wanted = ids.among([name]) & ~np.isnan(values) & (days <= horizon)
+    refuse(
+        table,
+        wanted & (np.abs(values) > LARGEST),
+        lambda row: f"{subject(row)} is absurdly large",
+        "Correct it.",
+    )
+    rows = Dated(table, ids.codes, days, values, wanted, subject).rows[1:]
+    rows = rows[np.unique(days[rows], return_index=True)[1]]
+    return History(days[rows], values[rows], Location(table.file))
