@@ -63,5 +63,5 @@ def command(start: datetime | None, end: datetime | None, **options: Any) -> Non
     warn(imported.warnings)
     for merged in imported.tables:
         ids = ", ".join(merged.ids) if len(merged.ids) <= 5 else f"{len(merged.ids):,} ids"
-        counts = f"{merged.added:,} rows added, {merged.changed:,} changed, {merged.unchanged:,} unchanged"
+        counts = f"{merged.added:,} added, {merged.changed:,} changed, {merged.unchanged:,} unchanged"
         click.echo(f"{merged.path}: {ids}: {counts}")

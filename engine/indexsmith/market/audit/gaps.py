@@ -45,7 +45,9 @@ def gaps(history: History, venues: Sequence[Venue] = ()) -> list[Fault]:
             found[span.start + 1 : span.stop] |= busy_so_far[days[1:] - 1] - busy_so_far[days[:-1]] > allowed
 
     def describe(index: int) -> Fault:
-        start, end = iso(history.days[index - 1] + 1), iso(history.days[index] - 1)
+        days = np.arange(history.days[index - 1] + 1, history.days[index])
+        days = days if _is_weekend(days).all() else days[~_is_weekend(days)]
+        start, end = iso(days[0]), iso(days[-1])
         return history.fault(
             index,
             "a gap: there is no value " + (f"on {end}" if start == end else f"from {start} to {end}"),

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from indexsmith.errors import DataError, suggest
+from indexsmith.errors import DataError, Fault, suggest
 from indexsmith.market.importing import vocabulary
 from indexsmith.market.importing.layout import Column, Download
-from indexsmith.market.reading.cells import has_no_value
+from indexsmith.market.reading.cells import quoted
+from indexsmith.market.reading.dates import is_date
 from indexsmith.market.reading.numbers import is_number
 from indexsmith.market.reading.words import normal_name
 
@@ -33,17 +34,23 @@ def find_id_column(download: Download) -> Column | None:
 
 
 def choose(
-    download: Download, id_column: Column | None, picks: Sequence[str], id: str | None
+    download: Download, id_column: Column | None, picks: Sequence[str], id: str | None, warnings: list[Fault]
 ) -> list[Choice]:
     """The columns that `picks` names by any of their header rows, or else those that hold closes."""
     columns = [column for column in download.columns if column != id_column]
+    if normal_name(download.dates.name) == "ex_date" and any(column.answers_to("type") for column in columns):
+        raise DataError(
+            "the file is a table of corporate actions, not a history of values",
+            "Copy it into the data folder as `actions`, or into a folder of that name.",
+            download.place,
+        )
     for pick in picks:
         if not any(column.answers_to(pick) for column in columns):
             remedy = suggest(pick, (name for column in columns for name in column.headers if name))
             raise DataError(f"the file has no column `{pick}`", remedy, download.place)
     field_row = _field_row(download, columns)
     if field_row is None:
-        choices = _by_owner(download, columns, picks)
+        choices = _by_owner(download, columns, picks, warnings)
     else:
         choices = _by_field(download, columns, field_row, picks)
     if id is not None and id_column is None and len(choices) > 1:
@@ -73,14 +80,21 @@ def _field_row(download: Download, columns: Sequence[Column]) -> int | None:
     )
 
 
-def _by_owner(download: Download, columns: Sequence[Column], picks: Sequence[str]) -> list[Choice]:
+def _by_owner(
+    download: Download, columns: Sequence[Column], picks: Sequence[str], warnings: list[Fault]
+) -> list[Choice]:
     """A wide file: each column of numbers is one instrument or series."""
     if picks:
         return [Choice(column.name, column) for column in columns if any(map(column.answers_to, picks))]
-    cells = {column: download.sheet.columns[column.key].distinct().values for column in columns}
-    filled = [column for column in columns if not all(map(has_no_value, cells[column]))]
-    numeric = [column for column in filled if any(map(is_number, cells[column]))]
-    return [Choice(column.name, column) for column in numeric]
+    choices = []
+    for column in columns:
+        cells = download.sheet.columns[column.key].distinct().values
+        if any(map(is_number, cells)):
+            choices.append(Choice(column.name, column))
+        elif near := [cell for cell in cells if any(map(str.isdigit, str(cell))) and not is_date(cell)]:
+            cause = f"column `{column.key}` is left out, because {quoted(near[0])} is not a number"
+            warnings.append(Fault(cause, "If it is wanted, write bare numbers in it.", download.place))
+    return choices
 
 
 def _by_field(download: Download, columns: Sequence[Column], row: int, picks: Sequence[str]) -> list[Choice]:

@@ -106,7 +106,7 @@ def _find_dates(rows: Sequence[Row], file: str) -> tuple[int, int]:
                 return index, position
     raise DataError(
         "the file has no column of dates with rows of data",
-        "Give a download with one date, such as 2024-03-15, on each row. Check that it is not empty.",
+        "Each row needs a date such as 2024-03-15, not a count of days. Check that the download is complete.",
         Location(file),
     )
 

@@ -53,7 +53,7 @@ def read_quotes(
     id_column = find_id_column(download)
     days, lines = sheet.dates(download.dates.key), np.asarray(sheet.lines, np.int32)
     found = []
-    for choice in choose(download, id_column, picks, id):
+    for choice in choose(download, id_column, picks, id, warnings):
         is_yahoo = _is_yahoo(download, choice)
         values = _numbers(sheet, choice.value)
         dividends = _numbers(sheet, choice.fields.get(vocabulary.DIVIDENDS))

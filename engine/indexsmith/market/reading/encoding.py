@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 
 from indexsmith.errors import DataError, Location
 from indexsmith.market.reading.settings import Settings
@@ -24,6 +25,8 @@ _SIGNATURES = {
     b"<!doctype": "a web page",
     b"<html": "a web page",
 }
+_OTHER_SCRIPT = re.compile(r"[^\x00-\x7f\xa0–—•·]{4}")
+"""No Western word has four such letters in a row, but Cyrillic or Chinese does when it is misread."""
 
 
 def declared_encoding(head: bytes, settings: Settings) -> str:
@@ -48,22 +51,29 @@ def decode(data: bytes, file: str, settings: Settings) -> tuple[str, str]:
                 "Save it as CSV, xlsx or Parquet, under a name that ends accordingly.",
                 Location(file),
             )
-    declared = declared_encoding(data, settings)
-    line = 0
-    for encoding in [declared] if declared else ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeError as error:
-            before = data[: getattr(error, "start", 0)]
-            line = before.count(b"\n") + 1
-            if encoding == "utf-8" and not before.isascii():
-                break  # damaged UTF-8: as Windows-1252, its sound letters would be garbled too
-        else:
-            if "\0" not in text:
-                return text, encoding
-            line = text.count("\n", 0, text.index("\0")) + 1
+    encoding = declared_encoding(data, settings) or _unmarked_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+    else:
+        odd = text.find("\0")
+        if odd < 0 and encoding == "cp1252" and not settings.encoding and (run := _OTHER_SCRIPT.search(text)):
+            odd = run.start()
+        if odd < 0:
+            return text, encoding
+        line = text.count("\n", 0, odd) + 1
     raise DataError(
-        f"the file is not text in {declared or 'UTF-8, UTF-16 or Windows-1252'}",
+        f"the line is not text in {encoding}: the file is damaged, or in another encoding",
         f"{settings.advice('encoding', 'NAME')}, or save the file as UTF-8.",
         Location(file, line),
     )
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    """Windows-1252 if most of what is not ASCII is not UTF-8 either. One bad byte leaves UTF-8 what it is."""
+    if data.isascii():
+        return "utf-8"
+    text = data.decode("utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return "cp1252" if 2 * text.count("\ufffd") > beyond_ascii else "utf-8"

@@ -61,7 +61,7 @@ def is_filler(row: Row, header: Row) -> bool:
     if not isinstance(first, str):
         return False
     if first.startswith("#"):
-        return first.startswith("# ") or width(row) == 1 < width(header)
+        return width(row) == 1 < width(header) or (first.startswith("# ") and len(row) != len(header))
     return first.lstrip("\ufeff") == header[0] and list(row[1:]) == list(header[1:])
 
 
@@ -81,6 +81,7 @@ def find_header(grid: Grid, table: str, settings: Settings) -> int:
     keys = set(KEY_COLUMNS.get(table, ()))
     for index, row in filled:
         if keys and keys <= set(map(normal_name, row)):
+            _refuse_data_above(grid, index)
             return index
     for position, (index, row) in enumerate(filled):
         below = sorted(width(later) for _, later in filled[position + 1 : position + 12])
@@ -90,6 +91,19 @@ def find_header(grid: Grid, table: str, settings: Settings) -> int:
             if not is_title:
                 return index
     return filled[0][0]
+
+
+def _refuse_data_above(grid: Grid, top: int) -> None:
+    """A header that was sorted in among its rows must not turn those above it into titles."""
+    header = grid.rows[top]
+    dates = [position for position, name in enumerate(header) if normal_name(name) in ("date", "ex_date")]
+    for row, line in zip(grid.rows[:top], grid.lines, strict=False):
+        if dates and width(row) >= 3 and width(row) > dates[0] and is_date(row[dates[0]]):
+            raise DataError(
+                f"a row of data comes before the header on line {grid.lines[top]}",
+                "Move the header above it.",
+                Location(grid.file, line),
+            )
 
 
 def name_columns(header: Row, place: Location) -> dict[str, int]:

@@ -18,7 +18,9 @@ def read_text(cell: Cell) -> str:
     """A cell as a person would read it, without the space around it. Empty is the empty text."""
     if isinstance(cell, str):
         text = cell.strip()
-        return text if text.isascii() else unicodedata.normalize("NFC", text).strip("\ufeff\u200b ")
+        if text.isascii():
+            return text
+        return unicodedata.normalize("NFC", text).replace("\u00a0", " ").strip("\ufeff\u200b ")
     if cell is None or cell != cell:
         return ""
     if isinstance(cell, bool):
