@@ -106,11 +106,31 @@ def test_workbook(tmp_path):
     ):
         sheet.append([None, *row])
     book.save(tmp_path / "prices.xlsx")
-    with pytest.raises(DataError, match='sheet = "Kurse"'):
-        read_folder(tmp_path).get("prices")
-    table = read_folder(write(tmp_path, formats_toml='sheet = "Kurse"')).get("prices")
+    table = read_folder(tmp_path).get("prices")
     assert (dates(table), texts(table)) == (["2020-01-02", "2020-01-03"], ["700", "0700"])
     assert (numbers(table), table.locate(1).line) == ([1.5, 2.5], 6)
+
+
+def test_two_sheets_that_could_be_the_table(tmp_path):
+    book = openpyxl.Workbook()
+    for close, sheet in enumerate([book.active, book.create_sheet("Later")], 1):
+        sheet.append(["date", "id", "close"])
+        sheet.append([date(2020, 1, 2), "A", close])
+    book.save(tmp_path / "prices.xlsx")
+    with pytest.raises(DataError, match='sheet = "Later"'):
+        read_folder(tmp_path).get("prices")
+    assert numbers(read_folder(write(tmp_path, formats_toml='sheet = "Later"')).get("prices")) == [2]
+
+
+def test_a_failed_formula_is_not_an_empty_cell(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["id", "a", "b"], ["A", 1, 1], ["B", "#N/A", "#REF!"]):
+        book.active.append(row)
+    book.save(tmp_path / "own.xlsx")
+    table = read_folder(tmp_path).get("own")
+    assert numbers(table, "a") == [1, None]
+    with pytest.raises(DataError, match=r"own\.xlsx:3: column `b`: `#REF!` is not a number"):
+        table.numbers("b")
 
 
 def test_a_folder_of_files(tmp_path):

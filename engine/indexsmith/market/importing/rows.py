@@ -22,7 +22,9 @@ def value_records(quotes: Quotes, table: str) -> list[Record]:
     for day, value, volume, line in zip(*(array.tolist() for array in arrays), strict=True):
         if value == value:
             values = (
-                {column: value, "volume": volume} if table == "prices" and volume >= 0 else {column: value}
+                {column: value, "volume": volume}
+                if table == "prices" and volume == volume
+                else {column: value}
             )
             records.append(Record(Key(day, quotes.id), values, quotes.file, line))
     return records
