@@ -21,6 +21,11 @@ parameters:
     value: false
     about: Whether distributions beyond 10% between two chainings are spread over the index.
 
+definitions:
+  disadvantage:
+    section: "3.1.2"
+    formula: if round_rights then round(dividend_disadvantage, 2) else dividend_disadvantage
+
 schedule:
   chaining:
     section: "3.1.6"

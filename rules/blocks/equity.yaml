@@ -18,9 +18,10 @@ definitions:
     formula: price * shares * round(free_float, 4)
     about: The market value of the freely held shares.
   rights_value:
-    formula: max(0, (p - subscription_price - dividend_disadvantage) / (old_shares / new_shares + 1))
+    formula: max(0, (p - subscription_price - disadvantage) / (old_shares / new_shares + 1))
     about: The value of the subscription right of one old share.
     symbol: R
+  disadvantage: {formula: dividend_disadvantage, about: The dividend that a new share forgoes., symbol: N}
   cash: {formula: amount, about: The part of a distribution that is reinvested., symbol: D}
 
 adjustments:

@@ -16,6 +16,7 @@ class Filter:
     name: str
     require: Expression
     reason: str
+    warns: bool
 
 
 @dataclass(frozen=True)

@@ -85,6 +85,7 @@ def _selection(reader: Reader, rule: Map, words: BasketWords) -> basket.Selectio
                 name,
                 reader.required(entry, "require", context, "condition", "a filter", "known(price)"),
                 str(entry.get("reason", name)),
+                entry.get("warn", False),
             )
             for name, entry in entries(rule, "filters", "require")
         ),

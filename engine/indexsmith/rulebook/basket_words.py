@@ -71,6 +71,7 @@ ACTION = BEFORE | {
     "new_price": _each("The close of a spun-off company on the ex-date, in its parent's listing currency."),
 }
 NOTICE = {
+    "date": Symbol("date", "The day on which the cause of the change becomes known."),
     "ex_date": Symbol("date", "The date of the action or decision, or the first day in or out of the list."),
     "announced": Symbol("date", "The day on which the action was announced, if the data gives it."),
 }

@@ -152,6 +152,10 @@ class Chainer:
         if review and self.rules.selection.warns_if_short and review.selected.sum() < (review.seats or 0):
             cause = f"only {review.selected.sum()} of {review.seats} seats are filled on {iso(day)}."
             yield Warned(day, Fault(cause, "selection.csv gives each candidate's reason."), "seats")
+        for reason in (each.reason for each in self.rules.selection.filters if each.warns):
+            for instrument in review.ids[review.reasons.among([reason])].tolist() if review else ():
+                cause = f"{self._name(instrument)} is left out on {iso(day)}: {reason}."
+                yield Warned(day, Fault(cause), reason)
         yield from map(self._note, composition.swaps)
         if weights.optimum and weights.optimum.fell_back:
             yield Noted(

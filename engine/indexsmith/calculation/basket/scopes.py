@@ -259,7 +259,8 @@ def _log_return(scope: Members) -> Num:
     setting, days = scope.setting, np.asarray(scope.days)
     before = np.reshape([scope.schedule.calendar.shift(day, -1) for day in days.ravel().tolist()], days.shape)
     earlier = setting.quoted(setting.market.prices.at(scope.ids, days, known=before), scope.ids, before)
-    return Num(np.log((scope.get("price") / earlier).value))
+    returns = np.log((scope.get("price") / earlier).value)
+    return Num(np.where(scope.schedule.calendar.are_open(days), returns, np.nan))
 
 
 def _ended(scope: Members) -> Flags:

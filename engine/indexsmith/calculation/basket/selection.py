@@ -89,7 +89,8 @@ def review(setting: Setting, cutoff: Day, excluded: dict[int, str], *, initial: 
     if initial and rule.initial:
         scope = scope.only(rule.initial.flags(scope))
         everyone, reasons = np.ones(scope.size, bool), Labels.of(["a starting member"] * scope.size)
-        return Review(cutoff, scope.ids, everyone, np.zeros(scope.size, np.int64), reasons, None, scope)
+        expected = int(rule.take.one(scope)) if rule.take else None
+        return Review(cutoff, scope.ids, everyone, np.zeros(scope.size, np.int64), reasons, expected, scope)
     if rule.where:
         scope = scope.only(rule.where.flags(scope))
     ids, rows, why = scope.ids, np.arange(scope.size), _Reasons(scope.size)
