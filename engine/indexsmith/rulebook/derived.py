@@ -4,22 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from zoneinfo import ZoneInfo
 
 from indexsmith.calendar import Duration
 from indexsmith.documents import Map
 from indexsmith.errors import Location, suggest
 from indexsmith.language import GENERAL, TRAILING, Context, Expression, Symbol
 from indexsmith.rulebook.basket_words import DATE, basket_words
+from indexsmith.rulebook.derived_words import LEVELS, MOMENT, OPTION_CHOICES, OPTIONS
 from indexsmith.rulebook.reader import Reader, duration, entries, section
 from indexsmith.rulebook.rules import Rules, finish_reading, read_events, read_hours
 
 KEYS = ("inputs", "state", "triggers")
 
-MOMENT = {"intraday": Symbol("condition", "Whether this is a tick during the day, rather than the close.")}
-LEVELS = {
-    "level": Symbol("number", "The level, before rounding."),
-    "published": Symbol("number", "The level, rounded as it is published."),
-}
+
+@dataclass(frozen=True)
+class Averaging:
+    """When the quotes of options are averaged. Times are seconds after midnight on the clock of `zone`."""
+
+    start: int
+    end: int
+    pause: int
+    """The seconds between the end of a suspension and a window that it has delayed."""
+    trading_ends: int
+    zone: str
+    places: int
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,7 @@ class Input:
     measure: Expression | None
     max_age: Duration | None
     above: float | None
+    averaging: Averaging | None
     location: Location
 
 
@@ -53,7 +63,7 @@ class DerivedRules(Rules):
 
 
 def read_derived(reader: Reader, document: Map, variant: str) -> DerivedRules:
-    reader.need(document, "inputs", "a derived index", "{U: {series: DAX}}")
+    reader.need(document, "inputs", "a derived index", "{U: {series: INDEX}}")
     inputs = {name: _input(reader, name, entry, variant) for name, entry in entries(document, "inputs")}
     names: dict[str, Symbol] = dict(DATE)
     for key in ("inputs", "state"):
@@ -62,7 +72,9 @@ def read_derived(reader: Reader, document: Map, variant: str) -> DerivedRules:
                 reader.fault(f"`{name}` already means something.", "Choose another name.", entry.location)
             elif key == "inputs":
                 names[name] = Symbol("number", str(entry.get("about", "")))
-    choices, functions = {"events": reader.events}, GENERAL | TRAILING
+    underlyings = [source.series for source in inputs.values() if source.series]
+    choices = {"events": reader.events, "series of the inputs": underlyings, **OPTION_CHOICES}
+    functions = GENERAL | TRAILING | OPTIONS
     past = Context("a look at an earlier day", dict(names), functions, choices)
 
     def context(title: str, more: Mapping[str, Symbol]) -> Context:
@@ -105,7 +117,7 @@ def _input(reader: Reader, name: str, rule: Map, variant: str) -> Input:
         remedy = "Give one of them. Null removes one that is inherited."
         reader.fault("an input is either a `series` or an `index`.", remedy, rule.location)
     measure = None
-    if "measure" in rule and reader.need(rule, "index", "a `measure`", "dax"):
+    if "measure" in rule and reader.need(rule, "index", "a `measure`", "my-index"):
         # The measure speaks of the other index, so `Base` is that index's and not this one's.
         words = basket_words({}, ()).measure
         base = {"Base": Symbol("number", "The base level of the other index.")}
@@ -116,7 +128,26 @@ def _input(reader: Reader, name: str, rule: Map, variant: str) -> Input:
     series, index = (str(rule[key]) if key in rule else None for key in ("series", "index"))
     place = rule.place("index" if index else "series")
     variant, above = str(rule.get("variant", variant)), float(rule["above"]) if "above" in rule else None
-    return Input(name, series, index, variant, measure, duration(rule, "max_age"), above, place)
+    averaging = _averaging(reader, rule) if "averaging" in rule else None
+    return Input(name, series, index, variant, measure, duration(rule, "max_age"), above, averaging, place)
+
+
+def _averaging(reader: Reader, source: Map) -> Averaging | None:
+    rule = section(source, "averaging")
+    examples = {"from": '"13:15"', "to": '"13:45"', "trading_ends": '"17:30"', "zone": "UTC"}
+    needs = [reader.need(rule, key, "`averaging`", example) for key, example in examples.items()]
+    if not all([reader.need(source, "series", "an input with `averaging`", "INDEX"), *needs]):
+        return None
+    try:
+        ZoneInfo(rule["zone"])
+    except (KeyError, ValueError, OSError):
+        reader.fault(f"there is no time zone `{rule['zone']}`.", "Write `Area/City`.", rule.place("zone"))
+    start, end, last = (int(rule[key][:2]) * 3600 + int(rule[key][3:]) * 60 for key in list(examples)[:3])
+    if not start < end <= last:
+        cause = "the averaging must end after it begins, and by the end of trading."
+        reader.fault(cause, "Correct the times.", rule.place("to"))
+    pause = int(rule.get("pause", "0 minutes").split()[0]) * 60
+    return Averaging(start, end, pause, last, str(rule["zone"]), rule.get("places", 2))
 
 
 def _trigger(

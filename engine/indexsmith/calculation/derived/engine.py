@@ -12,6 +12,7 @@ import numpy as np
 
 from indexsmith.calculation.derived.inputs import Inputs
 from indexsmith.calculation.derived.moment import Moment, Setting
+from indexsmith.calculation.derived.options import OptionPrices
 from indexsmith.calculation.job import Job, Key, State
 from indexsmith.calculation.records import Noted, Published, Record, Warned
 from indexsmith.days import Day, iso, to_day
@@ -51,6 +52,7 @@ class Recurrence:
         self.job, self.series, self.market = job, job.series, market
         self.calendar = job.series.methodology.calendar
         self.inputs = Inputs(job, market, levels, state["measured"] if state else {})
+        self.options = OptionPrices(market)
         self.day = to_day(state["day"]) if state else job.first_day
         self.variables: dict[str, Value] = {}
         self._settings: dict[DerivedRules, Setting] = {}
@@ -81,7 +83,7 @@ class Recurrence:
         rules = self.series.at(day)
         assert isinstance(rules, DerivedRules)
         if rules not in self._settings:
-            self._settings[rules] = Setting(rules, self.series.schedule(rules), self.inputs)
+            self._settings[rules] = Setting(rules, self.series.schedule(rules), self.inputs, self.options)
         return self._settings[rules]
 
     def advance(self, until: Day) -> Iterator[Record]:

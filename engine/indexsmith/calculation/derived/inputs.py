@@ -14,8 +14,10 @@ from indexsmith.days import NO_DAY, Day, iso
 from indexsmith.errors import DataError
 from indexsmith.exact import Num, shortened, written
 from indexsmith.language import Missing
+from indexsmith.market.instants import DAY
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
+from indexsmith.market.suspensions import suspensions, touch
 from indexsmith.rulebook.derived import Input
 
 
@@ -69,7 +71,9 @@ class Inputs:
             return measured
         history = self.history(source)
         found = history.last(day)
-        if found and (found[0] == day or found[0] >= self._oldest(source, day)):
+        if found and (
+            found[0] == day or found[0] >= self._oldest(source, day) or self._suspended(source, day)
+        ):
             if source.above is not None and found[1] <= source.above:
                 cause = f"{self._title(source)} is {found[1]:g} on {iso(found[0])}."
                 raise DataError(cause, f"It must be above {source.above:g}.", history.location)
@@ -89,6 +93,9 @@ class Inputs:
         if source.max_age:
             return self._calendar.add(day, -source.max_age)
         return self._calendar.on_or_before(day)
+
+    def _suspended(self, source: Input, day: Day) -> bool:
+        return touch(suspensions(self._market, source.series or ""), day * DAY, (day + 1) * DAY)
 
     def _title(self, source: Input) -> str:
         return (

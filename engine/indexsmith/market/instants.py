@@ -1,0 +1,47 @@
+"""Points in time as whole microseconds since 1970, so that the lengths between them are exact."""
+
+from __future__ import annotations
+
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
+from typing import TypeAlias
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from indexsmith.days import Day
+from indexsmith.exact import Ints
+from indexsmith.market.columns import refuse
+from indexsmith.market.table import Table
+
+Instant: TypeAlias = int
+
+SECOND = 1_000_000
+DAY = 86_400 * SECOND
+NEVER: Instant = 2**62
+
+_EPOCH, _UNIT = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+
+
+def instant_of(time: datetime) -> Instant:
+    return (time - _EPOCH) // _UNIT
+
+
+def on_clock(day: Day, seconds: int, zone: str) -> Instant:
+    """When the clock of a time zone shows some seconds after a day's midnight."""
+    return instant_of(datetime(1970, 1, 1, tzinfo=ZoneInfo(zone)) + timedelta(day, seconds))
+
+
+def to_time(instant: Instant, zone: str) -> datetime:
+    return (_EPOCH + instant * _UNIT).astimezone(ZoneInfo(zone))
+
+
+@lru_cache(maxsize=16)
+def iso_time(instant: Instant, zone: str) -> str:
+    return to_time(instant, zone).isoformat()
+
+
+def full_instants(table: Table, column: str) -> Ints:
+    seconds = table.times(column)
+    refuse(table, np.isnan(seconds), lambda row: f"`{column}` is empty", "Fill it in, or remove the row.")
+    return np.rint(seconds * SECOND).astype(np.int64)

@@ -1,0 +1,87 @@
+"""The names and functions that the formulas of a derived index may use, beside its own."""
+
+from __future__ import annotations
+
+from indexsmith.language import Function, Parameter, Symbol
+from indexsmith.language.functions import table
+
+MOMENT = {"intraday": Symbol("condition", "Whether this is a tick during the day, rather than the close.")}
+LEVELS = {
+    "level": Symbol("number", "The level, before rounding."),
+    "published": Symbol("number", "The level, rounded as it is published."),
+}
+
+OPTION_CHOICES = {"types of option": ("call", "put"), "sides of a quote": ("bid", "ask")}
+
+_CLASS = (
+    Parameter("underlying", "text", choices="series of the inputs"),
+    Parameter("type", "text", choices="types of option"),
+    Parameter("expiry", "date"),
+)
+_RANGE = (*_CLASS, Parameter("low", "number"), Parameter("high", "number"))
+_OPTION = Parameter("option", "text")
+
+OPTIONS = table(
+    Function(
+        "option",
+        (*_CLASS, Parameter("strike", "number")),
+        "text",
+        "The id of an option, spelt `UNDERLYING:TYPE:EXPIRY:STRIKE`.",
+        'option("INDEX", "call", expiry, strike)',
+    ),
+    Function(
+        "highest_strike",
+        _RANGE,
+        "number",
+        "The highest strike from `low` to `high` that is listed by the day.",
+        'highest_strike("INDEX", "call", expiry, U, U * 105%)',
+    ),
+    Function(
+        "lowest_strike",
+        _RANGE,
+        "number",
+        "The lowest strike from `low` to `high` that is listed by the day.",
+        'lowest_strike("INDEX", "put", expiry, U * 95%, U)',
+    ),
+    Function(
+        "option_price",
+        (_OPTION,),
+        "number",
+        "An option's price of the day. During the day, and on a day with a suspension, its latest.",
+        "option_price(held)",
+    ),
+    Function(
+        "inclusion_price",
+        (_OPTION, Parameter("side", "text", choices="sides of a quote")),
+        "number",
+        "The day's inclusion price of an option: as given, or else the time-weighted mean of its bids or "
+        "asks under the `averaging` of its underlying.",
+        'inclusion_price(held, "bid")',
+    ),
+    Function(
+        "inclusion_pending",
+        (_OPTION,),
+        "condition",
+        "Whether an option's inclusion price is still to come: a suspension has put the averaging off to "
+        "the next day or, during the day, it has not ended yet.",
+        "inclusion_pending(held)",
+    ),
+)
+
+NEEDED_COLUMNS = {
+    name: {"options": ("date", "underlying", "type", "expiry", "strike", *more)}
+    for name, more in [
+        ("highest_strike", ()),
+        ("lowest_strike", ()),
+        ("option_price", ("price",)),
+        ("inclusion_price", ()),
+    ]
+}
+"""The tables and columns that a function cannot do without."""
+
+OPTIONAL_TABLES = {
+    "option_price": ("suspensions",),
+    "inclusion_price": ("option_quotes", "option_means", "suspensions"),
+    "inclusion_pending": ("suspensions",),
+}
+"""The tables that a function reads if the data has them."""
