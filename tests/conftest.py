@@ -20,3 +20,8 @@ def shared():
             pytest.fail("../shared is missing, and CI must run the tests that read it")
         pytest.skip("needs the third-party data in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def repository():
+    return Path(__file__).resolve().parents[1]

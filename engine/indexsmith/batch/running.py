@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -47,6 +47,8 @@ class Done:
     outcomes: Sequence[tuple[Key, Outcome]]
     warnings: Sequence[Fault]
     """About the data."""
+    used: Mapping[str, set[tuple[str, str]]] = field(default_factory=dict)
+    """What has been read of the tables."""
 
 
 class Workers(Protocol):
@@ -71,7 +73,7 @@ def work(market: Market, parcel: Parcel) -> Done:
             market.warn(market.kept(parcel.span, lambda: doubt_prices(market, *parcel.span)))
         else:
             market.warn(market.kept("doubts", lambda: doubt_series(market)))
-    return Done(outcomes, tuple(market.warnings))
+    return Done(outcomes, tuple(market.warnings), market.tables.used())
 
 
 def run_tasks(
@@ -95,6 +97,7 @@ def run_tasks(
 
     def collect(done: Done) -> Iterator[tuple[Key, Outcome]]:
         market.warn(done.warnings)
+        market.tables.note_used(done.used)
         for key, outcome in done.outcomes:
             open_.discard(key)
             if not isinstance(outcome, Figures):
@@ -135,5 +138,7 @@ def _extended(earlier: History | None, later: History) -> History:
 
 
 def _orphaned(job: Job, failed: set[Key]) -> DataError:
-    parent = " ".join(next(key for key in job.parents if key in failed))
-    return DataError(f"{job.series}: it follows {parent}, which failed.", "Mend that first.")
+    parent, remedy = next(each for key, each in job.parents.items() if key in failed), "Mend that first."
+    if job.opening and not parent.opening:
+        remedy = f"--start is for the indices named. If it lacks a start, add --start-of {':'.join(parent.key)} DATE X."
+    return DataError(f"{job.series}: it follows {parent.series}, which failed.", remedy)

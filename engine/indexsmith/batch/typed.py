@@ -24,6 +24,9 @@ _NUMBERS = (
     "factor",
     "cap_factor",
     "amount",
+    "local_price",
+    "new_shares",
+    "old_shares",
 )
 _TYPES = {"selected": pa.bool_(), "rank": pa.int64(), **dict.fromkeys(_NUMBERS, pa.float64())}
 _GUARDED = f"^'('*[{re.escape(''.join(FORMULA_MARKS))}])"

@@ -5,6 +5,7 @@ Each column becomes a matrix of bytes with one row a line, padded with zeros tha
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -21,6 +22,7 @@ Bytes: TypeAlias = NDArray[np.uint8]
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 """A text that begins with one of these gets an apostrophe, so that a spreadsheet keeps it as text."""
 
+_NEGATIVE = re.compile(r"-[0-9]+(\.[0-9]+)?")
 _SLICE = 20_000  # lines at a time, to stay in the cache
 _GROUP = 10_000  # four digits
 
@@ -39,7 +41,7 @@ Column: TypeAlias = str | Labels | Decimals | Ints
 
 
 def cell(text: str) -> str:
-    if text.lstrip("'").startswith(FORMULA_MARKS):
+    if text.lstrip("'").startswith(FORMULA_MARKS) and not _NEGATIVE.fullmatch(text):
         text = f"'{text}"
     return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',"\r\n') else text
 

@@ -49,13 +49,13 @@ class Timeline:
 class Actions:
     """Every action known by `horizon`. A row is a position in the order of ex-date and instrument."""
 
-    def __init__(self, table: Table | None, instruments: Instruments, horizon: Day) -> None:
+    def __init__(self, table: Table | None, instruments: Instruments, horizon: Day, ahead: Day) -> None:
         self.table = table = table or Table.from_columns("actions", {"ex_date": [], "id": [], "type": []})
         self._instruments = instruments
         days, announced = columns.full_dates(table, "ex_date"), columns.dates_or_none(table, "announced")
         ids, types = instruments.known(table, columns.full_labels(table, "id")), _type_codes(table)
         known = np.where(announced == NO_DAY, days, np.minimum(announced, days))
-        order = np.flatnonzero(known <= horizon)
+        order = np.flatnonzero((known <= horizon) | (days <= ahead))
         order = order[
             np.argsort(
                 ((days.astype(np.int64) << 36) + (ids.astype(np.int64) << 4) + types)[order], kind="stable"

@@ -48,7 +48,9 @@ class Rates:
         if self._history:
             codes, dated, values = self._history
             found = dated.find(np.array([codes.get(name, -1) for name in currencies])[columns], days)
-            rates = np.where(days - dated.days[found] <= max_age, values[found], np.nan)
+            rates = np.where(
+                np.minimum(days, self._horizon) - dated.days[found] <= max_age, values[found], np.nan
+            )
         return np.where(np.array([name == PIVOT for name in currencies])[columns], 1.0, rates)
 
     def convert(

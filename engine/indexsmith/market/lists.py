@@ -19,7 +19,7 @@ DECISIONS = ("replace", "remove", "exclude", "disruption")
 class Universe:
     """The spells of one list of the table `members`. A change is known at the close before it."""
 
-    def __init__(self, table: Table, name: str, instruments: Instruments, horizon: Day) -> None:
+    def __init__(self, table: Table, name: str, instruments: Instruments) -> None:
         lists = columns.full_labels(table, "universe")
         if name not in lists.names:
             remedy = f"Add its members. {suggest(name, lists.names)}"
@@ -31,14 +31,11 @@ class Universe:
         columns.refuse(
             table, self.lasts < self.firsts, lambda row: "`to` lies before `from`", "Swap them.", rows
         )
-        self.lasts = np.where(self.lasts > horizon, LAST_DAY, self.lasts)
-        self._horizon, self._size = horizon, len(instruments)
+        self._size = len(instruments)
 
     def on(self, day: Day) -> Flags:
         """For every instrument, whether it is in the list."""
         members = np.zeros(self._size, bool)
-        if day > self._horizon + 7:
-            day = self._horizon + 1  # no later change is known yet
         members[self.ids[(self.firsts <= day) & (day <= self.lasts)]] = True
         return members
 

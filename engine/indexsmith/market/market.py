@@ -23,17 +23,21 @@ _Kept = TypeVar("_Kept")
 
 
 class Market:
-    """What `tables` say, as it was known at the close of `horizon`."""
+    """What `tables` say, as it was known at the close of `horizon`. After it, time stands still.
 
-    def __init__(self, tables: Tables, horizon: Day = LAST_DAY) -> None:
-        self.tables, self.horizon = tables, horizon
+    Up to `ahead`, decisions and the actions that have no day of announcement are known too: they come the evening
+    before.
+    """
+
+    def __init__(self, tables: Tables, horizon: Day = LAST_DAY, ahead: Day | None = None) -> None:
+        self.tables, self.horizon, self.ahead = tables, horizon, horizon if ahead is None else ahead
         self.rates = Rates(tables, horizon)
         self.warnings: list[Fault] = []
         """What was suspect in the tables that have been read so far."""
         self._kept: dict[Hashable, Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Market, (self.tables, self.horizon)
+        return Market, (self.tables, self.horizon, self.ahead)
 
     def warn(self, faults: Iterable[Fault]) -> None:
         self.warnings += [fault for fault in faults if fault not in self.warnings]
@@ -57,7 +61,7 @@ class Market:
 
     @cached_property
     def actions(self) -> Actions:
-        actions = Actions(self.tables.get("actions"), self.instruments, self.horizon)
+        actions = Actions(self.tables.get("actions"), self.instruments, self.horizon, self.ahead)
         self.warn(actions.warnings)
         return actions
 
@@ -69,7 +73,7 @@ class Market:
 
     @cached_property
     def prices(self) -> Prices:
-        return Prices(self.closes, self.instruments, self.actions, self.rates)
+        return Prices(self.closes, self.instruments, self.actions, self.rates, self.horizon)
 
     def attribute(self, attribute: Attribute) -> attributes.Lookup:
         make = attributes.by_key if attribute.key else attributes.by_instrument
@@ -82,11 +86,9 @@ class Market:
         )
 
     def universe(self, name: str) -> Universe:
-        return self.kept(
-            ("list", name), lambda: Universe(self.require("members"), name, self.instruments, self.horizon)
-        )
+        return self.kept(("list", name), lambda: Universe(self.require("members"), name, self.instruments))
 
     def decisions(self, index: str) -> list[Decision]:
         table = self.tables.get("decisions")
-        every = self.kept("decisions", lambda: read_decisions(table, self.instruments, self.horizon))
+        every = self.kept("decisions", lambda: read_decisions(table, self.instruments, self.ahead))
         return [decision for decision in every if decision.index == index]

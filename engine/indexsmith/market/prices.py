@@ -23,7 +23,10 @@ RATE_MAX_AGE = 10
 class Prices:
     """In the listing currency. `ids` and `days` are broadcast against each other."""
 
-    def __init__(self, closes: Closes, instruments: Instruments, actions: Actions, rates: Rates) -> None:
+    def __init__(
+        self, closes: Closes, instruments: Instruments, actions: Actions, rates: Rates, horizon: Day
+    ) -> None:
+        self._horizon = horizon
         self.closes, self._instruments, self._actions, self._rates = closes, instruments, actions, rates
         self._synthetic: dict[tuple[float, int, int], Fraction] = {}
 
@@ -71,6 +74,7 @@ class Prices:
         actions, currencies = self._actions, self._instruments.currencies
         children, days = np.maximum(actions.new_ids[rows], 0), actions.days[rows]
         prices = Num.where(actions.new_ids[rows] >= 0, self.at(children, days), Num.full(1, np.nan))
+        prices = Num.where(prices.missing & (days > self._horizon), 0, prices)  # it has not traded yet
         source, target = currencies.take(children), currencies.take(actions.ids[rows])
         return self._rates.convert(
             prices, source, target, days, RATE_MAX_AGE, self._instruments.labels(children)

@@ -28,9 +28,11 @@ class Table:
         self.name = name
         self.file = file
         self.columns = tuple(dict.fromkeys(column for sheet in sheets for column in sheet.columns))
-        self._sheets = tuple(sheets)
+        self.sheets = tuple(sheets)
         self._starts = [0, *accumulate(map(len, sheets))]
         self._cache: dict[tuple[str, str], Any] = {}
+        self.used: set[tuple[str, str]] = set()
+        """Each type and column that has been read."""
 
     @classmethod
     def from_columns(cls, name: str, columns: Mapping[str, Column], file: str = "") -> Table:
@@ -60,7 +62,7 @@ class Table:
     def locate(self, row: int) -> Location:
         """The file and line of a row."""
         index = bisect_right(self._starts, row) - 1
-        return self._sheets[index].locate(int(row) - self._starts[index])
+        return self.sheets[index].locate(int(row) - self._starts[index])
 
     def dates(self, column: str) -> Ints:
         """Days since 1970, and NO_DAY where empty."""
@@ -107,21 +109,22 @@ class Table:
         if values is not None:
             return values
         self._require(column)
-        if len(self._sheets) == 1:
-            values = read(self._sheets[0], column)
+        if len(self.sheets) == 1:
+            values = read(self.sheets[0], column)
         else:
             values = np.full(len(self), empty)
-            for sheet, start in zip(self._sheets, self._starts, strict=False):
+            for sheet, start in zip(self.sheets, self._starts, strict=False):
                 if column in sheet.columns:
                     values[start : start + len(sheet)] = read(sheet, column)
         values.flags.writeable = False
         self._cache[kind, column] = values
+        self.used.add((kind, column))
         return values
 
     def _require(self, column: str) -> None:
         """Some file must have the column, and every file must if the table makes no sense without it."""
-        lacking = [sheet for sheet in self._sheets if column not in sheet.columns]
-        if len(lacking) == len(self._sheets):
+        lacking = [sheet for sheet in self.sheets if column not in sheet.columns]
+        if len(lacking) == len(self.sheets):
             file, columns = self.file, self.columns
         elif lacking and column in KEY_COLUMNS.get(self.name, ()):
             file, columns = lacking[0].file, tuple(lacking[0].columns)
@@ -142,6 +145,7 @@ class Tables:
     def __init__(self, tables: Mapping[str, Table | Callable[[], Table]], origin: str) -> None:
         self.origin = origin
         self._tables: dict[str, Table | DataError | Callable[[], Table]] = dict(tables)
+        self._asked: dict[str, set[tuple[str, str]]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         self.load_all()
@@ -154,7 +158,20 @@ class Tables:
         table = self._load(name) if name in self._tables else None
         if isinstance(table, DataError):
             raise DataError(table.faults)
+        if table is not None:
+            self._asked.setdefault(name, set())
         return table
+
+    def used(self) -> dict[str, set[tuple[str, str]]]:
+        """Each table that has been asked for, with the types and columns that were read from it."""
+        return {
+            name: noted | getattr(self._tables[name], "used", set()) for name, noted in self._asked.items()
+        }
+
+    def note_used(self, used: Mapping[str, set[tuple[str, str]]]) -> None:
+        """Count what another process has read from its copy."""
+        for name, columns in used.items():
+            self._asked.setdefault(name, set()).update(columns)
 
     def load_all(self) -> None:
         """Read every table now. The fault of one that cannot be read is kept until it is asked for."""

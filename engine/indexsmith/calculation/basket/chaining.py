@@ -12,7 +12,7 @@ from indexsmith.calculation.basket.changes import Swap
 from indexsmith.calculation.basket.composition import Composition
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.position import Position
-from indexsmith.calculation.basket.records import Chained
+from indexsmith.calculation.basket.records import Chained, Changed
 from indexsmith.calculation.basket.scopes import Members, Setting, positions
 from indexsmith.calculation.basket.weighting import counts, not_negative
 from indexsmith.calculation.records import Noted, Record, Warned
@@ -137,7 +137,7 @@ class Chainer:
     def _name(self, instrument: int) -> str:
         return self.setting.market.instruments.ids[instrument]
 
-    def _note(self, swap: Swap) -> Noted:
+    def _note(self, swap: Swap) -> Changed:
         notice = swap.notice
         event = {"freeze": "frozen", "zero when unpriced": "zero when unpriced"}.get(notice.change.do, "kept")
         detail = f"{notice.change.name}: {notice.cause}"
@@ -145,7 +145,7 @@ class Chainer:
             event, detail = "replaced", f"{detail}; successor {self._name(swap.entrant)}"
         elif max(swap.leaver, swap.entrant) >= 0:
             event = "removed" if swap.leaver >= 0 else "added"
-        return Noted(self.position.day, event, self._name(notice.instrument), detail)
+        return Changed(self.position.day, event, self._name(notice.instrument), detail, swap)
 
     def _notes(self, composition: Composition) -> Iterator[Record]:
         day, review, weights = self.position.day, composition.review, composition.weights

@@ -106,7 +106,10 @@ def _triggers(
             for day, instrument in universe.changes(joins=verb == "joins"):
                 if calendar.first + 7 < day < calendar.last - 7:
                     before, first = calendar.shift(day, -1), calendar.on_or_after(day)
-                    if universe.on(before)[instrument] != universe.on(first)[instrument]:
+                    if (
+                        before <= market.horizon
+                        and universe.on(before)[instrument] != universe.on(first)[instrument]
+                    ):
                         yield trigger, first, NO_DAY, before, instrument, -1
 
 

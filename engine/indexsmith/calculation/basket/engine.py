@@ -158,7 +158,8 @@ class Basket:
         schedule, rules = setting.schedule, setting.rules
 
         def last(event: str | None) -> Day:
-            return max(schedule.previous(event, day), self.market.closes.first) if event else day
+            planned = max(schedule.previous(event, day), self.market.closes.first) if event else day
+            return min(planned, self.market.horizon)
 
         reviews = schedule.falls_on(rules.selection.at, day)
         return Dates(day, last(rules.weighting.fixing), last(rules.selection.cutoff) if reviews else None)

@@ -65,7 +65,9 @@ class Holdings:
         else:
             prices, origins = setting.market.prices.dated(self.ids, days)
         if not np.isnan(zero).all():
-            prices = Num.where((origins < days) & (zero <= days), 0, prices)
+            prices = Num.where(
+                (origins < np.minimum(days, setting.market.horizon)) & (zero <= days), 0, prices
+            )
         return prices, origins
 
     def scope(

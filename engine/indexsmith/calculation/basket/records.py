@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from indexsmith.calculation.basket.adjustments import Step
+from indexsmith.calculation.basket.changes import Swap
 from indexsmith.calculation.basket.composition import Composition
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.records import Record
+from indexsmith.calculation.records import Noted, Record
 from indexsmith.days import Day
 from indexsmith.exact import Ints, Num
 
@@ -35,6 +36,11 @@ class Valued(Record):
 class Adjusted(Record):
     steps: list[tuple[Step, Holdings, Holdings]]
     """Each with the holdings before it and after it."""
+
+
+@dataclass(frozen=True)
+class Changed(Noted):
+    swap: Swap
 
 
 @dataclass(frozen=True, eq=False)

@@ -108,7 +108,11 @@ class Members(Scope):
         market, attribute = self.setting.market, self.setting.rules.attributes[name]
         if attribute.series:
             found = market.series(attribute.series).last(self.day)
-            oldest = self.schedule.calendar.add(self.day, -attribute.max_age) if attribute.max_age else NO_DAY
+            oldest = (
+                self.schedule.calendar.add(min(self.day, market.horizon), -attribute.max_age)
+                if attribute.max_age
+                else NO_DAY
+            )
             return Num(np.array([found[1]])).exact(0) if found and found[0] >= oldest else None
         value = market.attribute(attribute)(self.get(attribute.key) if attribute.key else self.ids, self.days)
         if not attribute.default:
@@ -159,7 +163,9 @@ class Members(Scope):
 
     def member_of(self, lists: str | tuple[str, ...]) -> Flags:
         day = self.day if self.setting.listed_on is None else self.setting.listed_on
-        found = np.zeros(self.size, bool)
+        found, horizon = np.zeros(self.size, bool), self.setting.market.horizon
+        if day > horizon:  # a change of a list is known at the close before it
+            day = min(day, self.setting.calendar.shift(horizon, 1))
         for name in _texts(lists):
             found |= self.setting.market.universe(name).on(day)[self.ids]
         return found
@@ -243,7 +249,9 @@ class Terms(Members):
 
 def _price_age(scope: Members) -> Num:
     origins = scope.setting.market.prices.dated(scope.ids, scope.days)[1]
-    ages = np.where(origins == NO_DAY, np.nan, np.asarray(scope.days, float) - origins)
+    ages = np.where(
+        origins == NO_DAY, np.nan, np.minimum(scope.days, float(scope.setting.market.horizon)) - origins
+    )
     return Num(np.broadcast_to(ages, np.broadcast_shapes(ages.shape, scope.ids.shape)))
 
 
