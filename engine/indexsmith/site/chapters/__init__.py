@@ -1,0 +1,24 @@
+"""The chapters of a guide that one version of the rules gives."""
+
+from __future__ import annotations
+
+from indexsmith.rulebook import BasketRules, DerivedRules, Methodology, Rules
+from indexsmith.site.chapter import Chapter
+from indexsmith.site.chapters import actions, changes, dates, derived, level, selection, weighting
+
+
+def chapters(methodology: Methodology, rules: Rules) -> list[Chapter]:
+    own: list[Chapter] = []
+    if isinstance(rules, BasketRules):
+        own = [
+            selection.selection(rules),
+            weighting.weighting(rules),
+            level.level(rules),
+            actions.corporate_actions(rules),
+            level.chaining(rules),
+            changes.changes(rules),
+            level.figures(rules),
+        ]
+    elif isinstance(rules, DerivedRules):
+        own = [derived.level(rules), derived.inputs(rules), derived.updates(rules), derived.start(rules)]
+    return [*own, dates.publication(methodology, rules), dates.schedule(rules)]

@@ -1,0 +1,82 @@
+"""Members that leave or enter a basket between reviews."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from indexsmith.language.syntax import Choice, Name
+from indexsmith.rulebook import BasketRules
+from indexsmith.rulebook.basket import Change
+from indexsmith.site.chapter import Chapter
+from indexsmith.site.markup import fill, joined
+from indexsmith.site.phrasing import action_name
+from indexsmith.site.words import article, listed
+
+_OUTCOMES = {
+    "remove": "the member leaves the index",
+    "add": "the instrument enters the index",
+    "freeze": "the member's price is frozen until the next regular chaining",
+    "zero when unpriced": "the member counts as zero on days with no price, until the next regular chaining",
+}
+
+
+def changes(rules: BasketRules) -> Chapter:
+    chapter = Chapter("Changes between reviews", rules)
+    for change in rules.changes:
+        chapter.entry(change.name, *_sentences(chapter, change), at=("changes", change.name))
+    return chapter
+
+
+def _cause(trigger: str) -> str:
+    verb, _, parent = trigger.partition(" ")
+    if parent:
+        return f"{'deletion from' if verb == 'leaves' else 'admission to'} the list {parent}"
+    return "a committee's decision" if trigger == "decision" else article(action_name(trigger))
+
+
+def _sentences(chapter: Chapter, change: Change) -> Iterator[str]:
+    condition = fill(" if {}", chapter.clause(change.when)) if change.when else ""
+    occasion = (
+        fill("After {}", listed(map(_cause, change.after), "or")) if change.after else "At a regular chaining"
+    )
+    yield fill("{}, {}{}.", occasion, _OUTCOMES[change.do], condition)
+    if change.after and change.effective.tree == Name("ex_date"):
+        yield "This takes effect on the date of the event."
+    elif change.after:
+        phraser, day, subject = chapter.phraser(change.effective), change.effective.tree, "The"
+        while isinstance(day, Choice):
+            words = (
+                "If {}, the change applies from {}."
+                if subject == "The"
+                else "Else, if {}, it applies from {}."
+            )
+            yield fill(words, phraser.clause(day.condition), phraser.noun(day.then))
+            day, subject = day.otherwise, "Otherwise the"
+        yield fill("{} change applies from {}.", subject, phraser.noun(day))
+    if change.do == "remove":
+        yield from _succession(chapter, change)
+    if change.count and change.after and (change.do == "add" or change.successor):
+        yield "It enters with this count:" if change.do == "add" else "A successor enters with this count:"
+        yield chapter.equation("q", change.count, each=True)
+
+
+def _succession(chapter: Chapter, change: Change) -> Iterator[str]:
+    if change.successor:
+        ranking = fill("of {}", chapter.noun(change.ranked_at)) if change.ranked_at else "of the last review"
+        sources = {"named": "the one that is named", "next": fill("the next in the ranking {}", ranking)}
+        yield fill("Its successor is {}.", joined((sources[each] for each in change.successor), ", or else "))
+        if change.successor_where and "next" in change.successor:
+            yield fill(
+                "A candidate from the ranking is taken only if {}.", chapter.clause(change.successor_where)
+            )
+        yield f"With no successor the member {'stays' if change.keeps_without_successor else 'still leaves'}."
+    else:
+        yield (
+            "But it stays for want of a successor."
+            if change.keeps_without_successor
+            else "It is not replaced."
+        )
+    if change.after and change.successor and not change.chains:
+        yield "A successor takes the leaver's place without a chaining."
+    elif change.after:
+        yield "The index is chained."

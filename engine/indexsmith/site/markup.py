@@ -1,0 +1,75 @@
+"""HTML and Markdown in which text from rules and data stays text.
+
+A plain `str` is escaped wherever it goes. Only `Markup` passes as it is.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+from markupsafe import Markup, escape
+
+NOTHING = Markup()
+
+
+def fill(template: str, *parts: object) -> Markup:
+    """A template of ours, with a part in each `{}`."""
+    return Markup(template).format(*parts)
+
+
+def joined(parts: Iterable[str], separator: str = "") -> Markup:
+    """The parts that are not empty."""
+    return Markup(separator).join(filter(None, parts))
+
+
+def tag(name: str, *content: str, **attributes: object) -> Markup:
+    """An element. An attribute's `_` is written as `-` or, at the end, dropped; an empty one is left out."""
+    written = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{escape(value)}"'
+        for key, value in attributes.items()
+        if value != ""
+    )
+    return Markup(f"<{name}{written}>{joined(content)}</{name}>")
+
+
+def prose(text: object) -> Markup:
+    """Running text, in which backticks mark code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(" ".join(str(text).split())))))
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[str]], numbers: Collection[int] = ()) -> Markup:
+    """A table that scrolls sideways if it must. Columns that are empty throughout are left out."""
+    body = list(rows)
+    columns = [n for n in range(len(headers)) if any(row[n] for row in body)]
+
+    def line(cell: str, row: Sequence[str]) -> Markup:
+        return tag("tr", *(tag(cell, row[n], class_="number" if n in numbers else "") for n in columns))
+
+    head, lines = tag("thead", line("th", headers)), tag("tbody", *(line("td", row) for row in body))
+    return tag("div", tag("table", head, lines, class_="grid"), class_="scroll") if body else NOTHING
+
+
+def page_name(index: str) -> str:
+    """The stem of a guide's file. The catalogue is `index`, and MkDocs takes `readme` for the same."""
+    return f"{index}_" if index in ("index", "readme") else index
+
+
+def guide_link(index: str, text: str = "") -> Markup:
+    """From the catalogue or a guide to a guide."""
+    return tag("a", text or index, href=f"{page_name(index)}.html")
+
+
+def heading(level: int, title: str) -> str:
+    """A Markdown heading, so that the builder lists it in the contents and indexes it for search."""
+    text = re.sub(r"[^\w ,.'-]|_", lambda found: f"&#{ord(found[0])};", " ".join(title.split()))
+    return f"{'#' * level} {text}"
+
+
+def page(title: str, blocks: Iterable[str], **settings: object) -> str:
+    """A Markdown file of headings and blocks of HTML."""
+    # MkDocs puts a title into its templates without escaping it.
+    meta = {"title": str(escape(title)), **settings}
+    front = "".join(f"{key}: {json.dumps(value)}\n" for key, value in meta.items())
+    return "\n\n".join([f"---\n{front}---", heading(1, title), *map(str, filter(None, blocks))]) + "\n"

@@ -1,0 +1,74 @@
+"""Where a site's figures come from: a data folder or a store."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from indexsmith.batch.results import Results
+from indexsmith.batch.running import Progress, Task, run_tasks
+from indexsmith.calculation.job import Job
+from indexsmith.days import to_day
+from indexsmith.documents import plain
+from indexsmith.errors import Fault, IndexsmithError
+from indexsmith.market.folder import read_folder
+from indexsmith.market.market import Market
+from indexsmith.market.table import Tables
+from indexsmith.rulebook import Methodology
+from indexsmith.site.figures import Figures, Restated
+
+
+def _names(tables: Tables) -> dict[str, str]:
+    table = tables.get("instruments")
+    if table is None or not (table.has("id") and table.has("name")):
+        return {}
+    (ids, id_texts), (names, name_texts) = table.texts("id"), table.texts("name")
+    return {id_texts[a]: name_texts[b] for a, b in zip(ids, names, strict=True) if min(a, b) >= 0}
+
+
+def of_folder(results: Results, folder: Path, tables: Tables) -> Figures:
+    names = _names(tables) if "\n" in results.csv("chainings").rstrip() else {}
+    return Figures(results, (folder / "SYNTHETIC.md").exists(), names)
+
+
+def from_data(jobs: Sequence[Job], folder: Path, progress: Progress | None) -> tuple[Figures, list[Fault]]:
+    """Calculate all that can be. The first fault of each index that fails becomes a warning."""
+    market, tables, failed = Market(read_folder(folder)), {}, dict[str, Fault]()
+    warnings: list[Fault] = []
+    for done, (key, outcome) in enumerate(run_tasks([Task(job, clipped=True) for job in jobs], market), 1):
+        if isinstance(outcome, IndexsmithError):
+            fault = outcome.faults[0]
+            failed.setdefault(key[0], replace(fault, cause=f"a guide lacks figures: {fault.cause}"))
+        else:
+            tables[key] = outcome.tables
+            warnings += outcome.warnings
+        if progress:
+            progress(done, len(jobs))
+    figures = of_folder(Results(tables), folder, market.tables)
+    return figures, [*failed.values(), *sorted(market.warnings, key=str), *warnings]
+
+
+def from_store(named: Sequence[Methodology], path: Path) -> tuple[list[Methodology], Figures, list[Fault]]:
+    """The store's figures for the indices `named`, or for all that it has, and the rules behind them."""
+    from indexsmith.ledger import open_store
+
+    with open_store(path) as store, store.reading():
+        stored = {job.key[0]: job.series.methodology for job in store.jobs()}
+        restated = [
+            Restated(
+                (each.index, each.variant), each.when.date().isoformat(), to_day(each.first), each.reason
+            )
+            for each in store.restatements()
+        ]
+        figures = Figures(store.results(), store.synthetic, _names(store.market().tables), restated)
+    warnings = []
+    for each in named:
+        if each.id not in stored:
+            warnings.append(
+                Fault(f"a guide lacks figures: the store has no `{each.id}`.", "Publish it with `run`.")
+            )
+        elif plain(each.document) != plain(stored[each.id].document):
+            cause = f"the figures of `{each.id}` come from another rule, so its guide shows the stored one."
+            warnings.append(Fault(cause, "Publish under the new rule first.", each.document.location))
+    return [stored.get(each.id, each) for each in named] or list(stored.values()), figures, warnings
