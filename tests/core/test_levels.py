@@ -91,7 +91,9 @@ def test_an_id_that_begins_like_a_formula_is_guarded_in_files_only(tmp_path):
 def test_an_amendment_applies_from_its_date(tmp_path):
     amendment = """
 amendments:
-  - {effective: 2024-03-13, summary: Four places and a cap., set: {level: {places: 4}, weighting: {by: 1, count: 7 / price}}}
+  - effective: 2024-03-13
+    summary: Four places, and equal weights.
+    set: {level: {places: 4}, weighting: {by: 1, count: 7 / price}}
 """
     run = Run(tmp_path, {"A": [100, 101, 102, 103, 100], "B": [50] * 5}, amendment)
     assert run.levels[1:3] == ["1005.00", "1010.0000"]

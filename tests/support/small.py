@@ -29,7 +29,8 @@ def market(folder, closes, **tables):
     """`closes` has each id's closes from the first day on; None is a day without one."""
     usual = {
         "instruments": "id,name,currency\nA,Synthetic A,EUR\nB,Synthetic B,EUR\nC,Synthetic C,EUR",
-        "reference": "date,id,shares,free_float\n2024-01-02,A,1000,1\n2024-01-02,B,2000,1\n2024-01-02,C,500,1",
+        "reference": "date,id,shares,free_float\n"
+        "2024-01-02,A,1000,1\n2024-01-02,B,2000,1\n2024-01-02,C,500,1",
         "members": "universe,id,from,to\nALL,A,2024-01-02,\nALL,B,2024-01-02,",
         "prices": [
             {"date": day, "id": id_, "close": close}

@@ -140,5 +140,5 @@ def _extended(earlier: History | None, later: History) -> History:
 def _orphaned(job: Job, failed: set[Key]) -> DataError:
     parent, remedy = next(each for key, each in job.parents.items() if key in failed), "Mend that first."
     if job.opening and not parent.opening:
-        remedy = f"--start is for the indices named. If it lacks a start, add --start-of {':'.join(parent.key)} DATE X."
+        remedy = f"If it lacks a start of its own, add --start-of {':'.join(parent.key)} DATE X."
     return DataError(f"{job.series}: it follows {parent.series}, which failed.", remedy)

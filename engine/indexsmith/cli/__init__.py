@@ -6,6 +6,7 @@ Each module of `commands/` defines one `command`. They import the engine only wh
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -35,6 +36,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         from indexsmith.errors import IndexsmithError
 
+        gc.set_threshold(50_000, 20, 20)  # the default spends a tenth of a short run on needless collections
         try:
             return super().invoke(ctx)
         except IndexsmithError as error:

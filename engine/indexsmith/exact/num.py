@@ -8,6 +8,7 @@ error of zero marks an exact whole number. NaN is a missing value.
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -28,6 +29,7 @@ _Held: TypeAlias = NDArray[np.object_]
 _STEP = 2.0**-52  # twice the most that one operation can lose
 _WHOLE = 2.0**53  # whole numbers are exact below this
 _DIGITS = 1e15  # a decimal with fewer digits survives the trip through a float
+_MANY = 200
 _CANCELLED = 1e-9  # a sum with a larger relative error is redone at once
 
 
@@ -98,7 +100,8 @@ class Num:
                 inexact = (self.value != np.floor(self.value)) | (np.abs(self.value) >= _WHOLE)
                 if self._held is not None:
                     inexact |= self._held.astype(bool)
-                self._error = inexact * _STEP if inexact.any() else 0.0
+                count = np.count_nonzero(inexact)
+                self._error = 0.0 if not count else _STEP if count == inexact.size else inexact * _STEP
         return self._error
 
     @property
@@ -211,7 +214,7 @@ class Num:
     def __mul__(self, number: Number) -> Num:
         other = Num.of(number)
         value = self.value * other.value
-        if value.ndim > 1:
+        if value.ndim > 1 or (isinstance(self.error, float) and self.error):
             return self._combined(other, operator.mul, value, _most(self.error) + _most(other.error) + _STEP)
         return self._combined(other, operator.mul, value, _stepped(self.error + other.error, value))
 
@@ -252,13 +255,15 @@ class Num:
     def total(self) -> Num:
         """The sum over the members. That dimension stays, with one element."""
         count = self.value.shape[-1]
-        value = self.value.sum(axis=-1, keepdims=True)
+        value, roundings = self.value.sum(axis=-1, keepdims=True), count
+        if self.value.ndim == 1 and count > _MANY and np.isfinite(value[0]):
+            value[0], roundings = math.fsum(self.value.tolist()), 2  # a tighter bound saves exact sums
         size = value if self.value.min(initial=0) >= 0 else np.abs(self.value).sum(axis=-1, keepdims=True)
 
         def rule(index: Index) -> Fraction:
             return sum((self.exact(*index[:-1], member) for member in range(count)), Fraction(0))
 
-        return _mended(value, _summed(size, _most(self.error), count), rule)
+        return _mended(value, _summed(size, _most(self.error), roundings), rule)
 
     def totals(self, groups: Ints, count: int) -> Num:
         """The sum of a row within each of `count` groups, which are numbered from 0."""
@@ -316,7 +321,7 @@ class Num:
 
     def places(self) -> Ints:
         """Whole numbers that sort and tie as the elements of a row do."""
-        order = np.argsort(self.value, kind="stable")
+        order = np.argsort(self.value)
         ordered = self.value[order]
         rises = np.diff(ordered) > 0
         if not self.plain:
@@ -335,7 +340,10 @@ def _stepped(error: _Error, value: Floats) -> _Error:
     """`error` after one more operation, which loses nothing on small whole numbers."""
     if isinstance(error, float) and error:
         return error + _STEP
-    return error + _STEP * ((error > 0) | (np.abs(value) >= _WHOLE))
+    inexact = (error > 0) | (np.abs(value) >= _WHOLE)
+    if (count := np.count_nonzero(inexact)) in (0, inexact.size):
+        return _most(error) + _STEP if count else 0.0  # one bound for all is quicker to carry
+    return error + _STEP * inexact
 
 
 def _summed(size: Floats, error: float, count: int) -> Floats:

@@ -2,25 +2,83 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
 
 from indexsmith.exact import Flags
-from indexsmith.language.operations import ARITHMETIC, among, compare, negate, select, single
+from indexsmith.language.operations import ARITHMETIC, COMPARISONS, among, compare, negate, select, single
 from indexsmith.language.scope import Frame, Missing, Thunk, Value
-from indexsmith.language.syntax import Binary, Call, Choice, Defined, Listing, Literal, Name, Node, Unary
+from indexsmith.language.syntax import (
+    Binary,
+    Call,
+    Choice,
+    Defined,
+    Listing,
+    Literal,
+    Name,
+    Node,
+    Unary,
+    bare,
+    walk,
+)
 
 Program: TypeAlias = Callable[[Frame], Value]
 
 
+_PURE = ("round", "floor", "ceil", "abs", "min", "max", "sqrt", "ln", "exp")
+_ON_FRACTIONS: dict[str, Callable[[Value, Value], Value]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    **COMPARISONS,
+}
+
+
+@lru_cache(maxsize=8192)
 def program(node: Node) -> Program:
+    """Equal trees share one program."""
+    node = bare(node)
+    run = _program(node)
+    return _once(run) if not isinstance(node, Literal) and all(map(_is_fixed, walk(node))) else run
+
+
+def _is_fixed(node: Node) -> bool:
+    """Whether a node's own work is the same in every scope. That on a date may depend on the calendar."""
+    if isinstance(node, Call):
+        return node.name in _PURE
+    return node.kind != "date" if isinstance(node, Literal) else not isinstance(node, Name)
+
+
+def _once(run: Program) -> Program:
+    values: list[Value] = []
+
+    def remembered(frame: Frame) -> Value:
+        if not values:
+            values.append(run(frame))
+        return values[0]
+
+    return remembered
+
+
+def _name(name: str) -> Program:
+    def run(frame: Frame) -> Value:
+        value = frame.scope.get(name)
+        return value if type(value) is Fraction else frame.present(value, name)
+
+    return run
+
+
+def _program(node: Node) -> Program:
     match node:
         case Literal(value=value):
             return lambda frame: value
-        case Name(name=name):
-            return lambda frame: frame.present(frame.scope.get(name), name)
+        case Name():
+            return _name(node.name)
         case Defined():
             return program(node.body)
         case Listing():
@@ -40,8 +98,14 @@ def program(node: Node) -> Program:
 
 
 def _binary(sign: str, left: Program, right: Program) -> Program:
-    if apply := ARITHMETIC.get(sign):
-        return lambda frame: apply(frame, left(frame), right(frame))
+    if quick := _ON_FRACTIONS.get(sign):
+        general = ARITHMETIC.get(sign) or (lambda frame, a, b: compare(sign, a, b))
+
+        def run(frame: Frame) -> Value:
+            a, b = left(frame), right(frame)
+            return quick(a, b) if type(a) is type(b) is Fraction else general(frame, a, b)
+
+        return run
     match sign:
         case "and":
             return _choice(left, right, lambda frame: False)
@@ -53,7 +117,8 @@ def _binary(sign: str, left: Program, right: Program) -> Program:
             return lambda frame: among(left(frame), right(frame))
         case "not in":
             return lambda frame: negate(among(left(frame), right(frame)))
-    return lambda frame: compare(sign, left(frame), right(frame))
+    apply = ARITHMETIC[sign]
+    return lambda frame: apply(frame, left(frame), right(frame))
 
 
 def _branch(frame: Frame, mask: Flags, run: Program) -> Value:

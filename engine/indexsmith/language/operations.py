@@ -29,7 +29,7 @@ _DAYS = range(-600_000, 2_800_000)  # well inside what a Python date holds
 
 
 def is_number(value: Value) -> bool:
-    return isinstance(value, Fraction | Num)
+    return type(value) is Fraction or type(value) is Num
 
 
 def select(mask: Flags, chosen: Value, other: Value) -> Value:
@@ -85,6 +85,8 @@ def as_number(count: Value) -> Value:
 
 def single(value: Value) -> Value:
     """One value for the index, which an aggregate gives as an array of one element."""
+    if type(value) is Fraction:
+        return value
     if isinstance(value, Num):
         return value.exact(*[0] * value.value.ndim)
     if isinstance(value, Labels):

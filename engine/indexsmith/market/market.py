@@ -25,8 +25,8 @@ _Kept = TypeVar("_Kept")
 class Market:
     """What `tables` say, as it was known at the close of `horizon`. After it, time stands still.
 
-    Up to `ahead`, decisions and the actions that have no day of announcement are known too: they come the evening
-    before.
+    Up to `ahead`, decisions and the actions that have no day of announcement are known too: they come
+    the evening before.
     """
 
     def __init__(self, tables: Tables, horizon: Day = LAST_DAY, ahead: Day | None = None) -> None:

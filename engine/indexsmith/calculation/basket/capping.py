@@ -99,7 +99,8 @@ def _cut(totals: Num, groups: _Groups, rounds: list[Round]) -> Num | None:
         rounds.append(Round(groups.cap, limit, number, groups.names(over), lifted.take(over)))
         capped |= over
         left = shares - Num(np.bincount(pools, capped, count).astype(float)) * limit
-        lift = (left / Num.where(capped, 0, weights).totals(pools, count)).take(pools)
+        free = Num.where(capped, 0, weights)
+        lift = (left / free.totals(pools, count)).take(pools) if groups.outer else left / free.total()
         lifted = weights * lift
         over = ~capped & (lifted.compared(limit) > 0)
     if groups.outer:
