@@ -1,0 +1,1 @@
+"""How a figure came about, read from the records of the calculation that gave it."""

@@ -1,0 +1,130 @@
+"""Adjustment factors, back to the corporate actions behind them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from indexsmith.calculation.basket.scopes import Setting, Terms
+from indexsmith.days import Day, iso
+from indexsmith.exact import Num, written
+from indexsmith.explanation.trail import Event, Period
+from indexsmith.explanation.tree import Explanation
+from indexsmith.explanation.wording import cited, shown
+from indexsmith.explanation.working import Working, basket_places
+from indexsmith.market.market import Market
+from indexsmith.rulebook.basket_words import ACTIONS
+
+
+def _terms(market: Market, row: int) -> str:
+    actions = market.actions
+    terms = [
+        f"{name} {shown(written(values[row]))}"
+        for name, values in actions.terms.items()
+        if values[row] > 0 or (values[row] == 0 and name != "dividend_disadvantage")
+    ]
+    terms += [f"in {name}" for name in actions.currencies.take(np.array([row])).tolist() if name]
+    terms += [f"new_id {market.instruments.ids[new]}" for new in [actions.new_ids[row]] if new >= 0]
+    return ", ".join(terms)
+
+
+def action_row(market: Market, row: int) -> Explanation:
+    """An action as the data gives it."""
+    actions = market.actions
+    facts = {
+        "ex_date": iso(actions.days[row]),
+        "terms": _terms(market, row),
+        "data": str(actions.locate(row)),
+    }
+    return Explanation(ACTIONS[actions.types[row]], facts=facts)
+
+
+def _rows(event: Event) -> list[int]:
+    actions = event.step.events.setting.market.actions
+    rows = actions.between(event.day - 1, event.day)
+    ours = rows[actions.ids[rows] == event.instrument].tolist()
+    return [row for row in ours if event.step.types[event.row] >> int(actions.types[row]) & 1]
+
+
+def _summary(event: Event) -> Explanation:
+    step, setting = event.step, event.step.events.setting
+    market, places, rows = setting.market, basket_places(setting.rules), _rows(event)
+    facts = {
+        "ex_date": iso(event.day),
+        "actions": "; ".join(f"{ACTIONS[market.actions.types[row]]}: {_terms(market, row)}" for row in rows),
+        **{
+            name: shown(step.events.get(name).exact(event.row), places.get(name))
+            for name in ("p", "markdown", "ratio")
+        },
+        "factor": shown(step.factor.exact(event.row), places["factor"]),
+        "into index": shown(step.spill.exact(event.row)) if step.spill and step.spills[event.row] else "",
+    }
+    for name in setting.rules.adjustments.update:
+        facts[name] = shown(event.holding(event.after, name).exact(0), places.get(name))
+    return Explanation(market.instruments.ids[event.instrument], facts=facts)
+
+
+def adjustments(period: Period, setting: Setting) -> Iterator[Explanation]:
+    """A row for each event, if there is any."""
+    if events := sorted(period.events(), key=lambda event: (event.instrument, event.day)):
+        rule = setting.rules.adjustments
+        updates = "".join(f"; then {name} becomes {each.text}" for name, each in rule.update.items())
+        since = f" since the chaining of {iso(period.weighted.day)}" if period.weighted else ""
+        yield Explanation(
+            "adjustments",
+            note=f"The actions{since}. The factor is {rule.factor.text}{updates}.",
+            rule=cited(setting.rules, "adjustments", "factor"),
+            parts=tuple(map(_summary, events)),
+        )
+
+
+def _treated(setting: Setting, row: int, day: Day) -> Explanation:
+    action = action_row(setting.market, row)
+    working, parts = Working(setting.rules, Terms(setting, np.array([row]), day)), []
+    treatment = setting.rules.adjustments.treatments[action.name]
+    for name, formula in (("markdown", treatment.markdown), ("ratio", treatment.ratio)):
+        if formula:
+            parts.append(working.of(name, formula, "adjustments", "actions", action.name, name))
+    return replace(action, parts=tuple(parts))
+
+
+def _factor(event: Event) -> Explanation:
+    step, setting, rules = event.step, event.step.events.setting, event.step.events.setting.rules
+    places, rule = basket_places(rules), rules.adjustments
+    worked = Working(rules, step.events, event.row, places).of("factor", rule.factor, "adjustments", "factor")
+    parts = [*worked.parts, *(_treated(setting, row, event.day) for row in _rows(event))]
+    if step.spill and step.spills[event.row]:
+        note = f"Of the whole factor {worked.value}, a chaining spreads this part over the index."
+        limited = cited(rules, "adjustments", "distribution_limit" if rule.limit else "actions")
+        parts.append(Explanation("into index", shown(step.spill.exact(event.row)), note, rule=limited))
+    return replace(worked, value=shown(step.factor.exact(event.row), rule.places), parts=tuple(parts))
+
+
+def updates(events: Iterable[Event]) -> Iterator[Explanation]:
+    """Each step of one member's holding, worked out."""
+    for event in events:
+        step, rules = event.step, event.step.events.setting.rules
+        before: dict[str, Num] = {name: event.before[name].take(step.members) for name in ("q", "ff", "c")}
+        working = Working(
+            rules, step.events.plus(factor=step.factor, **before), event.row, basket_places(rules)
+        )
+        for name, formula in rules.adjustments.update.items():
+            worked = working.of(f"{name} after {iso(event.day)}", formula, "adjustments", "update", name)
+            yield replace(worked, parts=(*worked.parts, _factor(event)))
+
+
+def ignored(setting: Setting, instrument: int, after: Day, until: Day) -> Iterator[Explanation]:
+    """A member's actions between two closes that this variant does not adjust for."""
+    actions, rules = setting.market.actions, setting.rules
+    rows = actions.between(after, until)
+    for row in rows[actions.ids[rows] == instrument].tolist():
+        action, working = (
+            action_row(setting.market, row),
+            Working(rules, Terms(setting, np.array([row]), until)),
+        )
+        treatment = rules.adjustments.treatments.get(action.name)
+        if treatment and not working.value(treatment.applies.tree, treatment.applies):
+            why = working.of("applies", treatment.applies, "adjustments", "actions", action.name, "applies")
+            yield replace(action, note="This variant does not adjust for it.", parts=(why,))

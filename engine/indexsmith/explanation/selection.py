@@ -1,0 +1,109 @@
+"""Why a review chose a company, or passed it over."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from indexsmith.calculation.basket.records import Chained
+from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.selection import Review
+from indexsmith.days import iso
+from indexsmith.exact import Num
+from indexsmith.explanation.trail import row_of
+from indexsmith.explanation.tree import Explanation
+from indexsmith.explanation.wording import cited
+from indexsmith.explanation.working import Working
+
+_EXCLUDED = "excluded, "
+
+
+def _review(chained: Chained) -> Review:
+    assert chained.composition
+    assert chained.composition.review
+    return chained.composition.review
+
+
+def overview(chained: Chained) -> Explanation:
+    review = _review(chained)
+    facts = {
+        "cutoff": iso(review.cutoff),
+        "candidates": str(len(review.ids)),
+        "eligible": str(review.eligible.size),
+        "selected": str(review.selected.sum()),
+    }
+    place = cited(chained.scope.setting.rules, "selection")
+    return Explanation(f"review of {iso(chained.day)}", facts=facts, rule=place)
+
+
+def verdict(chained: Chained, instrument: int) -> Explanation:
+    """Each test of the review, as far as the instrument got."""
+    review, head = _review(chained), overview(chained)
+    setting, rule = review.eligible.setting, review.eligible.setting.rules.selection
+    everyone = Members(setting, np.arange(len(setting.market.instruments)), review.cutoff)
+    starting = review.selected.any() and not review.ranks.any()
+    key, where = ("initial", rule.initial) if starting else ("where", rule.where)
+    working = Working(setting.rules, everyone, instrument)
+    parts = [working.of("candidate", where, "selection", key)] if where else []
+    if (row := row_of(review.ids, instrument)) is None:
+        return replace(head, value="not selected", note="It is not a candidate.", parts=tuple(parts))
+    if not starting:
+        parts += _filters(review, instrument)
+    if review.ranks[row]:
+        parts += _ranking(review, instrument)
+    value, reason = "selected" if review.selected[row] else "not selected", review.reasons.tolist()[row]
+    return replace(head, value=value, note=f"Reason: {reason}.", parts=tuple(parts))
+
+
+def _filters(review: Review, instrument: int) -> Iterator[Explanation]:
+    """Each filter sees only the candidates that passed those before it, as in the review."""
+    setting = review.eligible.setting
+    barred = review.reasons.among(name for name in review.reasons.names if name.startswith(_EXCLUDED))
+    scope = Members(setting, review.ids[~barred], review.cutoff)
+    for each in setting.rules.selection.filters:
+        if (row := row_of(scope.ids, instrument)) is None:
+            return
+        working = Working(setting.rules, scope, row)
+        yield working.of(f"filter {each.name}", each.require, "selection", "filters", each.name, "require")
+        scope = scope.only(each.require.flags(scope))
+
+
+def _ranking(review: Review, instrument: int) -> Iterator[Explanation]:
+    ranked, rules = review.ranks > 0, review.eligible.setting.rules
+    ranks, seated, rule = review.ranks[ranked], review.selected[ranked], rules.selection
+    scope = review.eligible.plus(ranked=Num(ranks.astype(float)))
+    row, ids = int(scope.ids.searchsorted(instrument)), scope.get("id").tolist()
+    working = Working(rules, scope, row)
+    places = rule.rank[0].numbers(scope).places() if rule.rank else np.zeros(scope.size)
+    names = ("rank", "ties") if (places == places[row]).sum() > 1 else ("rank",)
+    keys = [(name, n, key) for name in names for n, key in enumerate(getattr(rule, name))]
+
+    def worked(working: Working) -> list[Explanation]:
+        return [
+            working.of("key" if name == "rank" else "tie key", key, "selection", name, n)
+            for name, n, key in keys
+        ]
+
+    parts = worked(working)
+    if review.seats is not None and seated.any() and not seated[row]:
+        last = int(np.where(seated, ranks, 0).argmax())
+        theirs = {each.formula: each.value for each in worked(replace(working, row=last))}
+        parts.append(Explanation("last selected", ids[last], facts={"rank": str(ranks[last]), **theirs}))
+    seats = "" if review.seats is None else f", for {review.seats} seats"
+    yield Explanation("rank", str(ranks[row]), f"Of {scope.size} eligible{seats}.", parts=tuple(parts))
+    for number, limit in enumerate(rule.limits):
+        groups = limit.per.labels(scope)
+        group = groups.tolist()[row]
+        holders = [ids[n] for n in np.argsort(ranks) if seated[n] and groups.codes[n] == groups.codes[row]]
+        most = working.of("limit", limit.take, "selection", "limits", number, "take")
+        yield replace(most, facts={limit.per.text: group, "selected": ", ".join(holders)})
+    for number, tier in enumerate(rule.tiers):
+        name, path = f"tier {tier.name or number + 1}", ("selection", "admit", number)
+        own = tuple(working.of("key", key, *path, "rank", n) for n, key in enumerate(tier.rank))
+        if tier.where:
+            test = working.of(name, tier.where, *path, "where")
+            yield replace(test, parts=(*test.parts, *own))
+        else:
+            yield Explanation(name, "true", "It is open to all.", rule=cited(rules, *path), parts=own)

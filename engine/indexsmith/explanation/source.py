@@ -1,0 +1,129 @@
+"""Where the rules and the inputs of a question come from: a data folder, a store, or both."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from indexsmith.batch.planning import Starts, Variants, chosen_series, plan
+from indexsmith.calculation.figures import calculate
+from indexsmith.calculation.job import Job, Key, Opening, State
+from indexsmith.days import LAST_DAY, Day, iso
+from indexsmith.errors import DataError, Fault, IndexsmithError, UsageError, suggest
+from indexsmith.exact import fixed, written
+from indexsmith.market.folder import read_folder
+from indexsmith.market.market import Market
+from indexsmith.market.series import History
+from indexsmith.market.table import Tables
+from indexsmith.rulebook import RuleNames, Shelf
+
+if TYPE_CHECKING:
+    from indexsmith.ledger import Store
+
+
+@dataclass(eq=False)
+class Source:
+    """A store gives the rules, the starts and the states. It gives the inputs too, unless a folder does."""
+
+    jobs: Sequence[Job]
+    """Those asked for."""
+    tables: Tables | None
+    store: Store | None
+    _markets: dict[tuple[Key | None, Day, Day | None], Market] = field(default_factory=dict)
+
+    @property
+    def warnings(self) -> list[Fault]:
+        return sorted({fault for market in self._markets.values() for fault in market.warnings}, key=str)
+
+    def market(self, job: Job, horizon: Day = LAST_DAY, ahead: Day | None = None) -> Market:
+        key = (job.key if self.tables is None else None, horizon, ahead)
+        if key not in self._markets and self.tables is not None:
+            self._markets[key] = Market(self.tables, horizon, ahead)
+        elif key not in self._markets and self.store:
+            kept = self.store.market(job.key)
+            self._markets[key] = kept if horizon == LAST_DAY else Market(kept.tables, horizon, ahead)
+        return self._markets[key]
+
+    def state_before(self, job: Job, day: Day) -> State | None:
+        return self.store.state_before(job.key, day) if self.store else None
+
+    def parents(self, job: Job, day: Day) -> dict[Key, History]:
+        """The levels of the indices that one follows."""
+        if self.store:
+            return {key: self.store.levels(key) for key in job.parents}
+        return {
+            key: calculate(
+                parent, self.market(parent), day, levels=self.parents(parent, day), clipped=True
+            ).levels
+            for key, parent in job.parents.items()
+        }
+
+    def published(self, job: Job, day: Day) -> str | None:
+        """The level that the store has for a day."""
+        found = self.store.levels(job.key).last(day) if self.store else None
+        return fixed(written(found[1]), job.series.at(day).places) if found and found[0] == day else None
+
+    def mismatch(self, job: Job, day: Day, level: str | None) -> Fault | None:
+        """What is wrong if the level worked out for a day is not the one that was published."""
+        if (published := self.published(job, day)) in (None, level):
+            return None
+        cause = f"the level of {iso(day)} comes to {level or 'nothing'}, but {published} was published."
+        if self.tables is None:
+            return Fault(cause, "Check the store with `indexsmith verify`.")
+        return Fault(cause, "If the data folder has been corrected since, run `indexsmith restate`.")
+
+
+@contextmanager
+def open_source(
+    rules: RuleNames | None,
+    data: str | PathLike[str] | None,
+    store: str | PathLike[str] | None,
+    variant: Variants,
+    start: Opening | None,
+    starts: Starts | None,
+) -> Iterator[Source]:
+    if data is None and store is None:
+        raise UsageError("there is nothing to calculate from.", "Give --data or --store.")
+    tables = None if data is None else read_folder(Path(data))
+    if store is None:
+        shelf = Shelf()
+        asked = chosen_series(shelf.load(rules), variant)
+        planned = {job.series: job for job in plan(shelf, asked, start, starts)}
+        yield Source([planned[series] for series in asked], tables, None)
+        return
+    if start or starts:
+        raise UsageError("the store has its own starts.", "Leave out --start, --level and --start-of.")
+    from indexsmith.ledger import open_store
+
+    with open_store(store) as opened:
+        jobs = _stored(opened.jobs(), rules, variant)
+        yield Source(jobs, None if tables is None else opened.with_observations(tables), opened)
+
+
+def _stored(jobs: Sequence[Job], rules: RuleNames | None, variant: Variants) -> list[Job]:
+    """A rule file only names its index: the rules that count are those in the store."""
+    held = list(dict.fromkeys(job.key[0] for job in jobs))
+    wanted: list[str] = []
+    for name in held if rules is None else [rules] if isinstance(rules, str | PathLike) else rules:
+        is_id = name in held or not Path(name).exists()
+        wanted += [str(name)] if is_id else [each.id for each in Shelf().load(name)]
+    for index in (index for index in wanted if index not in held):
+        raise DataError(f"the store has no index `{index}`.", suggest(index, held))
+    found = [job for job in jobs if job.key[0] in wanted]
+    variants = [variant] if isinstance(variant, str) else list(variant or ())
+    for name in (name for name in variants if all(job.key[1] != name for job in found)):
+        raise UsageError(f"the store has no variant `{name}`.", suggest(name, (job.key[1] for job in found)))
+    return [job for job in found if not variants or job.key[1] in variants]
+
+
+@contextmanager
+def about(job: Job) -> Iterator[None]:
+    """Name the series in any error."""
+    try:
+        yield
+    except IndexsmithError as error:
+        raise type(error)(fault.about(str(job.series)) for fault in error.faults) from None
