@@ -9,9 +9,9 @@ from zoneinfo import ZoneInfo
 from indexsmith.calendar import Duration
 from indexsmith.documents import Map
 from indexsmith.errors import Location, suggest
-from indexsmith.language import GENERAL, TRAILING, Context, Expression, Symbol
+from indexsmith.language import GENERAL, Context, Expression, Symbol
 from indexsmith.rulebook.basket_words import DATE, basket_words
-from indexsmith.rulebook.derived_words import LEVELS, MOMENT, OPTION_CHOICES, OPTIONS
+from indexsmith.rulebook.derived_words import LEVELS, MOMENT, OPTION_CHOICES, OPTIONS, WINDOWS
 from indexsmith.rulebook.reader import Reader, duration, entries, section
 from indexsmith.rulebook.rules import Rules, finish_reading, read_events, read_hours
 
@@ -74,8 +74,12 @@ def read_derived(reader: Reader, document: Map, variant: str) -> DerivedRules:
                 names[name] = Symbol("number", str(entry.get("about", "")))
     underlyings = [source.series for source in inputs.values() if source.series]
     choices = {"events": reader.events, "series of the inputs": underlyings, **OPTION_CHOICES}
-    functions = GENERAL | TRAILING | OPTIONS
-    past = Context("a look at an earlier day", dict(names), functions, choices)
+    functions = GENERAL | WINDOWS | OPTIONS
+    # A measure of earlier days is not kept from one run to the next.
+    lasting = {
+        name: symbol for name, symbol in names.items() if name not in inputs or not inputs[name].measure
+    }
+    past = Context("a look at an earlier day", lasting, functions, choices)
 
     def context(title: str, more: Mapping[str, Symbol]) -> Context:
         return Context(title, {**names, **MOMENT, **more}, functions, choices, {"dated": past, "daily": past})

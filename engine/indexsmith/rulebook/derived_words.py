@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from indexsmith.language import Function, Parameter, Symbol
+from dataclasses import replace
+
+from indexsmith.language import TRAILING, Function, Parameter, Symbol
 from indexsmith.language.functions import table
 
 MOMENT = {"intraday": Symbol("condition", "Whether this is a tick during the day, rather than the close.")}
@@ -10,6 +12,11 @@ LEVELS = {
     "level": Symbol("number", "The level, before rounding."),
     "published": Symbol("number", "The level, rounded as it is published."),
 }
+
+WINDOWS = {
+    name: replace(each, run=None) if name.endswith("_over") else each for name, each in TRAILING.items()
+}
+"""Without members a window is a short list of single numbers, for which arrays would cost ten times more."""
 
 OPTION_CHOICES = {"types of option": ("call", "put"), "sides of a quote": ("bid", "ask")}
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -15,17 +16,21 @@ from indexsmith.calculation.derived.moment import Moment, Setting
 from indexsmith.calculation.derived.options import OptionPrices
 from indexsmith.calculation.job import Job, Key, State
 from indexsmith.calculation.records import Noted, Published, Record, Warned
-from indexsmith.days import Day, iso, to_day
-from indexsmith.errors import DataError, Fault
+from indexsmith.days import NO_DAY, Day, iso, to_day
+from indexsmith.errors import DataError, Fault, suggest
 from indexsmith.exact import Labels, Num, shortened
 from indexsmith.language import Value
 from indexsmith.language.printing import printed
+from indexsmith.market.instants import iso_time
 from indexsmith.market.market import Market
+from indexsmith.market.resets import Reset, resets
 from indexsmith.market.series import History
 from indexsmith.rulebook import DerivedRules
 from indexsmith.rulebook.derived import Trigger
 
 _MOST_REPEATS = 100  # of one trigger at one moment
+_HIGHEST = 10**30
+_FLOAT_ERROR = 2.0**-52
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,16 +96,21 @@ class Recurrence:
         for rules in (rules for rules in self.series.versions if isinstance(rules, DerivedRules)):
             for source in (source for source in rules.inputs.values() if source.measure):
                 self.inputs.measure(source, until)
-        closes: list[Moment] = []
+        closes: list[tuple[Day, int, Fraction]] = []
         if not self._begun:
             self._begun = True
-            self.declare(self.setting(self.day))
-            closes.append(Moment(self.setting(self.day), self.day, self.variables, {"level": self.level}))
-            yield Evaluated(closes[-1])
+            self.declare(setting := self.setting(self.day))
+            closes.append((self.day, setting.rules.places, self.level))
+            yield Evaluated(Moment(setting, self.day, self.variables, {"level": self.level}))
+        recorded, amended = resets(self.market, *self.job.key), NO_DAY
         for day in self.calendar.between(self.day + 1, until).tolist():
-            self.declare(setting := self.setting(day))
+            if day >= amended:
+                self.declare(setting := self.setting(day))
+                amended = self.series.next_amendment(day)
+            for reset in recorded.get(day, ()):
+                yield from self._replay(setting, day, reset)
             moment = yield from self.settle(Moment(setting, day, self.variables))
-            closes.append(moment)
+            closes.append((day, setting.rules.places, moment.get("level")))
             yield Evaluated(moment)
             yield from self._close(moment)
         yield from _published(closes)
@@ -116,7 +126,7 @@ class Recurrence:
         """Fire the triggers that come before the level, and return the moment after them."""
         for trigger in moment.setting.rules.triggers:
             repeats = 0
-            while trigger.before_level and trigger.when and trigger.when.one(moment):
+            while trigger.before_level and trigger.when and trigger.when.evaluate(moment):
                 if (repeats := repeats + 1) > _MOST_REPEATS:
                     cause = f"`{trigger.name}` fires more than {_MOST_REPEATS} times on {iso(moment.day)}."
                     raise DataError(
@@ -126,30 +136,53 @@ class Recurrence:
                     )
                 yield from self._fire(trigger, moment)
                 moment = Moment(moment.setting, moment.day, self.variables, moment.given)
-        if moment.get("level") < 0:
-            cause = f"the level would be {printed(moment.get('level'), 'number')} on {iso(moment.day)}."
+        level = moment.get("level")
+        if not 0 <= level.numerator < level.denominator * _HIGHEST:
+            cause = f"the level would be {printed(level, 'number')} on {iso(moment.day)}."
             raise DataError(
                 cause,
-                "Check the day's data, or floor the formula with `max`.",
+                "Check the day's data, or bound the formula with `max` or `min`.",
                 moment.setting.rules.level.location,
             )
         return moment
 
+    def _replay(self, setting: Setting, day: Day, reset: Reset) -> Iterator[Record]:
+        """Run the triggers on a tick of the day, as they ran when it arrived."""
+        inputs, hours = setting.rules.inputs, setting.rules.hours
+        for name, value in reset.inputs.items():
+            if name not in inputs:
+                raise DataError(
+                    f"`{name}` is not an input of the index.", suggest(name, inputs), reset.location
+                )
+            if (above := inputs[name].above) is not None and value <= above:
+                raise DataError(
+                    f"`{name}` is {float(value):g}.", f"It must be above {above:g}.", reset.location
+                )
+        before, time = self.variables, iso_time(reset.time, hours.zone if hours else "UTC")
+        for record in self.settle(Moment(setting, day, before, {"intraday": True, **reset.inputs})):
+            yield (
+                replace(record, detail=f"time = {time}; {record.detail}")
+                if isinstance(record, Noted)
+                else record
+            )
+        if self.variables is before:
+            fault = Fault(f"no trigger fires on the tick of {time}.", "Check its value.", reset.location)
+            yield Warned(day, fault, "resets")
+
     def _close(self, moment: Moment) -> Iterator[Record]:
         self.day, self.level = moment.day, moment.get("level")
         for trigger in moment.setting.rules.triggers:
-            if not trigger.before_level and (not trigger.when or trigger.when.one(moment)):
+            if not trigger.before_level and (not trigger.when or trigger.when.evaluate(moment)):
                 yield from self._fire(trigger, moment)
                 moment = Moment(
                     moment.setting, moment.day, self.variables, {**moment.given, "level": self.level}
                 )
 
     def _fire(self, trigger: Trigger, moment: Moment) -> Iterator[Record]:
-        updates = {name: formula.one(moment) for name, formula in trigger.set.items()}
-        updates = {
-            name: shortened(value) if isinstance(value, Fraction) else value
-            for name, value in updates.items()
-        }
+        updates = {}
+        for name, formula in trigger.set.items():
+            value = formula.evaluate(moment)
+            updates[name] = shortened(value) if type(value) is Fraction else value
         if trigger.report is not None:
             values = (
                 f"{name} = {printed(each.one(moment), each.kind)}" for name, each in trigger.report.items()
@@ -163,12 +196,18 @@ class Recurrence:
         yield Fired(trigger, moment, updates)
 
 
-def _published(closes: list[Moment]) -> Iterator[Published]:
-    for places, group in groupby(closes, lambda moment: moment.setting.rules.places):
-        moments = list(group)
-        days = np.array([moment.day for moment in moments], np.int32)
-        levels = Num.from_fractions(moment.get("published") for moment in moments)
-        yield Published(days, levels, Labels(np.zeros(len(days), np.int32), ["A"]), places)
+def _published(closes: list[tuple[Day, int, Fraction]]) -> Iterator[Published]:
+    for places, group in groupby(closes, lambda close: close[1]):
+        days, _, exact = zip(*group, strict=True)
+        floats = np.array([level.numerator / level.denominator for level in exact])
+        levels = Num(floats, _FLOAT_ERROR, partial(_element, exact)).rounded(places)
+        yield Published(
+            np.array(days, np.int32), levels, Labels(np.zeros(len(days), np.int32), ["A"]), places
+        )
+
+
+def _element(numbers: Sequence[Fraction], index: tuple[int, ...]) -> Fraction:
+    return numbers[index[0]]
 
 
 def _packed(value: Value) -> tuple[str, str | bool]:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
 from indexsmith.calculation.basket.engine import Basket
-from indexsmith.calculation.basket.records import Valued
+from indexsmith.calculation.basket.records import Chained, Valued
 from indexsmith.calculation.job import Job, Key, State
 from indexsmith.days import NO_DAY, Day, iso
 from indexsmith.errors import DataError
@@ -19,6 +20,8 @@ from indexsmith.market.market import Market
 from indexsmith.market.series import History
 from indexsmith.market.suspensions import suspensions, touch
 from indexsmith.rulebook.derived import Input
+
+_exact = lru_cache(maxsize=1 << 15)(written)  # many indices follow the same few series
 
 
 class Inputs:
@@ -53,21 +56,27 @@ class Inputs:
         parent, measure = self._job.parents[source.index or "", source.variant], source.measure
         if source.name not in self._baskets:
             self._baskets[source.name] = Basket(parent, self._market, self._states.get(source.name))
-            self._measured[source.name] = {parent.first_day: Fraction(0)}
+        measured, base = self._measured.setdefault(source.name, {}), parent.series.methodology.base.level
         for record in self._baskets[source.name].advance(until):
-            if measure and isinstance(record, Valued):
-                table = Num.of(measure.evaluate(record.scope.plus(Base=parent.series.methodology.base.level)))
-                values, measured = table.spread((len(record.days), 1)), self._measured[source.name]
-                measured.update(dict.fromkeys(record.days.tolist(), Fraction(0)))
-                for row in np.flatnonzero(values.value).tolist():
-                    measured[int(record.days[row])] = shortened(values.exact(row, 0))
+            if isinstance(record, Valued):
+                days = record.days.tolist()
+            elif isinstance(record, Chained) and record.reason == "start":
+                days = [record.day]
+            else:
+                continue
+            assert measure
+            values = Num.of(measure.evaluate(record.scope.plus(Base=base))).spread((len(days), 1))
+            measured.update(dict.fromkeys(days, Fraction(0)))
+            for row in np.flatnonzero(values.value).tolist():
+                measured[days[row]] = shortened(values.exact(row, 0))
 
     def value(self, source: Input, day: Day) -> Fraction:
         """Raises `Missing`, which names the series and the date."""
-        if source.measure:
+        if source.measure is not None:
             if (measured := self._measured.get(source.name, {}).get(day)) is None:
                 cause = f"`{source.index}` has no portfolio on {iso(day)}."
-                raise Missing(cause, "Start it no later than this index, with --start-of.", source.location)
+                remedy = f"Start it no later than this index: --start-of {source.index} DATE LEVEL."
+                raise Missing(cause, remedy, source.location)
             return measured
         history = self.history(source)
         found = history.last(day)
@@ -77,7 +86,7 @@ class Inputs:
             if source.above is not None and found[1] <= source.above:
                 cause = f"{self._title(source)} is {found[1]:g} on {iso(found[0])}."
                 raise DataError(cause, f"It must be above {source.above:g}.", history.location)
-            return written(found[1])
+            return _exact(found[1])
         within = f" or in the {source.max_age} before" if source.max_age else ""
         last = f" Its last is of {iso(found[0])}." if found else ""
         remedy = (

@@ -5,20 +5,21 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-
-import numpy as np
+from math import fsum, sqrt
+from typing import TypeAlias
 
 from indexsmith.calculation.derived.inputs import Inputs
 from indexsmith.calculation.derived.options import OptionPrices
 from indexsmith.calendar import Duration, Schedule
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError
-from indexsmith.exact import Num, round_half_up, shortened
+from indexsmith.exact import round_half_up, shortened, written
 from indexsmith.language import Scope, Thunk, Value
-from indexsmith.language.operations import single
 from indexsmith.market.contracts import Contract, contract_of
 from indexsmith.rulebook import DerivedRules
 from indexsmith.rulebook.derived import Averaging
+
+Observation: TypeAlias = tuple[Fraction, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ class Setting:
     schedule: Schedule
     inputs: Inputs
     options: OptionPrices
-    daily: dict[tuple[object, Day], Fraction | None] = field(default_factory=dict)
+    daily: dict[object, dict[Day, Observation | None]] = field(default_factory=dict)
     """What the formulas inside trailing windows gave on earlier days."""
 
 
@@ -44,39 +45,64 @@ class Moment(Scope):
         self._values = {"date": day, "intraday": False, **state, **given}
 
     def get(self, name: str) -> Value:
-        if name not in self._values:
-            self._values[name] = self._find(name)
-        return self._values[name]
+        if (value := self._values.get(name)) is None:
+            value = self._values[name] = self._find(name)
+        return value
 
     def _find(self, name: str) -> Value:
         rules = self.setting.rules
         if name == "level":
-            return shortened(rules.level.one(self))
+            return shortened(rules.level.evaluate(self))
         if name == "published":
             return round_half_up(self.get("level"), rules.places)
         return self.setting.inputs.value(rules.inputs[name], self.day) if name in rules.inputs else None
 
     def at(self, day: Day) -> Moment:
-        return Moment(self.setting, day, {})
+        return self if day == self.day else Moment(self.setting, day, {})
 
-    def over(self, value: Thunk, window: Duration) -> Num:
-        calendar, daily = self.schedule.calendar, self.setting.daily
+    def remedy(self, name: str) -> str:
+        if name.endswith("_over"):
+            return "Give its inputs earlier values, or start later with --start and --level."
+        return super().remedy(name)
+
+    def _known(self, value: Thunk, window: Duration) -> list[Observation]:
+        """`value` on the days of a trailing window on which it is known."""
+        calendar, daily = self.schedule.calendar, self.setting.daily.setdefault(value.run, {})
         days = calendar.between(calendar.add(self.day, -window) + 1, self.day).tolist()
-        for day in (day for day in days if (value.run, day) not in daily):
-            number, lacking = value.tried(self.at(day))
-            daily[value.run, day] = None if np.any(lacking) else single(number)
-        return Num.from_fractions(daily[value.run, day] for day in days).rearranged(np.atleast_2d)
+        ticking = self._values["intraday"]  # the day's own value is not final, and is not kept
+        for day in days[:-1] if ticking else days:
+            if day not in daily:
+                daily[day] = _observed(value, self.at(day))
+        found = [*map(daily.get, days[:-1]), _observed(value, self)] if ticking else map(daily.get, days)
+        return list(filter(None, found))
 
     # The functions that rulebook.derived_words declares
 
-    def option(self, underlying: str, kind: str, expiry: Value, strike: Value) -> str:
-        return str(Contract(underlying, kind, single(expiry), float(single(strike))))
+    def sum_over(self, value: Thunk, window: Duration) -> Fraction:
+        return sum((exact for exact, _ in self._known(value, window)), Fraction(0))
+
+    def count_over(self, value: Thunk, window: Duration) -> Fraction:
+        return Fraction(len(self._known(value, window)))
+
+    def mean_over(self, value: Thunk, window: Duration) -> Fraction | None:
+        count = self.count_over(value, window)
+        return self.sum_over(value, window) / count if count else None
+
+    def stdev_over(self, value: Thunk, window: Duration) -> Fraction | None:
+        numbers = [number for _, number in self._known(value, window)]
+        if len(numbers) < 2:
+            return None
+        mean = fsum(numbers) / len(numbers)
+        return written(sqrt(fsum([(number - mean) ** 2 for number in numbers]) / (len(numbers) - 1)))
+
+    def option(self, underlying: str, kind: str, expiry: Day, strike: Fraction) -> str:
+        return str(Contract(underlying, kind, expiry, float(strike)))
 
     def highest_strike(self, *terms: Value) -> Fraction:
-        return max(self._strikes(*map(single, terms)))
+        return max(self._strikes(*terms))
 
     def lowest_strike(self, *terms: Value) -> Fraction:
-        return min(self._strikes(*map(single, terms)))
+        return min(self._strikes(*terms))
 
     def option_price(self, option: str) -> Fraction:
         return self.setting.options.price(self._contract(option), self._trading_day())
@@ -106,3 +132,8 @@ class Moment(Scope):
     def _averaging(self, contract: Contract) -> Averaging | None:
         sources = (each for each in self.setting.rules.inputs.values() if each.series == contract.underlying)
         return next((each.averaging for each in sources if each.averaging), None)
+
+
+def _observed(value: Thunk, moment: Moment) -> Observation | None:
+    number, lacking = value.tried(moment)
+    return None if lacking else (number, float(number))
