@@ -28,6 +28,7 @@ use_directory_urls: false
 plugins: [search, offline]
 extra:
   generator: false
+  homepage: index.html
   # Unless a file of this name is listed, the offline plugin loads one from another host.
   polyfills: [assets/iframe-worker.js]
 extra_css: [assets/site.css, assets/charts.css]

@@ -111,6 +111,11 @@ def chain(node: Node, operator: str) -> Iterator[Node]:
         yield node
 
 
+def _is_bulky(factor: Node) -> bool:
+    """Whether it reads better in front of a fraction than on top of it."""
+    return isinstance(factor, Binary) and factor.operator in ("/", "+", "-")
+
+
 class _Setter:
     def __init__(self, notation: Notation) -> None:
         self._notation = notation
@@ -142,6 +147,8 @@ class _Setter:
 
     def _binary(self, node: Binary) -> tuple[str, int]:
         operator, left, right = node.operator, node.left, node.right
+        if operator == "/" and isinstance(left, Binary) and left.operator == "*" and _is_bulky(left.left):
+            return self._binary(Binary("*", left.left, Binary("/", left.right, right)))
         if operator == "/":
             return (
                 f"<mfrac>{self.at_least(_FALLBACK, left)}{self.at_least(_FALLBACK, right)}</mfrac>",
@@ -169,7 +176,7 @@ class _Setter:
             rest = rest.otherwise
         rows.append((self.at_least(_FALLBACK, rest), "<mtext>otherwise</mtext>"))
         table = "".join(f"<mtr><mtd>{value}</mtd><mtd>{condition}</mtd></mtr>" for value, condition in rows)
-        return _row("<mo>{</mo>", f'<mtable class="cases">{table}</mtable>')
+        return _row("<mo>{</mo>", f'<mtable class="cases" displaystyle="true">{table}</mtable>')
 
     def _condition(self, node: Node, opening: str) -> list[str]:
         whole = self.at_least(_FALLBACK, node)

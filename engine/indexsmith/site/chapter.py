@@ -132,7 +132,7 @@ class Chapter:
 
     def _mention(self, node: Term, terms: Terms) -> None:
         if isinstance(node, Call):
-            about = fill("{} {}", tag("code", node.function.signature), prose(node.function.about))
+            about = fill("{}: {}", tag("code", node.function.signature), prose(node.function.about))
             self._legend[node.name, ""] = Statement(
                 "term", math(identifier(spaced(node.name))), about, plain=True
             )
@@ -195,7 +195,10 @@ def blocks(statements: list[Statement]) -> Iterator[Markup]:
             yield from (tag("p", each.body, _cite(each)) for each in group)
         else:
             rows = (tag("div", tag("dt", each.label), tag("dd", _cite(each), each.body)) for each in group)
-            yield tag("dl", *rows, class_="legend" if kind == "term" else "entries")
+            if kind == "term":
+                yield tag("dl", *rows, class_="legend", data_search_exclude="true")
+            else:
+                yield tag("dl", *rows, class_="entries")
 
 
 def _cite(statement: Statement) -> Markup:

@@ -68,13 +68,14 @@ def thinned(columns: Ints, values: Floats) -> Ints:
     return np.unique(np.concatenate([[0, len(values) - 1], order[[0, -1]], order[ends], order[ends + 1]]))
 
 
-def _time_labels(first: Day, last: Day) -> dict[Day, str]:
+def _time_labels(first: Day, last: Day, least: int) -> dict[Day, str]:
+    """At least `least` months apart."""
     start, end = to_date(first), to_date(last)
     months = range(start.year * 12 + start.month, end.year * 12 + end.month)
     if len(months) < 2:
         days = np.unique(np.linspace(first, last, 5).astype(int)[1:-1]).tolist()
         return {day: f"{to_date(day).day} {month_name(to_date(day).month)[:3]}" for day in days}
-    steps = (1, 2, 3, 6, 12, 24, 60, 120, 240, 1200)
+    steps = [each for each in (1, 2, 3, 6, 12, 24, 60, 120, 240, 1200) if each >= least]
     step = next((each for each in steps if len(months) <= each * (_MOST_LABELS - (each < 12))), steps[-1])
     chosen = (divmod(month, 12) for month in months if month % step == 0)
     return {
@@ -84,13 +85,18 @@ def _time_labels(first: Day, last: Day) -> dict[Day, str]:
 
 
 def _frame(
-    title: str, scale: Scale, span: tuple[Day, Day], label: Callable[[float], str], marks: Markup
+    title: str,
+    scale: Scale,
+    span: tuple[Day, Day],
+    label: Callable[[float], str],
+    marks: Markup,
+    least: int = 1,
 ) -> Markup:
     parts = []
     for tick in scale.ticks:
         y = f"{scale.depth(tick)[0]:.1%}"
         parts += [tag("line", x1=0, x2="100%", y1=y, y2=y), tag("text", label(tick), x=-6, y=y, class_="y")]
-    for day, text in _time_labels(*span).items():
+    for day, text in _time_labels(*span, least).items():
         if (across := (day - span[0]) / max(span[1] - span[0], 1)) < 0.97:
             x = f"{across:.1%}"
             parts += [tag("line", x1=x, x2=x, y1=0, y2="100%"), tag("text", text, x=x, y="100%", dy=16)]
@@ -131,8 +137,8 @@ def bars(title: str, by_year: Mapping[int, float]) -> Markup:
         sizes = {name: f"{size:.1f}" for name, size in box.items()}
         hint = tag("title", f"{year}: {percent(value)}")
         marks.append(tag("rect", hint, class_="loss" if value < 0 else "gain", **sizes))
-    span = month_start(first, 1) - 1, month_start(max(by_year) + 1, 1) - 1
-    return _frame(title, scale, span, share_label, joined(marks))
+    span = month_start(first - 1, 7), month_start(max(by_year), 7)  # so that a year's label is under its bar
+    return _frame(title, scale, span, share_label, joined(marks), least=12)
 
 
 def share_label(share: float) -> str:

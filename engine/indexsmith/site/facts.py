@@ -12,12 +12,10 @@ from indexsmith.rulebook.reader import section
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.chapters.dates import calendar_name, hours, recurrence
 from indexsmith.site.figures import Figures
-from indexsmith.site.markup import NOTHING, fill, guide_link, joined, table, tag
+from indexsmith.site.markup import NOTHING, fill, guide_link, joined, prose, table, tag
 from indexsmith.site.phrasing import literal
 from indexsmith.site.terms import Terms
 from indexsmith.site.words import amount, capital, listed, long_date, spaced
-
-_LONG_LABEL = 30
 
 UNOFFICIAL = "This site is no official publication of the indices' owners."
 SYNTHETIC = (
@@ -97,8 +95,8 @@ def _of_derived(series: Series) -> dict[str, str]:
             and isinstance(value := terms.value(node), Literal)
             and value.kind == "number"
         ):
-            about = terms.about(node).removeprefix("The ").removesuffix(".")
-            facts[capital(about if 0 < len(about) < _LONG_LABEL else spaced(node.name))] = literal(value)
+            about = terms.about(node).partition(". ")[0].removeprefix("The ").removesuffix(".")
+            facts[capital(prose(about or spaced(node.name)))] = literal(value)
     return facts
 
 
@@ -117,4 +115,4 @@ def identifiers(methodology: Methodology, figures: Figures | None) -> Markup:
             ]
         )
     last = f"{'Synthetic' if figures and figures.synthetic else 'Last'} level"
-    return table(("Variant", "Type", "ISIN", "Alpha", "Published", last), rows, (5,))
+    return table(("Variant", "Type", "ISIN", "Alpha", "Published", last), rows, (5,), wide=True)

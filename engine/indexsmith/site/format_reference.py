@@ -47,8 +47,6 @@ def _blocks() -> Iterator[str]:
         "`interpretation`. The formulas are described in [the language](language.md)."
     )
     for stem, title in _FILES.items():
-        if not (SCHEMAS / f"{stem}.schema.json").exists():
-            continue
         schema = _file(home := f"{stem}.schema.json")
         yield heading(2, title)
         yield tag("p", prose(schema.get("description", "")))

@@ -13,6 +13,8 @@ from markupsafe import Markup, escape
 
 NOTHING = Markup()
 
+_APART = ("td", "th", "dt", "dd", "cite")  # without a line break, the search would join their words
+
 
 def fill(template: str, *parts: object) -> Markup:
     """A template of ours, with a part in each `{}`."""
@@ -31,7 +33,8 @@ def tag(name: str, *content: str, **attributes: object) -> Markup:
         for key, value in attributes.items()
         if value != ""
     )
-    return Markup(f"<{name}{written}>{joined(content)}</{name}>")
+    end = "\n" if name in _APART else ""
+    return Markup(f"<{name}{written}>{joined(content)}</{name}>{end}")
 
 
 def prose(text: object) -> Markup:
@@ -39,16 +42,25 @@ def prose(text: object) -> Markup:
     return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(" ".join(str(text).split())))))
 
 
-def table(headers: Sequence[str], rows: Iterable[Sequence[str]], numbers: Collection[int] = ()) -> Markup:
-    """A table that scrolls sideways if it must. Columns that are empty throughout are left out."""
+def table(
+    headers: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    numbers: Collection[int] = (),
+    *,
+    wide: bool = False,
+) -> Markup:
+    """Columns that are empty throughout are left out. On a phone, a `wide` table wraps each row's cells."""
     body = list(rows)
     columns = [n for n in range(len(headers)) if any(row[n] for row in body)]
 
     def line(cell: str, row: Sequence[str]) -> Markup:
-        return tag("tr", *(tag(cell, row[n], class_="number" if n in numbers else "") for n in columns))
+        labels = headers if wide and cell == "td" else [""] * len(headers)
+        cells = (tag(cell, row[n], class_="number" * (n in numbers), data_label=labels[n]) for n in columns)
+        return tag("tr", *cells)
 
     head, lines = tag("thead", line("th", headers)), tag("tbody", *(line("td", row) for row in body))
-    return tag("div", tag("table", head, lines, class_="grid"), class_="scroll") if body else NOTHING
+    whole = tag("table", head, lines, class_="grid wide" if wide else "grid")
+    return tag("div", whole, class_="scroll") if body else NOTHING
 
 
 def page_name(index: str) -> str:

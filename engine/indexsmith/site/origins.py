@@ -54,7 +54,7 @@ def from_store(named: Sequence[Methodology], path: Path) -> tuple[list[Methodolo
     from indexsmith.ledger import open_store
 
     with open_store(path) as store, store.reading():
-        stored = {job.key[0]: job.series.methodology for job in store.jobs()}
+        jobs = store.jobs()
         restated = [
             Restated(
                 (each.index, each.variant), each.when.date().isoformat(), to_day(each.first), each.reason
@@ -62,7 +62,12 @@ def from_store(named: Sequence[Methodology], path: Path) -> tuple[list[Methodolo
             for each in store.restatements()
         ]
         figures = Figures(store.results(), store.synthetic, _names(store.market().tables), restated)
-    warnings = []
+    stored = {job.key[0]: job.series.methodology for job in jobs}
+    warnings = [
+        Fault(f"the guide of {job.series} shows the rule of another variant.", "Publish them under one rule.")
+        for job in jobs
+        if plain(job.series.methodology.document) != plain(stored[job.key[0]].document)
+    ]
     for each in named:
         if each.id not in stored:
             warnings.append(

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from indexsmith.batch.results import header
 from indexsmith.calculation.tables import HEADERS
 from indexsmith.days import add_months, month_start, to_date, to_day
+from indexsmith.exact import fixed, written
 from indexsmith.rulebook import Methodology, Series
 from indexsmith.site import chart, returns
 from indexsmith.site.figures import Figures, Levels
@@ -42,7 +43,7 @@ def download(methodology: Methodology, figures: Figures) -> bytes:
 def performance(methodology: Methodology, figures: Figures) -> Iterator[str]:
     levels = calculated(methodology, figures)
     lead, own = next(iter(levels.items()))
-    mark = tag("span", "Synthetic", class_="synthetic") if figures.synthetic else NOTHING
+    mark = _mark(figures)
     yield heading(2, "Performance")
     drawn = {series: each for series, each in levels.items() if series.currency == lead.currency}
     yield _level_chart(drawn, mark)
@@ -57,8 +58,14 @@ def performance(methodology: Methodology, figures: Figures) -> Iterator[str]:
     yield from _restatements(methodology, figures)
 
 
+def _mark(figures: Figures) -> Markup:
+    return tag("span", "Synthetic", class_="synthetic") if figures.synthetic else NOTHING
+
+
 def _figure(caption: str, plot: Markup, kind: str = "") -> Markup:
-    return tag("figure", tag("figcaption", caption), plot, class_=f"chart {kind}".strip())
+    return tag(
+        "figure", tag("figcaption", caption), plot, class_=f"chart {kind}".strip(), data_search_exclude="true"
+    )
 
 
 def _level_chart(levels: Mapping[Series, Levels], mark: Markup) -> Markup:
@@ -108,8 +115,8 @@ def _statistics(levels: Mapping[Series, Levels]) -> Markup:
             returns.drawdowns(values).min() if values[0] else math.nan,
         )
         rows.append([tag("code", series.variant), *("" if math.isnan(x) else percent(x) for x in shares)])
-    headers = ("Variant", "Year to date", "1 year", "5 years, a year", "Since start", "Since start, a year")
-    return table((*headers, "Volatility", "Largest drawdown"), rows, range(1, 8))
+    headers = ("Variant", "Year to date", "1 year", "5 years p.a.", "Since start", "Since start p.a.")
+    return table((*headers, "Volatility", "Largest drawdown"), rows, range(1, 8), wide=True)
 
 
 def _weights(series: Series, figures: Figures) -> Iterator[str]:
@@ -118,7 +125,7 @@ def _weights(series: Series, figures: Figures) -> Iterator[str]:
     yield heading(3, "Members and weights")
     day = long_date(to_day(members[0]["date"]))
     words = "The {} of <code>{}</code> at the close of {}, when the portfolio last changed."
-    yield tag("p", fill(words, counted(len(members), "member"), series.variant, day))
+    yield tag("p", fill(words, counted(len(members), "member"), series.variant, day), " ", _mark(figures))
 
     def listing(part: Sequence[Mapping[str, float | str]]) -> Markup:
         rows = []
@@ -145,18 +152,21 @@ def _events(series: Series, figures: Figures) -> Iterator[str]:
     events += [(row["date"], "chaining", "", row["reason"]) for row in rows("chainings")]
     for row in rows("adjustments"):
         kinds = " and ".join(map(action_name, row["type"].split("+")))
-        events.append((row["ex_date"], kinds, row["id"], f"factor {row['factor']}"))
+        events.append(
+            (row["ex_date"], kinds, row["id"], f"factor {fixed(written(float(row['factor'])), 10, 6)}")
+        )
     if latest := sorted(events, key=lambda event: event[0])[: -_MOST_EVENTS - 1 : -1]:
         yield heading(3, "Recent events")
+        yield tag("p", fill("The latest of <code>{}</code>.", series.variant), " ", _mark(figures))
         lines = (
             [tag("time", str(day)), capital(event), figures.names.get(id_) or id_, detail]
             for day, event, id_, detail in latest
         )
-        yield table(("Date", f"Event in {series.variant}", "Instrument", "Detail"), lines)
+        yield table(("Date", "Event", "Instrument", "Detail"), lines, wide=True)
 
 
 def _restatements(methodology: Methodology, figures: Figures) -> Iterator[str]:
     if own := [each for each in reversed(figures.restatements) if each.key[0] == methodology.id]:
         yield heading(3, "Restatements")
         rows = ([tag("time", e.made), tag("code", e.key[1]), long_date(e.first), e.reason] for e in own)
-        yield table(("Made", "Variant", "From", "Reason"), rows)
+        yield table(("Made", "Variant", "From", "Reason"), rows, wide=True)

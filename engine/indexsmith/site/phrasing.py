@@ -22,7 +22,7 @@ from indexsmith.language.syntax import (
     constants,
 )
 from indexsmith.site.logic import settled, truth, unfolded
-from indexsmith.site.markup import fill, joined, tag
+from indexsmith.site.markup import fill, joined
 from indexsmith.site.terms import BY_VARIANT, Term, Terms, terms_in
 from indexsmith.site.words import amount, article, day_name, listed, long_date, month_name, places, spaced
 
@@ -128,7 +128,7 @@ class Phraser:
         if is_short(node.name):
             return self.formula(node)
         self._mention(node)
-        return tag("dfn", spaced(node.name))
+        return escape(spaced(node.name))
 
     def formula(self, node: Node, *, large: bool = False) -> Markup:
         for term in terms_in(node):
@@ -221,7 +221,8 @@ class Phraser:
                 kinds = listed(map(action_name, texts), "or")
                 some = fill("no {}", kinds) if negated else Markup(article(kinds))
                 return fill("{} has become known in the last {}", some, self._part(window))
-        return fill("the condition {} {}", self.label(node), "does not hold" if negated else "holds")
+        words = "{} {}" if isinstance(node, Call) else "the condition “{}” {}"
+        return fill(words, self.label(node), "does not hold" if negated else "holds")
 
     def _call(self, node: Call) -> Markup | None:
         arguments, name = node.arguments, node.name

@@ -27,7 +27,9 @@ def selection(rules: BasketRules) -> Chapter:
         fill("An instrument is a candidate if {}.", chapter.clause(rule.where))
         if rule.where
         else "Every instrument in the data is a candidate.",
-        "To qualify, it must pass each of these tests:" if rule.filters else "",
+        f"To qualify, it must pass {'these tests' if rule.filters[1:] else 'this test'}:"
+        if rule.filters
+        else "",
     )
     for each in rule.filters:
         chapter.entry(
@@ -48,9 +50,9 @@ def _seats(chapter: Chapter, rules: BasketRules) -> None:
     rule = rules.selection
     if keys := (*rule.rank, *rule.ties):
         first, ties = (rule.rank, rule.ties) if rule.rank else (keys, ())
-        further = _order(chapter, [key for key in ties if key not in first])
+        order, further = _order(chapter, first), _order(chapter, [key for key in ties if key not in first])
         chapter.say(
-            fill("Those that qualify are ranked by {}.", _order(chapter, first)),
+            fill("Those that qualify are ranked by {}.", order),
             fill("Ties are decided by {}, then by id.", further) if further else "Ties are decided by id.",
         )
     if rule.take:
@@ -74,8 +76,8 @@ def _seats(chapter: Chapter, rules: BasketRules) -> None:
         chapter.say("Seats are filled in these steps, while any are left:")
     for number, tier in enumerate(rule.tiers):
         where = fill(" if {}", chapter.clause(tier.where)) if tier.where else ""
-        order = fill("by {}", _order(chapter, tier.rank)) if tier.rank else "in order of rank"
-        words = fill("A candidate that is left is admitted{}, {}.", where, order)
+        turn = fill("by {}", _order(chapter, tier.rank)) if tier.rank else "in order of rank"
+        words = fill("A candidate that is left is admitted{}, {}.", where, turn)
         chapter.entry(
             f"{number + 1}. {tier.name[:1].upper()}{tier.name[1:]}", words, at=("selection", "admit", number)
         )
