@@ -35,6 +35,9 @@ selection:
       reason: it is not the kind of security that stands for its country
     liquid: {require: daily_turnover >= 1e6, reason: its daily turnover is below EUR 1 million}
   rank: [market_value desc]
+  interpretation: >-
+    Liquidity is the floor, and size gives the rank. Exactly EUR 1 million is enough, since the guide does
+    not say "over" here.
 
 weighting:
   section: "3.1.1"
@@ -42,7 +45,9 @@ weighting:
   after_split: round(q * ratio, 2)
   interpretation: The guide gives no scale for the weighting factors. They are those of a portfolio of 1 billion.
 
-chaining: {p0: price, q0: q, interpretation: The base price and the base factor are those on first entry.}
+chaining:
+  q0: q
+  interpretation: The base factor is that on first entry, and so is a base price that the data does not give.
 
 changes:
   extraordinary event:

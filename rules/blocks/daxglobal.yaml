@@ -5,7 +5,7 @@ family: DAXglobal
 source: {guide: Leitfaden zu den DAXglobal-Indizes der Deutschen Börse, version: "1.6"}
 interpretation: >-
   The indices follow the Xetra calendar. A member whose home market is closed keeps its last price, while the
-  exchange rate moves on.
+  exchange rate moves on. A base date on which Xetra is closed takes the last closes before it.
 
 variants:
   pr-eur: {}
@@ -44,15 +44,15 @@ selection:
     traded: {require: known(daily_turnover), reason: its turnover is unknown}
 
 weighting:
-  section: "3.6.1"
+  section: "3.7"
   by: market_value
   free_float: null
 
-chaining: {section: "3.6.1"}
+chaining: {section: "3.7"}
 adjustments: {section: "3.4"}
 
 changes:
-  extraordinary event: {section: "3.6.2"}
+  extraordinary event: {section: "3.8"}
 
 figures: {section: "3.1"}
 intraday: {every: 60 seconds, to: "22:00"}

@@ -46,8 +46,11 @@ level:
 selection:
   at: chaining
   filters:
-    listed: {require: not ended, reason: its listing has ended}
-  ties: [market_value desc]
+    listed:
+      require: not ended
+      reason: its listing has ended
+      interpretation: A company that has had an extraordinary event is not selected again.
+  ties: [market_value desc]  # the guides are silent on ties
 
 weighting:
   section: "3.1.7"
@@ -67,7 +70,7 @@ chaining:
     and the level only through rounding.
 
 adjustments:
-  section: "3.1.2"
+  section: "3.1.4"
   places: 6
   update:
     c: round(c * factor, 6)
@@ -78,6 +81,7 @@ adjustments:
     applies: limit_distributions
     factor: round(1 / (1 - 10%), 6)
     interpretation: >-
+      The rule is that of the World Luxury guide, read as a limit of 1.111111 on the product of the factors.
       In a price index, ordinary dividends use up the allowance although they are not reinvested. Rights on
       the same class of shares and factors set by the calculation agent do not count.
   actions:

@@ -33,17 +33,21 @@ weighting:
   by: null
   optimise:
     section: "3.4.1"
-    window: 12 months
+    window: window
     returns: log_return
     subject_to: [sum(x) = 1, x >= 0, x <= 10%]
     interpretation: A window of HT days has HT returns, from HT + 1 closes adjusted for corporate actions.
   interpretation: >-
     The guide rounds all factors to two places. That is applied to the weighting factors alone, since a
-    chaining factor of two places would make the index jump.
+    chaining factor of two places would make the index jump. A split between the cutoff and the chaining
+    scales the factor.
 
 chaining: {section: "3.4.5"}
 
 changes:
-  deletion: {section: "3.4.5", after: [leaves DAX]}
+  deletion:
+    section: "3.4.5"
+    after: [leaves DAX]
+    interpretation: A company that joins the DAX has no weight until the next regular chaining.
 
 figures: {section: "3.4.3"}

@@ -11,9 +11,8 @@ weighting:
   free_float: null
 
 chaining:
-  p0: price
   q0: q
-  interpretation: The base price and the base factor are those on first entry.
+  interpretation: The base factor is that on first entry, and so is a base price that the data does not give.
 
 changes:
   extraordinary event:

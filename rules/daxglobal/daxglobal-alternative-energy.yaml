@@ -28,7 +28,12 @@ definitions:
 
 schedule:
   review: {section: "2.3", about: The members are chosen anew., from: chaining, months: [september]}
-  cutoff: {section: "2.3", about: The ranking list is drawn up., day: last trading day, months: [august]}
+  cutoff:
+    section: "2.3"
+    about: The ranking list is drawn up.
+    day: last trading day
+    months: [august]
+    interpretation: If 31 August is closed, the last trading day before it counts.
 
 level:
   formula: K * sum(p * q * ff * c) / sum(p0 * q0) * Base
@@ -41,10 +46,13 @@ selection:
   rank: [rank_sum, daily_turnover desc]
   take: 15
   limits: [{per: sector, take: 3}]
+  interpretation: The candidates are the companies that the data assigns to one of the five sectors.
 
 weighting:
   by: free_float_value
   free_float: round(free_float, 4)
   caps:
-    - {each: sector, limit: 20%, section: "3.3.2", interpretation: Five sectors capped at 20% have 20% each.}
-  interpretation: Version 1.4 brought in the free float. The history before it is calculated in the same way.
+    - {each: sector, limit: 20%, section: "3.3", interpretation: Five sectors capped at 20% have 20% each.}
+  interpretation: >-
+    Version 1.4 brought in the free float, and the history before it is calculated in the same way. Its four
+    places are those of the guide to the strategy indices.

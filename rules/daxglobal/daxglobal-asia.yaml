@@ -28,4 +28,7 @@ selection:
 
 weighting:
   by: gdp / count(per country)
+  interpretation: >-
+    A country's weight follows its GDP. The guide gives no scale for the weighting factors, so they are those
+    of a portfolio of 1 billion.
   caps: [{each: country, limit: 30%, section: "2.5"}]

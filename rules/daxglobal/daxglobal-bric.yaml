@@ -35,11 +35,11 @@ selection:
 
 weighting:
   caps:
-    - {each: country, limit: 35%, section: "3.3.3"}
+    - {each: country, limit: 35%, section: "3.3.2"}
     - each: company
       limit: 10%
       within: country
-      section: "3.3.3"
+      section: "3.3.2"
       interpretation: The limit is 10% of the index, and the excess stays within the country.
 
 chaining: {q0: q, section: "3.1.1"}

@@ -30,7 +30,9 @@ selection:
   rank: [export_share desc]
   take: 10
   limits: [{per: parent, take: 5}]
-  interpretation: The guide takes ten companies, the best "within each index". That is read as five from each.
+  interpretation: >-
+    The guide takes ten companies, the best of each index. That is read as five from each. A member that
+    leaves both indices stays until the next review.
 
 weighting:
   section: "2.3"

@@ -25,6 +25,7 @@ definitions:
   cancelled:
     formula: has_action("dividend_cancelled", 6 months)
     about: The company has cancelled a dividend in the last six months.
+    interpretation: A cancellation bars a company for the length of one period.
 
 schedule:
   chaining:
@@ -40,6 +41,7 @@ schedule:
   adjustment: {section: "2.9", about: Extraordinary changes take effect at the close., day: second friday}
 
 level: {section: "3.5.1"}
+chaining: {section: "3.5.2"}
 
 selection:
   section: "2.9"
@@ -59,8 +61,8 @@ selection:
       where: is_member
       rank: [previous_basis desc]
       interpretation: >-
-        A member that tops up the index is ranked and weighted by its yield of the last period. One that
-        entered as a successor has the yield of the member that it replaced.
+        The best companies of the previous period are its members that are still in the HDAX. They are ranked
+        and weighted by their yields of that period. A successor has the yield of the member that it replaced.
 
 weighting:
   section: "3.5.2"

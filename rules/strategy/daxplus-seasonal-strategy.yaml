@@ -14,6 +14,7 @@ variants:
 parameters:
   round_rights: {value: true, interpretation: null}
   limit_distributions: {value: false}
+  cap: {value: 15%}
 
 schedule:
   reinvestment:
@@ -25,9 +26,21 @@ schedule:
 level:
   hold: month(date) in [8, 9]
 
+selection: {section: "2.2"}
+
 chaining:
   also_at: reinvestment
+  interpretation: >-
+    The September chaining takes place during the freeze. At the end of September only K is set anew, and
+    the counts and adjustment factors stay.
 
 figures:
   F: round(K * ff * q * c * 100 / sum(q0), 5)
   interpretation: null
+
+amendments:
+  - effective: 2006-09-01
+    version: "1.4"
+    summary: The cap falls to 10% from the chaining of September 2006.
+    set:
+      parameters: {cap: {value: 10%}}

@@ -16,6 +16,11 @@ definitions:
     formula: sum_actions("dividend", amount / p, 12 months)
     about: The ordinary dividends of the last twelve months, each over the close before its ex-date.
     interpretation: The guide names no period. Twelve months up to the review take in one dividend season.
+  still_pays:
+    section: "2.1"
+    formula: dividend_yield > 0 and not has_action("dividend_cancelled", 12 months)
+    about: The company has not ceased to pay dividends.
+    interpretation: It has paid one in the last twelve months, and has cancelled none in that time.
 
 schedule:
   review: {section: "2.1", about: The members are chosen anew., from: chaining, months: [september]}
@@ -26,6 +31,7 @@ selection:
   where: member_of("DAX")
   rank: [dividend_yield desc]
   take: 15
+  interpretation: The review goes by the dividends paid. Of equal yields, the larger company comes first.
 
 weighting:
   caps: [{each: company, limit: 10%, section: "3.1.3"}]
@@ -34,7 +40,7 @@ changes:
   extraordinary event:
     after: [delisting, merger, takeover, nationalisation, insolvency, decision, leaves DAX]
     successor: [named, next]
-    successor_where: member_of("DAX") and not has_action("dividend_cancelled", 12 months)
+    successor_where: member_of("DAX") and still_pays
     interpretation: >-
       Every member must be in the DAX, so one that leaves it is replaced by the next company of the last
       ranking.
@@ -53,7 +59,7 @@ amendments:
             then announced + 3 trading days
             else next_event("chaining", announced otherwise ex_date) + 1 trading day
           successor: [next]
-          successor_where: member_of("DAX") and not has_action("dividend_cancelled", 12 months)
+          successor_where: member_of("DAX") and still_pays
           without_successor: remove
           count: floor(shares)
           interpretation: >-

@@ -26,6 +26,7 @@ data:
     column: rate
     min: 0
     max: 1
+    interpretation: The guide refers to a website for the rates, so they are data.
 
 parameters:
   recognised_exchanges:
@@ -37,6 +38,7 @@ parameters:
   reweight_exactly:
     value: false
     about: Whether new counts come from the exact level rather than the published one.
+    interpretation: The guide speaks of the level of the index, which is read as the published one.
 
 definitions:
   cash: {section: "3.4", formula: amount * (1 - withholding_tax), about: A distribution net of withholding tax.}
@@ -92,7 +94,9 @@ selection:
     size: {section: "4.1", require: market_value >= 1e9, reason: its market value is below EUR 1 billion}
   rank: [market_value desc]
   take: 10
-  interpretation: If fewer than ten companies qualify, those are weighted equally, with a warning.
+  interpretation: >-
+    The candidates are the companies that the data marks as luxury fashion. If fewer than ten qualify, those
+    are weighted equally, with a warning.
 
 weighting:
   section: "1.5"
@@ -108,7 +112,9 @@ adjustments:
   section: "3.5"
   update:
     q: round(q * factor, 6)
-  interpretation: The scanned formulas are damaged. They are read as the usual factors, applied to the count.
+  interpretation: >-
+    The scanned formulas are damaged. They are read as the usual factors, applied to the count. The guide
+    leaves spin-offs to the calculation agent.
 
 changes:
   extraordinary event:

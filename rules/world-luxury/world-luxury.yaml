@@ -5,6 +5,9 @@ family: Luxury
 summary: The 20 largest and most liquid companies of the luxury goods industry, weighted by market value.
 extends: blocks/deutsche-boerse-equity
 source: {guide: Leitfaden zum World Luxury Index, version: "1.5", section: "1.1"}
+interpretation: >-
+  The guide dates its versions by month. Each applies from the first review or chaining in or after that
+  month, even where version 1.4 calls itself a clarification.
 base:
   date: 2007-02-02
   level: 100
@@ -29,7 +32,7 @@ parameters:
     about: The period over which turnover is averaged.
     section: "1.1"
     interpretation: Version 1.1 names no period, so that of version 1.5 applies throughout.
-  round_rights: {value: false, section: "2.2"}
+  round_rights: {value: false, section: "2.2", interpretation: The guide names no rounding of rights.}
   limit_distributions: {value: true, section: "2.4"}
 
 definitions:
@@ -65,7 +68,8 @@ selection:
   take: 20
   interpretation: >-
     The candidates are the companies for which the data gives a share of luxury revenue. They are judged on
-    the closes of the fixing day, because the business forecast names the new members.
+    the closes of the fixing day, because the business forecast names the new members. Liquidity is a
+    floor, and gives no rank.
 
 weighting:
   section: "2.6.2"
@@ -75,7 +79,7 @@ weighting:
   caps: [{each: company, limit: 10%, section: "2.3"}]
   interpretation: >-
     The counts and caps are fixed on the closes of the fixing day, and K on those of the chaining day. A
-    split in between scales the fixed count.
+    split in between scales the fixed count. New shares from a capital increase count once the data has them.
 
 chaining: {section: "2.6.2"}
 
@@ -111,7 +115,10 @@ amendments:
         filters:
           russia: {section: "1.1", require: country != "RU", reason: Russian companies are excluded}
       changes:
-        Russian company: {section: "1.1", when: country = "RU"}
+        Russian company:
+          section: "1.1"
+          when: country = "RU"
+          interpretation: Its seat stays empty until the next review.
 
   - effective: 2022-08-01
     version: "1.3"

@@ -9,7 +9,7 @@ from typing import Protocol, TypeAlias
 
 import numpy as np
 
-from indexsmith.calculation.basket.engine import Compositions
+from indexsmith.calculation.basket.composition import Compositions
 from indexsmith.calculation.figures import Figures, calculate
 from indexsmith.calculation.job import Job, Key, State
 from indexsmith.days import LAST_DAY, Day, to_day

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexsmith.calculation.basket.engine import Basket, Compositions
+from indexsmith.calculation.basket.composition import Compositions
+from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.derived.engine import Recurrence
 from indexsmith.calculation.job import Job, Key, State
 from indexsmith.calculation.records import Published, Warned

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from indexsmith.calendar import Duration
 from indexsmith.documents import Map
 from indexsmith.language import Expression
 from indexsmith.rulebook import basket
 from indexsmith.rulebook.attributes import read_attributes
 from indexsmith.rulebook.basket_words import BasketWords, basket_words
 from indexsmith.rulebook.linearity import check_problem
-from indexsmith.rulebook.reader import Reader, duration, entries, section
+from indexsmith.rulebook.reader import Reader, entries, section
 from indexsmith.rulebook.rules import CONSTANT, finish_reading, read_events, read_hours
 
 KEYS = (
@@ -153,7 +152,11 @@ def _limit(reader: Reader, cap: Map, words: BasketWords) -> Expression:
 
 
 def _optimisation(reader: Reader, rule: Map, words: BasketWords) -> basket.Optimisation:
-    reader.need(rule, "window", "`optimise`", "12 months")
+    window = reader.required(rule, "window", CONSTANT, "duration", "`optimise`", "12 months")
+    if window.kind == "duration" and window.constant is None:
+        reader.fault(
+            "`window` must be written out, or be a parameter.", "For example `12 months`.", window.location
+        )
     goal = "maximise" if "maximise" in rule else "minimise"
     if "minimise" in rule and "maximise" in rule:
         reader.fault("there is one objective.", "Set the other to null.", rule.key_place("maximise"))
@@ -162,7 +165,7 @@ def _optimisation(reader: Reader, rule: Map, words: BasketWords) -> basket.Optim
         reader.need(fallback, "when", "`fallback`", "optimum < 0")
         reader.need(fallback, "by", "`fallback`", "1")
     problem = basket.Optimisation(
-        window=duration(rule, "window") or Duration(0, "day"),
+        window=window.constant,
         returns=reader.formula(rule, "returns", words.selection.inner["daily"], "number", "log_return"),
         objective=reader.required(
             rule, goal, words.objective, "number", "`optimise`", "variance(x)", single=True

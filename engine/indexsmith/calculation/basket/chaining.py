@@ -43,7 +43,7 @@ class Chainer:
         holdings = Holdings.entering(weights.scope.ids, **columns)
         position.holdings = self._entered(holdings if q.value.all() else holdings.only(q.value > 0))
         if composition.review:
-            position.cutoff = composition.review.cutoff
+            position.cutoff, position.reviewed = composition.review.cutoff, position.day
         yield from self._notes(composition)
         yield self.chain(reason, composition=composition)
 

@@ -10,13 +10,17 @@ import numpy as np
 
 from indexsmith.calculation.basket.scopes import Members, Setting
 from indexsmith.calculation.basket.selection import Seats, review
-from indexsmith.days import LAST_DAY, NO_DAY, Day
+from indexsmith.calculation.records import Warned
+from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
+from indexsmith.errors import Fault
 from indexsmith.exact import Ints
 from indexsmith.language import Scope, Value
+from indexsmith.market.actions import type_mask
+from indexsmith.market.lists import Decision
 from indexsmith.market.market import Market
 from indexsmith.rulebook import BasketRules, Series
 from indexsmith.rulebook.basket import Change
-from indexsmith.rulebook.basket_words import ACTIONS
+from indexsmith.rulebook.basket_words import ACTIONS, ENDING_ACTIONS
 
 
 @dataclass(frozen=True, order=True)
@@ -31,6 +35,10 @@ class Notice:
     known: Day
     cause: str
     change: Change = field(compare=False)
+
+    def joins_chaining_of(self, day: Day) -> bool:
+        """Whether a regular chaining at the close before it makes this change too."""
+        return self.known <= day and self.change.do in ("add", "remove")
 
 
 @dataclass(frozen=True)
@@ -113,6 +121,32 @@ def _triggers(
                         yield trigger, first, NO_DAY, before, instrument, -1
 
 
+def unheeded(
+    setting: Setting, members: Ints, decisions: Sequence[Decision], after: Day, until: Day
+) -> Iterator[Warned]:
+    """Warnings of ended listings and of decisions, between two closes, that change nothing."""
+    actions, names = setting.market.actions, setting.market.instruments.ids
+    heeded = {trigger for change in setting.rules.changes for trigger in change.after}
+    remedy = "If it should, name it under `after` in one of the rule's `changes`."
+    if len(actions.notices):
+        rows = actions.notices[
+            (after < actions.days[actions.notices]) & (actions.days[actions.notices] <= until)
+        ]
+        for row in rows[type_mask(set(ENDING_ACTIONS) - heeded)[actions.types[rows]]].tolist():
+            if actions.ids[row] in members:
+                cause = f"{actions.describe(row)} does not change the members."
+                yield Warned(int(actions.days[row]), Fault(cause, remedy, actions.locate(row)))
+    for each in decisions:
+        if after < each.day <= until and each.kind in ("replace", "remove"):
+            cause = (
+                f"the decision to {each.kind} {names[each.instrument]} on {iso(each.day)} changes nothing."
+            )
+            if each.instrument not in members:
+                yield Warned(each.day, Fault(cause, "It is no member then. Check the id and the date."))
+            elif "decision" not in heeded:
+                yield Warned(each.day, Fault(cause, remedy))
+
+
 def standing(setting: Setting, ids: Ints, day: Day) -> Iterator[Notice]:
     """The notices of the changes that ask a condition of each member at a regular chaining."""
     for order, change in enumerate(setting.rules.changes):
@@ -162,9 +196,12 @@ def _successor(setting: Setting, notice: Notice, staying: set[int], barred: set[
 
 
 def _next_in_ranking(setting: Setting, change: Change, staying: set[int], barred: set[int], day: Day) -> int:
-    ranked_at = change.ranked_at.one(_Dates(day, setting.schedule)) if change.ranked_at else setting.cutoff
-    ranked_at = max(min(day, ranked_at or day), setting.market.closes.first)
-    ranking = review(replace(setting, cutoff=ranked_at), ranked_at, {}).ranking.tolist()
+    ranked_at = day if setting.cutoff is None else setting.cutoff
+    listed_on = None if setting.reviewed is None else setting.calendar.shift(setting.reviewed, 1)
+    if change.ranked_at:
+        asked = change.ranked_at.one(_Dates(day, setting.schedule))
+        ranked_at, listed_on = max(min(day, asked), setting.market.closes.first), None
+    ranking = review(replace(setting, cutoff=ranked_at, listed_on=listed_on), ranked_at, {}).ranking.tolist()
     waiting = [instrument for instrument in ranking if instrument not in staying and instrument not in barred]
     scope = Members(setting, np.array(sorted({*staying, *waiting}), np.int64), day)
     position = {instrument: n for n, instrument in enumerate(scope.ids.tolist())}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,6 +33,21 @@ class Dates:
     initial: bool = False
 
 
+Compositions = dict[Hashable, Composition]
+"""Kept from one variant of an index to the next, so that each is worked out once."""
+
+
+def scheduled(setting: Setting, day: Day) -> Dates:
+    """The dates of the regular chaining on `day`, kept within the days that the market knows."""
+    schedule, rules, market = setting.schedule, setting.rules, setting.market
+
+    def last(event: str | None) -> Day:
+        return min(max(schedule.previous(event, day), market.closes.first) if event else day, market.horizon)
+
+    reviews = schedule.falls_on(rules.selection.at, day)
+    return Dates(day, last(rules.weighting.fixing), last(rules.selection.cutoff) if reviews else None)
+
+
 def exclusions(decisions: Sequence[Decision], first_day: Day, known: Day) -> dict[int, str]:
     """The instruments that a committee has barred from a composition, with its reasons."""
     barred = (
@@ -42,12 +57,36 @@ def exclusions(decisions: Sequence[Decision], first_day: Day, known: Day) -> dic
 
 
 def compose(
-    setting: Setting, dates: Dates, notices: Sequence[Notice], excluded: dict[int, str]
+    setting: Setting,
+    dates: Dates,
+    notices: Sequence[Notice],
+    excluded: dict[int, str],
+    shared: Compositions | None,
 ) -> Composition:
     """`setting` has the rule's own currency, and the members that could stay."""
+    if shared is None:
+        return _compose(setting, dates, notices, excluded)
+    rules, basis = setting.rules, b"" if setting.basis is None else setting.basis.value.tobytes()
+    method = (
+        rules.selection,
+        rules.weighting,
+        rules.changes,
+        tuple(rules.attributes.values()),
+        setting.schedule,
+    )
+    portfolio = setting.members.tobytes(), basis, setting.cutoff, setting.reviewed
+    key = dates, portfolio, method, rules.currency, rules.price_places, rules.rate_max_age
+    if (found := shared.get(key)) is None:
+        found = shared[key] = _compose(setting, dates, notices, excluded)
+    return found
+
+
+def _compose(
+    setting: Setting, dates: Dates, notices: Sequence[Notice], excluded: dict[int, str]
+) -> Composition:
     ids, held, day = setting.members, None, dates.chaining
     if dates.cutoff is not None:
-        setting = replace(setting, cutoff=dates.cutoff)
+        setting = replace(setting, cutoff=dates.cutoff, reviewed=day)
         held = review(setting, dates.cutoff, excluded, initial=dates.initial)
         ids = held.ids[held.selected]
     made = swaps(setting, ids, [*notices, *standing(setting, ids, day)], day, excluded)

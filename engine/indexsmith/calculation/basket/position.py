@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.job import State
-from indexsmith.days import Day, iso, to_day
+from indexsmith.days import NO_DAY, Day, iso, to_day
 from indexsmith.market.instruments import Instruments
 
 
@@ -23,7 +23,11 @@ class Position:
     entries: Holdings = field(default_factory=Holdings)
     """`p0` and `q0` of every instrument that has ever been a member."""
     cutoff: Day | None = None
-    """That of the last review."""
+    reviewed: Day | None = None
+    """The day of the last review, whose data was that of `cutoff`."""
+    exchanges: tuple[str, ...] = ()
+    exchanges_until: Day = NO_DAY
+    """Up to this day the schedule follows `exchanges`, and not the members'."""
 
     def pack(self, instruments: Instruments) -> State:
         return {
@@ -34,6 +38,10 @@ class Position:
             "holdings": self.holdings.pack(instruments),
             "entries": self.entries.pack(instruments),
             "cutoff": None if self.cutoff is None else iso(self.cutoff),
+            "reviewed": None if self.reviewed is None else iso(self.reviewed),
+            "exchanges": [iso(self.exchanges_until), *self.exchanges]
+            if self.day <= self.exchanges_until
+            else [],
         }
 
     @staticmethod
@@ -47,4 +55,7 @@ class Position:
             Holdings.unpack(state["holdings"], instruments),
             Holdings(entries.ids, {name: entries[name] for name in ("p0", "q0")}),
             state["cutoff"] and to_day(state["cutoff"]),
+            state["reviewed"] and to_day(state["reviewed"]),
+            tuple(state["exchanges"][1:]),
+            to_day(state["exchanges"][0]) if state["exchanges"] else NO_DAY,
         )

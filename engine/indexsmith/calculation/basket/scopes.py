@@ -39,6 +39,7 @@ class Setting:
     basis: Num | None = None
     """For each of `members`, what its weight was in proportion to."""
     cutoff: Day | None = None
+    reviewed: Day | None = None
     chaining_day: Day | None = None
     listed_on: Day | None = None
     """The day for which parent lists are read, if not each scope's own."""
@@ -275,7 +276,8 @@ def _ended(scope: Members) -> Flags:
     setting, actions = scope.setting, scope.setting.market.actions
     now = scope.day if setting.chaining_day is None else setting.chaining_day
     rows = actions.notices[type_mask(ENDING_ACTIONS)[actions.types[actions.notices]]]
-    rows = rows[(actions.known[rows] <= now) & (actions.days[rows] <= (setting.listed_on or now))]
+    first = now if setting.chaining_day is None else setting.calendar.shift(now, 1)
+    rows = rows[(actions.known[rows] <= now) & (actions.days[rows] <= first)]
     if not len(rows):
         return np.zeros(scope.size, bool)
     closes = setting.market.closes

@@ -1,0 +1,48 @@
+"""The day on which a basket starts, and the dates of its first composition."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from indexsmith.calculation.basket.composition import Dates
+from indexsmith.calculation.basket.scopes import Setting
+from indexsmith.calculation.job import Job
+from indexsmith.calculation.records import Warned
+from indexsmith.days import Day, iso
+from indexsmith.errors import DataError, Fault, Location
+from indexsmith.market.closes import Closes
+
+
+def first_day(job: Job, closes: Closes) -> Day:
+    """The job's own first day, or the base date if the prices begin too late for the history before it."""
+    methodology, day = job.series.methodology, job.first_day
+    if _lacks_history(job, closes):
+        day = methodology.base.day
+    needed = day if job.opening else methodology.base.day
+    if day < closes.first or closes.last < methodology.calendar.on_or_before(needed):
+        raise DataError(
+            f"it needs prices on {iso(day if day < closes.first else needed)} to start, "
+            f"but they run from {iso(closes.first)} to {iso(closes.last)}.",
+            "Take it over on a day of the data with --start and --level, or with --start-of.",
+            Location(closes.table.file),
+        )
+    return day
+
+
+def _lacks_history(job: Job, closes: Closes) -> bool:
+    return not job.opening and job.first_day < min(closes.first, job.series.methodology.base.day)
+
+
+def warnings(job: Job, closes: Closes) -> Iterator[Warned]:
+    if _lacks_history(job, closes):
+        cause = f"there is no history before the base date: the prices begin on {iso(closes.first)}."
+        yield Warned(closes.first, Fault(cause, f"It needs them from {iso(job.first_day)}."))
+
+
+def dates(job: Job, setting: Setting, day: Day) -> Dates:
+    """A start is weighted on its own closes. It selects on them too, unless it is a review with a cutoff."""
+    rule, cutoff = setting.rules.selection, day
+    if rule.cutoff and setting.schedule.falls_on(rule.at, day):
+        scheduled = setting.schedule.previous(rule.cutoff, day)
+        cutoff = scheduled if scheduled >= setting.market.closes.first else day
+    return Dates(day, day, cutoff, initial=day == job.series.methodology.base.day)
