@@ -15,6 +15,7 @@ from indexsmith.rulebook import Shelf, basket, catalogue_paths, derived, rules
 from indexsmith.rulebook.basket_words import basket_words
 from indexsmith.rulebook.derived_words import OPTIONS
 from indexsmith.site import language_reference
+from indexsmith.site.chapters.weighting import counts_give_weights
 from indexsmith.site.format_reference import format_reference
 from indexsmith.site.guide import guide
 from indexsmith.site.logic import opposite
@@ -135,6 +136,20 @@ def test_an_edited_formula_is_the_one_that_is_typeset(tmp_path):
     text = variation(tmp_path, "dax", "level:\n  formula: K * sum(p * q * c) / 77")
     assert "level=K⋅∑ipi⋅qi⋅ci77 " in text
     assert "The chaining factor." in text
+
+
+def test_weights_that_the_counts_ignore_are_not_claimed(tmp_path, methodologies):
+    assert all(
+        counts_give_weights(version)
+        for methodology in methodologies
+        if methodology.kind == "basket"
+        for version in next(iter(methodology.series.values())).versions
+    )
+    text = variation(tmp_path, "dax", "weighting: {by: 1}")  # the inherited count is still that of the shares
+    assert "weighted equally" not in text
+    assert "No company weighs more than 10% in the target weights." in text
+    text = variation(tmp_path, "dax", "weighting: {by: 1, count: weight / price / free_float}")
+    assert "The members are weighted equally." in text
 
 
 def test_an_amendment_that_only_reorders_the_caps_is_shown(tmp_path):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,9 +21,11 @@ SETTINGS = "mkdocs.yml"
 def write_project(folder: Path, methodologies: Sequence[Methodology], figures: Figures | None) -> None:
     """`mkdocs.yml` and `docs/` with all generated pages. Building them needs nothing of Indexsmith."""
     docs = folder / "docs"
-    shutil.copytree(DOCS, docs, copy_function=shutil.copyfile)
-    for path, content in generated(methodologies, figures).items():
-        (docs / path).parent.mkdir(exist_ok=True)
+    manual = {
+        path.relative_to(DOCS).as_posix(): path.read_bytes() for path in DOCS.rglob("*") if path.is_file()
+    }
+    for path, content in (manual | generated(methodologies, figures)).items():
+        (docs / path).parent.mkdir(parents=True, exist_ok=True)
         (docs / path).write_bytes(content)
     settings = yaml.safe_load((ROOT / SETTINGS).read_text("utf-8"))
     del settings["hooks"], settings["watch"]

@@ -11,6 +11,7 @@ from indexsmith.rulebook.basket import Optimisation
 from indexsmith.rulebook.reader import section
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.chapters.dates import calendar_name, hours, recurrence
+from indexsmith.site.chapters.weighting import counts_give_weights
 from indexsmith.site.figures import Figures
 from indexsmith.site.markup import NOTHING, fill, guide_link, joined, prose, table, tag
 from indexsmith.site.phrasing import literal
@@ -68,6 +69,8 @@ def _of_basket(rules: BasketRules) -> dict[str, str]:
     caps = [
         fill("{} for each {}", words.noun(cap.limit), words.label(cap.each)) for cap in rules.weighting.caps
     ]
+    if not counts_give_weights(rules):
+        weights, caps = "by the members' counts", []
     most = "" if rules.selection.warns_if_short else "up to "
     facts = {
         "Members": most + words.noun(take) if take else "all that qualify",

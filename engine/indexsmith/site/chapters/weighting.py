@@ -2,19 +2,56 @@
 
 from __future__ import annotations
 
-from indexsmith.language.syntax import Defined, Name
+from collections import Counter
+
+from indexsmith.language.syntax import Binary, Call, Defined, Name, Node, bare
 from indexsmith.rulebook import BasketRules
 from indexsmith.rulebook.basket import Optimisation
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.chapters.dates import on_event
 from indexsmith.site.markup import fill, joined, tag
+from indexsmith.site.terms import Terms
 from indexsmith.site.words import places
+
+
+def _factors(node: Node, terms: Terms, power: int = 1) -> Counter[Node]:
+    """The factors of a product that differ between members, each with its power. Rounding is passed over."""
+    found: Counter[Node] = Counter()
+    match node := bare(node):
+        case Call(name="round" | "floor" | "ceil"):
+            return _factors(node.arguments[0], terms, power)
+        case Binary(operator="*" | "/"):
+            found.update(_factors(node.left, terms, power))
+            found.update(_factors(node.right, terms, power if node.operator == "*" else -power))
+        case _ if terms.each(node):
+            found[node] = power
+    return found
+
+
+def counts_give_weights(rules: BasketRules) -> bool:
+    """Whether price times count is the capped weight. A rule may give a `count` that ignores its `by`."""
+    rule, terms = rules.weighting, Terms(rules, rules.weighting.count.context)
+    held = _factors(Binary("*", rule.count.tree, Name("price")), terms)
+    if "ff" in rules.level.names:
+        held.update(_factors(rule.free_float.tree, terms))
+    if held == Counter([Name("weight")]):
+        return True
+    capped = held.pop(Name("cap_factor"), 0) == 1 or not rule.caps
+    return capped and not isinstance(rule.by, Optimisation) and held == _factors(rule.by.tree, terms)
 
 
 def weighting(rules: BasketRules) -> Chapter:
     chapter, rule = Chapter("Weighting", rules, "weighting"), rules.weighting
+    if not (faithful := counts_give_weights(rules)):
+        chapter.say(
+            "The counts below decide what the index holds.",
+            "The holdings may differ from the target weights, which are worked out first.",
+        )
     if isinstance(rule.by, Optimisation):
         _optimised(chapter, rule.by)
+    elif not faithful:
+        chapter.say("Each member's target weight is in proportion to its basis:")
+        chapter.show(chapter.equation("basis", rule.by))
     elif rule.by.constant is not None:
         chapter.say("The members are weighted equally.")
     elif isinstance(rule.by.tree, Name | Defined):
@@ -24,10 +61,13 @@ def weighting(rules: BasketRules) -> Chapter:
         chapter.show(chapter.equation("basis", rule.by))
     if len(rule.caps) > 1:
         chapter.say("The caps apply one after the other.")
+    words = "No {} weighs more than {} " + (
+        "when the weights are set." if faithful else "in the target weights."
+    )
     for number, cap in enumerate(rule.caps):
         group = "member" if cap.each.tree == Name("id") else chapter.label(cap.each)
         chapter.say(
-            fill("No {} weighs more than {} when the weights are set.", group, chapter.noun(cap.limit)),
+            fill(words, group, chapter.noun(cap.limit)),
             fill(
                 "The excess goes to the others{} in proportion, again and again until none is over the cap.",
                 fill(" of the same {}", chapter.label(cap.within)) if cap.within else "",
