@@ -50,7 +50,8 @@ class Num:
     """An array of one dimension (members) or two (days by members).
 
     Given only `value`, each element is the decimal that its float was read from, unless `held` has a
-    fraction in its place. The result of an operation has a `rule` instead.
+    fraction in its place. The result of an operation has a `rule` instead. That is evaluated late,
+    so no array that was given to a `Num`, a mask included, may be changed afterwards.
     """
 
     __slots__ = ("_error", "_held", "_memo", "_rule", "value")

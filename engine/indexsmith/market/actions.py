@@ -55,7 +55,7 @@ class Actions:
         days, announced = columns.full_dates(table, "ex_date"), columns.dates_or_none(table, "announced")
         ids, types = instruments.known(table, columns.full_labels(table, "id")), _type_codes(table)
         known = np.where(announced == NO_DAY, days, np.minimum(announced, days))
-        order = np.flatnonzero((known <= horizon) | (days <= ahead))
+        order = np.flatnonzero((known <= horizon) | ((known == days) & (days <= ahead)))
         order = order[
             np.argsort(
                 ((days.astype(np.int64) << 36) + (ids.astype(np.int64) << 4) + types)[order], kind="stable"

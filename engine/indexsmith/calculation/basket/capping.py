@@ -97,7 +97,7 @@ def _cut(totals: Num, groups: _Groups, rounds: list[Round]) -> Num | None:
     while over.any():
         number += 1
         rounds.append(Round(groups.cap, limit, number, groups.names(over), lifted.take(over)))
-        capped |= over
+        capped = capped | over
         left = shares - Num(np.bincount(pools, capped, count).astype(float)) * limit
         free = Num.where(capped, 0, weights)
         lift = (left / free.totals(pools, count)).take(pools) if groups.outer else left / free.total()

@@ -1,0 +1,53 @@
+"""Changes of members that the rules of the catalogue do not show."""
+
+from indexsmith import calc, trading_days
+from support.running import read_rows, write_rule, write_tables
+from support.small import Run, actions
+
+CLOSES = {"A": [100] * 3, "B": [50] * 3, "C": [20] * 3}
+DECISIONS = "date,index,decision,id,new_id,until,by,reason\n"
+
+
+def test_a_decision_about_a_company_that_is_no_member_gives_a_warning(tmp_path):
+    run = Run(
+        tmp_path, CLOSES, decisions=DECISIONS + "2024-03-13,small,remove,C,,,Synthetic committee,a test"
+    )
+    assert "the decision to remove C on 2024-03-13 changes nothing" in run.warnings[0]
+
+
+def test_an_excluded_company_has_the_committee_s_reason(tmp_path):
+    run = Run(
+        tmp_path, CLOSES, decisions=DECISIONS + "2024-03-01,small,exclude,A,,,Synthetic committee,a test"
+    )
+    assert run.column("selection", "reason", selected="false") == [
+        "excluded, decided by Synthetic committee: a test"
+    ]
+
+
+def test_a_delisting_that_the_rule_ignores_gives_a_warning(tmp_path):
+    run = Run(tmp_path, CLOSES, "changes: null", actions=actions("2024-03-13,A,delisting"))
+    assert "the delisting of A on 2024-03-13 does not change the members" in run.warnings[0]
+
+
+def test_new_members_exchanges_do_not_repeat_the_adjustment_day(tmp_path):
+    """New York's last full session of November 2013 was on the 27th, and that of Paris on the 29th."""
+    rule = """
+        id: sessions
+        extends: top-three
+        base: {date: 2013-11-20, level: 100}
+        sessions: {of: exchange}
+        schedule: {rebalancing: {day: last trading day}}
+        selection: {take: 1}
+    """
+    days = [day.isoformat() for day in trading_days("weekdays", "2013-11-20", "2013-12-02")]
+    data = write_tables(
+        tmp_path / "data",
+        instruments="id,name,currency,exchange\nN,Synthetic N,EUR,XNYS\nP,Synthetic P,EUR,XPAR",
+        prices=[
+            {"date": day, "id": id_, "close": close}
+            for n, day in enumerate(days)
+            for id_, close in (("N", 100), ("P", 99 + n))
+        ],
+    )
+    members = read_rows(calc(write_rule(tmp_path, rule), data).csv("constituents"))
+    assert [(row["date"], row["id"]) for row in members] == [("2013-11-20", "N"), ("2013-11-27", "P")]
