@@ -50,7 +50,7 @@ def forecast(
     """
     day, lines, warnings = day_of(date), dict[Key, dict[str, bytes]](), list[Fault]()
     with open_source(rules, data, store, variant, opening(start, level), starts) as source:
-        for job in _baskets(source):
+        for job in _baskets(source, day):
             with about(job):
                 market, state = source.market(job, day), source.state_before(job, day)
                 if assumed := not source.store and lacks_start(job, market):
@@ -95,7 +95,7 @@ def portfolio(
         raise UsageError(f"the actions cannot be listed for {days} days.", f"Give from 1 to {MOST_DAYS}.")
     day, lines, warnings = day_of(date), dict[Key, dict[str, bytes]](), list[Fault]()
     with open_source(rules, data, store, variant, opening(start, level), starts) as source:
-        for job in _baskets(source):
+        for job in _baskets(source, day):
             calendar = job.series.methodology.calendar
             if not calendar.is_open(day) and day != job.first_day:
                 warnings.append(Fault(f"{job.key[0]}: {iso(day)} is no trading day, and has no portfolio."))
@@ -123,12 +123,15 @@ def _require_later_prices(market: Market, day: Day) -> None:
         )
 
 
-def _baskets(source: Source) -> list[Job]:
+def _baskets(source: Source, day: Day) -> list[Job]:
     """An index that follows other series has no members, and is passed over."""
-    if baskets := [job for job in source.jobs if job.series.methodology.kind == "basket"]:
-        return sorted(baskets, key=lambda job: job.key)
-    names = ", ".join(dict.fromkeys(job.key[0] for job in source.jobs))
-    raise UsageError(f"there is no basket among the indices: {names}.", "Name an index that has members.")
+    if not (baskets := [job for job in source.jobs if job.series.methodology.kind == "basket"]):
+        names = ", ".join(dict.fromkeys(job.key[0] for job in source.jobs))
+        raise UsageError(f"there is no basket among the indices: {names}.", "Name an index that has members.")
+    for job in (job for job in baskets if day < job.first_day):
+        cause = f"{job.series}: it starts on {iso(job.first_day)}, after {iso(day)}."
+        raise UsageError(cause, "Ask for a later day.")
+    return sorted(baskets, key=lambda job: job.key)
 
 
 def _finished(

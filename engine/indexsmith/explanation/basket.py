@@ -47,7 +47,7 @@ def _changes(trail: Trail, period: Period, instrument: int | None = None) -> Ite
 def _history(trail: Trail, period: Period) -> Iterator[Explanation]:
     yield from actions.adjustments(period, trail.scope.setting)
     if period.chained:
-        yield chaining.factor(period.chained, period.exact_levels[period.chained])
+        yield chaining.factor(period.chained, period.positions[period.chained])
     if changes := tuple(_changes(trail, period)):
         yield Explanation("changes of members", parts=changes)
     if period.weighted:
@@ -80,5 +80,8 @@ def _choices(trail: Trail, period: Period, instrument: int) -> Iterator[Explanat
     if period.reviewed:
         yield selection.verdict(period.reviewed, instrument)
     yield from _changes(trail, period, instrument)
-    if period.weighted:
-        yield from chaining.count(period.weighted, period.exact_levels[period.weighted], instrument)
+    if instrument in period.entries:
+        change, setting = period.entries[instrument]
+        yield from chaining.entry(change, setting, period.positions[change])
+    elif period.weighted:
+        yield from chaining.count(period.weighted, period.positions[period.weighted], instrument)

@@ -9,8 +9,9 @@ from fractions import Fraction
 import numpy as np
 
 from indexsmith.calculation.basket.capping import percent
+from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Chained, Changed
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes import Members, Setting
 from indexsmith.calculation.basket.weighting import Weights
 from indexsmith.days import iso
 from indexsmith.exact import fixed
@@ -21,9 +22,10 @@ from indexsmith.explanation.working import Working, basket_places
 from indexsmith.language import Scope
 from indexsmith.rulebook import BasketRules
 from indexsmith.rulebook.basket import Optimisation
+from indexsmith.rulebook.basket_words import LEAVER
 
 
-def factor(chained: Chained, exact_level: Fraction | None) -> Explanation:
+def factor(chained: Chained, position: Position) -> Explanation:
     """`K`, or how else the new portfolio came to be worth the level."""
     scope, rules = chained.scope, chained.scope.setting.rules
     rule, places = rules.chaining, basket_places(rules)
@@ -44,7 +46,7 @@ def factor(chained: Chained, exact_level: Fraction | None) -> Explanation:
         note = "The level formula on the new portfolio, with a chaining factor of 1."
         return Working(rules, scope.plus(K=Fraction(1))).of(name, rules.level, "level", "formula", note=note)
 
-    terms = scope.plus(interim=chained.interim, level=chained.level, exact_level=exact_level)
+    terms = scope.plus(interim=chained.interim, level=chained.level, exact_level=position.exact_level)
     worked = Working(rules, terms, 0, places, origin).of("K", rule.factor, "chaining", "factor")
     return replace(worked, value=shown(scope.get("K"), places["K"]), facts=facts)
 
@@ -98,7 +100,7 @@ def weighting(chained: Chained) -> Explanation:
     return Explanation("weighting", note=note, facts=facts, rule=place, parts=tuple(parts))
 
 
-def count(chained: Chained, exact_level: Fraction | None, instrument: int) -> Iterator[Explanation]:
+def count(chained: Chained, position: Position, instrument: int) -> Iterator[Explanation]:
     """The count that a regular chaining gave an instrument, if it weighted it."""
     assert chained.composition
     weights, setting, rules = chained.composition.weights, chained.scope.setting, chained.scope.setting.rules
@@ -109,7 +111,9 @@ def count(chained: Chained, exact_level: Fraction | None, instrument: int) -> It
         setting, fixing.ids, fixing.day, days=np.asarray(fixing.days) if np.ndim(fixing.days) else None
     )
     given = {"weight": weights.weights, "cap_factor": weights.cap_factors}
-    working = Working(rules, scope.plus(level=chained.level, exact_level=exact_level, **given), row, places)
+    working = Working(
+        rules, scope.plus(level=chained.level, exact_level=position.exact_level, **given), row, places
+    )
     worked = working.of(f"q of {iso(chained.day)}", rule.count, "weighting", "count")
     parts = list(worked.parts)
     if not isinstance(rule.by, Optimisation):
@@ -126,3 +130,15 @@ def count(chained: Chained, exact_level: Fraction | None, instrument: int) -> It
         )
         worked = replace(after, parts=(replace(worked, name="q"),))
     yield worked
+
+
+def entry(record: Changed, setting: Setting, position: Position) -> Iterator[Explanation]:
+    """The count of a member that entered between two regular chainings. `position` is from before that."""
+    swap, change, rules = record.swap, record.swap.notice.change, setting.rules
+    values = dict.fromkeys(LEAVER) | {"level": position.level, "exact_level": position.exact_level}
+    if len(leaver := position.holdings.only(position.holdings.ids == swap.leaver)):
+        last = leaver.scope(setting, record.day, leaver.local_prices(setting, record.day)[0])
+        values |= {name: last.get(name.removeprefix("leaver_")).exact(0) for name in LEAVER}
+    working = Working(rules, Members(setting, np.array([swap.entrant]), record.day, values))
+    if change.count:
+        yield working.of(f"q of {iso(record.day)}", change.count, "changes", change.name, "count")

@@ -100,7 +100,7 @@ def _ranking(review: Review, instrument: int) -> Iterator[Explanation]:
         most = working.of("limit", limit.take, "selection", "limits", number, "take")
         yield replace(most, facts={limit.per.text: group, "selected": ", ".join(holders)})
     for number, tier in enumerate(rule.tiers):
-        name, path = f"tier {tier.name or number + 1}", ("selection", "admit", number)
+        name, path = f"tier {tier.name}", ("selection", "admit", number)
         own = tuple(working.of("key", key, *path, "rank", n) for n, key in enumerate(tier.rank))
         if tier.where:
             test = working.of(name, tier.where, *path, "where")

@@ -57,11 +57,9 @@ def _require_close(source: Source, engine: Basket | Recurrence, day: Day) -> Non
     if not calendar.is_open(day):
         remedy = f"The trading day before it is {iso(calendar.on_or_before(day))}."
         raise UsageError(f"{iso(day)} is no trading day, and has no level.", remedy)
-    if not source.store and day > (last := engine.last_day()):
-        cause = (
-            f"the data ends on {iso(last)}, before {iso(day)}." if last > first else "its data is missing."
-        )
-        raise DataError(cause, "`indexsmith check --data` lists what the rule needs.")
+    last = engine.last_day()
+    if not source.store and day > last and (last > first or isinstance(engine, Basket)):
+        raise DataError(f"the data ends on {iso(last)}, before {iso(day)}.", "Ask for an earlier day.")
 
 
 def _amendment(job: Job, day: Day) -> Iterator[Explanation]:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from fractions import Fraction
+from dataclasses import dataclass, field, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from indexsmith.calculation.basket.adjustments import Step
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.holdings import FORMULA, Holdings
+from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Adjusted, Chained, Changed, Valued
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes import Members, Setting
 from indexsmith.calculation.records import Published, Record
 from indexsmith.days import Day
 from indexsmith.exact import Ints, Num, fixed
@@ -68,30 +69,40 @@ class Period:
     weighted: Chained | None = None
     """The last chaining that set the counts."""
     chained: Chained | None = None
-    exact_levels: dict[Chained, Fraction] = field(default_factory=dict)
-    """At `weighted` and at `chained`."""
     adjusted: list[Adjusted] = field(default_factory=list)
     """Since `weighted`."""
     changes: list[Changed] = field(default_factory=list)
     """Since `reviewed`, and with it."""
+    entries: dict[int, tuple[Changed, Setting]] = field(default_factory=dict)
+    """How instruments have entered since `weighted`."""
+    positions: WeakKeyDictionary[Record, Position] = field(default_factory=WeakKeyDictionary)
+    """Where the basket stood after a chaining, or before a change."""
 
-    def add(self, record: Record, exact_level: Fraction) -> None:
+    def add(self, record: Record, position: Position) -> None:
         if isinstance(record, Adjusted):
             self.adjusted.append(record)
         elif isinstance(record, Changed):
             self.changes.append(record)
-        elif isinstance(record, Chained) and record.reason:
-            self.chained = record
-            if record.composition:
-                self.weighted, self.exact_levels, self.adjusted = record, {}, []
-            self.exact_levels[record] = exact_level
-            if record.composition and record.composition.review:
-                self.reviewed = record
-                self.changes = [each for each in self.changes if each.day == record.day]
+            self.positions[record] = replace(position)
+        elif isinstance(record, Chained):
+            self._chained(record)
+            self.positions[record] = replace(position)
+
+    def _chained(self, record: Chained) -> None:
+        made = [each for each in self.changes if each.day == record.day]
+        self.chained = record if record.reason else self.chained
+        if record.composition:
+            self.weighted, self.adjusted, self.entries = record, [], {}
+        else:
+            regular = self.weighted.composition.swaps if self.weighted and self.weighted.composition else []
+            unscheduled = (each for each in made if each.swap not in regular)
+            self.entries |= {each.swap.entrant: (each, record.scope.setting) for each in unscheduled}
+        if record.composition and record.composition.review:
+            self.reviewed, self.changes = record, made
 
     def events(self) -> Iterator[Event]:
         """Those that count in a member's holding: none from before it last entered."""
-        entered = {each.swap.entrant: each.day for each in self.changes}
+        entered = {instrument: change.day for instrument, (change, _) in self.entries.items()}
         for step, before, after in (each for record in self.adjusted for each in record.steps):
             for row in np.flatnonzero(step.types).tolist():
                 event = Event(step, row, before, after)
@@ -113,7 +124,7 @@ class Trail:
         for until in (day - 1, day):
             for record in engine.advance(until):
                 self.published = published_on(record, day) or self.published
-                (self.closing if self.valued else self.past).add(record, engine.position.exact_level)
+                (self.closing if self.valued else self.past).add(record, engine.position)
                 if isinstance(record, Valued) and record.days[-1] == day:
                     self.valued = record
                 elif isinstance(record, Valued | Chained) and not self.valued:

@@ -15,7 +15,18 @@ from indexsmith.explanation.wording import UNKNOWN, cited, picked, shown, spelt
 from indexsmith.language import Expression, Scope, Value
 from indexsmith.language.evaluator import program
 from indexsmith.language.scope import Frame
-from indexsmith.language.syntax import Call, Choice, Defined, Literal, Name, Node, Unary, bare, constants
+from indexsmith.language.syntax import (
+    Call,
+    Choice,
+    Defined,
+    Listing,
+    Literal,
+    Name,
+    Node,
+    Unary,
+    bare,
+    constants,
+)
 from indexsmith.market.actions import type_mask
 from indexsmith.rulebook import BasketRules, Rules
 
@@ -74,7 +85,7 @@ class Working:
             return f'"{value}"' if isinstance(value, str) else self._shown(node, value)
 
         numbers, value = spelt(tree, instead), self._shown(tree, self.value(tree, expression))
-        formula = "" if isinstance(tree, Literal) else spelt(tree)
+        formula = "" if isinstance(tree, Literal | Listing) and not terms else spelt(tree)
         parts = tuple(filter(None, terms.values()))
         if isinstance(tree, Call) and _is_term(tree):
             parts = parts[0].parts if parts else ()

@@ -16,8 +16,7 @@ from indexsmith.calculation.basket.scopes import Members, positions
 from indexsmith.calculation.encoding import Column, Decimals, Lines
 from indexsmith.calculation.records import Record
 from indexsmith.calculation.tables import portfolio_columns
-from indexsmith.days import Day, iso
-from indexsmith.errors import UsageError
+from indexsmith.days import Day
 from indexsmith.exact import Labels, Num
 from indexsmith.explanation.trail import last_close, published_on
 from indexsmith.rulebook.basket_words import ACTIONS, PRICE_ACTIONS
@@ -76,10 +75,6 @@ class Evening:
     """The close of `day`, which is the horizon of the engine's market, and the opening of the next day."""
 
     def __init__(self, engine: Basket, day: Day) -> None:
-        if day < engine.position.day:
-            raise UsageError(
-                f"it starts on {iso(engine.position.day)}, after {iso(day)}.", "Ask for a later day."
-            )
         self._engine, self._day = engine, day
         self.level: str | None = None
         """As published."""

@@ -15,7 +15,7 @@ from indexsmith.calculation.encoding import Decimals, Lines
 from indexsmith.calculation.records import Record, Warned
 from indexsmith.calculation.tables import Tabulator, portfolio_columns
 from indexsmith.days import Day, iso
-from indexsmith.errors import Fault, UsageError
+from indexsmith.errors import Fault
 from indexsmith.exact import Ints, Labels, Num
 
 TABLES = ("forecast", "constituents", "selection")
@@ -73,10 +73,6 @@ class Forecast:
 
 def foresee(engine: Basket, day: Day) -> Forecast:
     """The first regular chaining on or after `day`, which is the horizon of the engine's market."""
-    if day < engine.position.day:
-        raise UsageError(
-            f"it starts on {iso(engine.position.day)}, after {iso(day)}.", "Ask for a later day."
-        )
     members, warnings = None, list[Fault]()
     for record in _onward(engine, day):
         if isinstance(record, Valued) and record.days[-1] <= day:
