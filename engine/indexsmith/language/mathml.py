@@ -35,7 +35,7 @@ _FENCES = {"floor": "⌊⌋", "ceil": "⌈⌉", "abs": "||"}
 _SHORT = re.compile(r"([A-Za-z]{1,2})(?:_([A-Za-z0-9]{1,2})|([0-9]+))?")
 _GAP = '<mspace width="0.4em"></mspace>'
 _NARROW_SPACE = "\u202f"
-_LONG_CONDITION = 28  # characters, beyond which the parts of a case's condition stand one below the other
+_LONG = 28  # characters, beyond which the parts of a case's condition stand one below the other
 
 
 def identifier(name: str, *, symbol: str = "", each: bool = False) -> str:
@@ -180,7 +180,7 @@ class _Setter:
 
     def _condition(self, node: Node, opening: str) -> list[str]:
         whole = self.at_least(_FALLBACK, node)
-        long = len(re.sub("<[^>]*>", "", whole)) > _LONG_CONDITION
+        long = len(re.sub("<[^>]*>", "", whole)) > _LONG
         if not (long and isinstance(node, Binary) and node.operator in ("and", "or")):
             return [_row(_word(opening, first=True), whole)]
         return [

@@ -14,7 +14,7 @@ from markupsafe import Markup
 
 from indexsmith.documents import Map
 from indexsmith.language import Expression
-from indexsmith.language.mathml import identifier, is_short
+from indexsmith.language.mathml import chain, identifier, is_short
 from indexsmith.language.syntax import Call, Defined, Name, Node, bare, constants, walk
 from indexsmith.rulebook import Rules
 from indexsmith.site.logic import truth
@@ -148,7 +148,7 @@ class Chapter:
             elif (words := _in_words(node, phraser, terms)) is not None:
                 meaning = joined([meaning, words], " ")
             else:
-                meaning += self._equation(symbol, node.body, terms)
+                meaning += self._equation("", node.body, terms)
         origin = joined(_origin(at(self.rules.document, ("data", node.name))), " ")
         meaning = joined([meaning, origin], " ")
         entry, plain = terms.entry(node.name), isinstance(node, Name) and not origin
@@ -156,10 +156,10 @@ class Chapter:
             str(entry.get("section", "")),
             isinstance(node, Defined) and terms.value(node) is None,
         )
+        named = "symbol" in entry and not is_short(node.name)  # sentences use its name, formulas its symbol
+        label = joined([math(symbol), tag("small", spaced(node.name)) if named else ""], " ")
         lettered = (is_short(node.name) or "symbol" in entry) and not worked_out
-        self._legend[key] = (
-            Statement("term", math(symbol), meaning, section, lettered, plain) if meaning else None
-        )
+        self._legend[key] = Statement("term", label, meaning, section, lettered, plain) if meaning else None
 
 
 def _origin(attribute: Map) -> Iterator[str]:
@@ -182,9 +182,9 @@ def _in_words(node: Defined, phraser: Phraser, terms: Terms) -> Markup | None:
     kind = terms.kind(node)
     if kind == "condition":
         return fill("It holds if {}.", phraser.clause(node.body))
-    body = bare(node)
-    looks_back = isinstance(body, Call) and body.name.endswith("_over")
-    return fill("It is {}.", phraser.noun(node.body)) if kind != "number" or looks_back else None
+    parts = chain(bare(node), "+")
+    wordy = all(isinstance(part, Call) and part.name.endswith(("_over", "rank")) for part in parts)
+    return fill("It is {}.", phraser.noun(node.body)) if kind != "number" or wordy else None
 
 
 def blocks(statements: list[Statement]) -> Iterator[Markup]:

@@ -117,6 +117,8 @@ class Phraser:
                     return self.noun(node.left)
                 side = "after" if node.operator == "+" else "before"
                 return fill("{} {} {}", self._part(node.right), side, self._part(node.left))
+            case Binary("+", Call(name="rank"), Call(name="rank")):
+                return fill("{}, plus {}", self.noun(node.left), self.noun(node.right))
             case Call() if (words := self._call(node)) is not None:
                 return words
         return self.formula(node)
