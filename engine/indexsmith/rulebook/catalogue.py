@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os.path
 from collections.abc import Iterable, Iterator
 from functools import cache
 from os import PathLike
@@ -10,7 +11,7 @@ from typing import TypeAlias
 
 from indexsmith.bundle import RULES
 from indexsmith.calendar import CalendarShelf
-from indexsmith.documents import read_document
+from indexsmith.documents import Map, read_document
 from indexsmith.errors import Fault, Location, RuleError, UsageError, suggest
 from indexsmith.rulebook.derived import DerivedRules, Input
 from indexsmith.rulebook.inheritance import Lineage
@@ -46,6 +47,7 @@ class Shelf:
         self._by_path: dict[Path, Methodology] = {}
         self._by_id = {methodology.id: methodology for methodology in methodologies}
         self._folders: dict[str, Path] = {}
+        self._ancestries: dict[Series, tuple[list[Series], int]] = {}
 
     def load(self, rules: RuleNames | None) -> list[Methodology]:
         """The methodologies named; None is the catalogue without its examples. Raises all faults at once."""
@@ -64,6 +66,7 @@ class Shelf:
                 faults.append(Fault(cause, "Give each index its own.", methodology.document.place("id")))
             self._folders[methodology.id] = path.parent
         self._by_id |= loaded
+        self._ancestries.clear()
         for series in (series for methodology in loaded.values() for series in methodology.series.values()):
             try:
                 self.ancestry(series)
@@ -81,21 +84,16 @@ class Shelf:
             path = Path(name)
             if isinstance(name, str) and name in catalogue_paths():
                 yield catalogue_paths()[name]
-            elif path.is_dir():
+            elif os.path.isdir(path):  # noqa: PTH112 (pathlib raises for a name that is too long)
                 if not (files := [file for file in rule_files(path) if _may_be_index(file)]):
                     raise UsageError(
                         f"the folder `{name}` holds no rule file.", "A rule is a YAML file with an `id`."
                     )
                 yield from files
-            elif path.exists():
+            elif os.path.exists(path):  # noqa: PTH110
                 yield path
             else:
-                remedy = (
-                    "Check the path."
-                    if path.suffix or len(path.parts) > 1
-                    else suggest(str(name), catalogue_paths())
-                )
-                raise RuleError(f"`{name}` is neither an index of the catalogue nor a file.", remedy)
+                raise RuleError(f"`{name}` is neither an index of the catalogue nor a file.", _nearest(path))
 
     def read(self, path: Path) -> Methodology:
         if (key := path.resolve()) not in self._by_path:
@@ -118,12 +116,16 @@ class Shelf:
             raise RuleError(
                 f"the indices follow each other: {' -> '.join(map(str, line))}.", "Break the cycle.", place
             )
-        if len(line) > MOST_GENERATIONS:
+        if len(line) + self._ancestries.get(series, ((), 0))[1] > MOST_GENERATIONS:
             raise RuleError(
                 f"indices follow each other more than {MOST_GENERATIONS} deep.", "Join some.", place
             )
-        above = [each for parent in self.parents(series) for each in self.ancestry(parent, line)]
-        return list(dict.fromkeys([*above, series]))
+        if series not in self._ancestries:  # or a ladder of diamonds would be climbed by every path
+            parents = self.parents(series)
+            above = [each for parent in parents for each in self.ancestry(parent, line)]
+            depth = max((1 + self._ancestries[parent][1] for parent in parents), default=0)
+            self._ancestries[series] = list(dict.fromkeys([*above, series])), depth
+        return list(self._ancestries[series][0])
 
     def _parent(self, child: Series, source: Input) -> Series:
         parent = self._find(source.index or "", self._folders.get(child.methodology.id), source.location)
@@ -148,10 +150,24 @@ class Shelf:
         return self._by_id[index]
 
 
+def _nearest(path: Path) -> str:
+    """A remedy for a name that is not found."""
+    beside = [str(file) for file in path.parent.glob("*.y*ml") if not file.stem.endswith(".test")]
+    if (file := f"{path}.yaml") in beside:
+        return f"Did you mean `{file}`? A rule of your own is named by its path."
+    if path.suffix or len(path.parts) > 1:
+        return near if (near := suggest(str(path), beside)).startswith("Did") else "Check the path."
+    return suggest(str(path), [*catalogue_paths(), *beside])
+
+
+def is_index(document: Map) -> bool:
+    """False for blocks, calendars and other YAML. A rule with a `name` is an index that lacks its `id`."""
+    named = "name" in document and not {"extends", "kind", "base", "variants"}.isdisjoint(document)
+    return named or ("id" in document and "valid" not in document)
+
+
 def _may_be_index(path: Path) -> bool:
-    """False for the blocks, calendars and other YAML that a folder of rules may hold."""
     try:
-        document = read_document(path)
+        return is_index(read_document(path))
     except RuleError:
         return True  # loading it reports the fault
-    return "id" in document and "valid" not in document

@@ -9,13 +9,22 @@ from typing import Any
 
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.language import Expression
-from indexsmith.language.syntax import Binary, Call, Choice, Name, Node, children, constants
+from indexsmith.language.syntax import Binary, Call, Choice, Name, Node, bare, children, constants
 from indexsmith.rulebook.attributes import Attribute
 from indexsmith.rulebook.basket import BasketRules, Change, Treatment
 from indexsmith.rulebook.basket_words import ACTIONS
-from indexsmith.rulebook.derived import DerivedRules, Trigger
+from indexsmith.rulebook.derived import DerivedRules
+from indexsmith.rulebook.derived_words import NEEDED_COLUMNS, OPTIONAL_TABLES
 from indexsmith.rulebook.methodology import Series
 from indexsmith.rulebook.rules import Rules
+
+_TABLES = {
+    "options": "The listed options and their closes.",
+    "option_quotes": "The best quotes of options, where no inclusion price is given.",
+    "option_means": "The mean quotes of options, where no inclusion price is given.",
+    "suspensions": "The times at which trading was suspended.",
+    "resets": "The ticks at which the index was reset during a day.",
+}
 
 
 class Degree(IntEnum):
@@ -47,7 +56,7 @@ class Need:
     """It will do in place of the one in `columns`."""
     since: Day = NO_DAY
     until: Day = LAST_DAY
-    """The rules that ask for it are in force from `since`, and before `until`."""
+    """It is asked for from `since`, and before `until`."""
 
     @property
     def optional(self) -> bool:
@@ -60,13 +69,15 @@ class Need:
             return f"the index `{self.index[0]}`, variant `{self.index[1]}`"
         tables = " or ".join(f"`{table}`" for table in self.tables)
         if self.rows:
-            return f"the {'list' if self.rows[0] == 'universe' else 'id'} `{self.rows[1]}` in {tables}"
+            return f"the {self.rows[0].replace('universe', 'list')} `{self.rows[1]}` in {tables}"
+        if not self.columns:
+            return f"the table {tables}"
         other = f" or `{self.other_column}`" if self.other_column else ""
         return f"{', '.join(f'`{column}`' for column in self.columns)}{other} in {tables}"
 
     @property
     def when(self) -> str:
-        """The degree in words, with the dates if an amendment brings or ends the need."""
+        """The degree in words, with the dates if the need begins or ends."""
         since = f" from {iso(self.since)}" if self.since != NO_DAY else ""
         return f"{self.degree}{since}{f' before {iso(self.until)}' if self.until != LAST_DAY else ''}"
 
@@ -76,9 +87,13 @@ def needs(*series: Series) -> list[Need]:
     found: dict[str, Need] = {}
     for one in series:
         for start, rules in zip(one.starts, one.versions, strict=True):
-            for need in _of_basket(rules) if isinstance(rules, BasketRules) else _of_derived(rules):
-                dated = replace(need, since=start, until=one.next_amendment(start))
-                found[need.what] = _joined(found.get(need.what, dated), dated)
+            always = Need((), (), "", since=start, until=one.next_amendment(start))
+            if isinstance(rules, BasketRules):
+                listed = _of_basket(rules, always, one.currency)
+            else:
+                listed = _of_derived(rules, always)
+            for need in listed:
+                found[need.what] = _joined(found.get(need.what, need), need)
     return sorted(found.values(), key=lambda need: -need.degree)
 
 
@@ -88,87 +103,124 @@ def _joined(first: Need, second: Need) -> Need:
     return replace(first, since=min(first.since, second.since), until=max(first.until, second.until))
 
 
+def _at_most(use: Need, degree: Degree) -> Need:
+    return replace(use, degree=min(use.degree, degree))
+
+
+def _for(use: Need, table: str, columns: tuple[str, ...], about: str, **more: Any) -> Need:
+    """A use, which says only how surely, when and where something is asked for, with what is asked for."""
+    purpose = f"{about} {use.purpose}".strip()
+    return replace(use, **{"tables": (table,), "columns": columns, "purpose": purpose, **more})
+
+
 class _Uses:
-    """How surely the formulas ask for each name, function and parent list, and in which parts of the rule."""
+    """The names, functions and parent lists that formulas ask for.
 
-    def __init__(self, **parts: Any) -> None:
-        self.degrees: dict[tuple[str, str], Degree] = {}
-        self.parts: dict[tuple[str, str], list[str]] = {}
+    `branch` is the most that a branch of an `if` can need.
+    """
+
+    def __init__(self, always: Need, branch: Degree, **parts: Any) -> None:
+        self._branch = branch
+        self._uses: dict[tuple[str, str], Need] = {}
+        self._parts: dict[tuple[str, str], dict[str, None]] = {}
         for part, rule in parts.items():
-            for expression, degree in _formulas(rule, Degree.NEEDED):
-                for key, each in _asked(expression.tree, degree):
-                    self.degrees[key] = max(each, self.degrees.get(key, each))
-                    self.parts[key] = list(dict.fromkeys([*self.parts.get(key, ()), part]))
+            for expression, use in _formulas(rule, always):
+                for key, each in self._asked(expression.tree, use):
+                    self._uses[key] = _joined(self._uses.get(key, each), each)
+                    self._parts.setdefault(key, {})[f"the {part}"] = None
 
-    def of(self, kind: str) -> Iterator[tuple[str, Degree, str]]:
-        """Each name of a kind, with a sentence on where it is used."""
-        for key, degree in self.degrees.items():
-            if key[0] == kind:
-                *others, last = (f"the {part}" for part in self.parts[key])
-                yield key[1], degree, f"Used in {', '.join(others)}{' and ' * bool(others)}{last}."
+    def of(self, kind: str) -> dict[str, Need]:
+        found = {}
+        for key in (key for key in self._uses if key[0] == kind):
+            *others, last = self._parts[key]
+            where = f"Used in {', '.join(others)}{' and ' * bool(others)}{last}."
+            found[key[1]] = replace(self._uses[key], purpose=where)
+        return found
+
+    def _asked(self, node: Node, use: Need) -> Iterator[tuple[tuple[str, str], Need]]:
+        parts = [(child, use) for child in children(node)]
+        match node:
+            case Name():
+                yield ("name", node.name), use
+            case Choice():
+                parts = [(node.condition, use), *self._branches(node, use)]
+            case Binary(operator="otherwise"):
+                parts = [
+                    (node.left, _at_most(use, Degree.OPTIONAL)),
+                    (node.right, _at_most(use, Degree.SOMETIMES)),
+                ]
+            case Call(name="known"):
+                parts = [(node.arguments[0], _at_most(use, Degree.SOMETIMES))]
+            case Call():
+                yield ("function", node.name), use
+                if node.name == "member_of":
+                    yield from ((("list", name), use) for name in constants(node.arguments[0]) or ())
+        for child, each in parts:
+            if each.since < each.until:
+                yield from self._asked(child, each)
+
+    def _branches(self, choice: Choice, use: Need) -> list[tuple[Node, Need]]:
+        if fixed := constants(choice.condition):
+            return [(choice.then if fixed[0] else choice.otherwise, use)]
+        match bare(choice.condition):
+            case Binary("<" | "<=" | ">" | ">=" as sign, Name("date"), right) if days := constants(right):
+                turn = days[0] + (sign in ("<=", ">"))
+                spans = [replace(use, until=min(use.until, turn)), replace(use, since=max(use.since, turn))]
+                return list(
+                    zip((choice.then, choice.otherwise), spans[:: 1 if "<" in sign else -1], strict=True)
+                )
+        return [(branch, _at_most(use, self._branch)) for branch in (choice.then, choice.otherwise)]
 
 
-def _formulas(rule: Any, degree: Degree) -> Iterator[tuple[Expression, Degree]]:
+def _formulas(rule: Any, use: Need) -> Iterator[tuple[Expression, Need]]:
     if isinstance(rule, Expression):
-        yield rule, degree
-    elif isinstance(rule, tuple | list | dict):
+        yield rule, use
+    elif isinstance(rule, tuple | dict):
         for item in rule.values() if isinstance(rule, dict) else rule:
-            yield from _formulas(item, degree)
+            yield from _formulas(item, use)
     elif is_dataclass(rule) and not (isinstance(rule, Treatment) and rule.applies.constant is False):
-        on_event = (
-            isinstance(rule, Treatment)
-            or (isinstance(rule, Change) and rule.after)
-            or (isinstance(rule, Trigger) and rule.when)
-        )
+        on_event = isinstance(rule, Treatment) or (isinstance(rule, Change) and rule.after)
         for part in fields(rule):
             rare = on_event or part.name in ("initial", "ties", "fallback_by")
-            yield from _formulas(getattr(rule, part.name), min(degree, Degree.SOMETIMES) if rare else degree)
+            yield from _formulas(getattr(rule, part.name), _at_most(use, Degree.SOMETIMES) if rare else use)
 
 
-def _asked(node: Node, degree: Degree) -> Iterator[tuple[tuple[str, str], Degree]]:
-    parts, sometimes = [(child, degree) for child in children(node)], min(degree, Degree.SOMETIMES)
-    match node:
-        case Name():
-            yield ("name", node.name), degree
-        case Choice() if fixed := constants(node.condition):
-            parts = [(node.then if fixed[0] else node.otherwise, degree)]
-        case Choice():
-            parts = [(node.condition, degree), (node.then, sometimes), (node.otherwise, sometimes)]
-        case Binary(operator="otherwise"):
-            parts = [(node.left, Degree.OPTIONAL), (node.right, sometimes)]
-        case Call(name="known"):
-            parts = [(node.arguments[0], sometimes)]
-        case Call():
-            yield ("function", node.name), degree
-            if node.name == "member_of":
-                yield from ((("list", name), degree) for name in constants(node.arguments[0]) or ())
-    for child, each in parts:
-        yield from _asked(child, each)
+def _series(use: Need, name: str, about: str) -> Need:
+    return _for(use, "series", ("date", "id", "value"), about, rows=("id", name))
 
 
-def _series(name: str, purpose: str, degree: Degree) -> Need:
-    return Need(("series",), ("date", "id", "value"), purpose.strip(), degree, ("id", name))
+def _list(use: Need, name: str) -> Need:
+    return _for(use, "members", ("universe", "id"), "A parent list.", rows=("universe", name))
 
 
-def _list(name: str, purpose: str, degree: Degree) -> Need:
-    return Need(("members",), ("universe", "id"), purpose, degree, ("universe", name))
-
-
-def _of_derived(rules: Rules) -> Iterator[Need]:
+def _of_derived(rules: Rules, always: Need) -> Iterator[Need]:
     assert isinstance(rules, DerivedRules)
-    uses = _Uses(level=rules.level, state=dict(rules.state), triggers=rules.triggers)
-    used = {name: (degree, where) for name, degree, where in uses.of("name")}
+    # Over a history a recurrence takes every branch.
+    uses = _Uses(always, Degree.NEEDED, level=rules.level, state=dict(rules.state), triggers=rules.triggers)
+    used = uses.of("name")
     for name, source in rules.inputs.items():
-        degree, where = used.get(name, (Degree.OPTIONAL, ""))
-        purpose = f"{rules.document['inputs'][name].get('about', '')} {where}".strip()
+        about = str(rules.document["inputs"][name].get("about", ""))
         if source.index:
-            yield Need((), (), purpose, index=(source.index, source.variant))
+            yield _for(used.get(name, always), "", (), about, tables=(), index=(source.index, source.variant))
         elif source.series and name in used:
-            yield _series(source.series, purpose, degree)
+            yield _series(used[name], source.series, about)
+    called, optional = uses.of("function"), _at_most(always, Degree.OPTIONAL)
+    tables: dict[str, tuple[Need, tuple[str, ...]]] = {}
+    for name, use in called.items():
+        for table, columns in NEEDED_COLUMNS.get(name, {}).items():
+            first, earlier = tables.get(table, (use, ()))
+            tables[table] = first, tuple(dict.fromkeys([*earlier, *columns]))
+    yield from (_for(use, table, columns, _TABLES[table]) for table, (use, columns) in tables.items())
+    extras = [table for name in called for table in OPTIONAL_TABLES.get(name, ())]
+    if any(t.before_level and t.when and t.when.names & {"level", *rules.inputs} for t in rules.triggers):
+        extras.append("resets")
+    yield from (_for(optional, table, (), _TABLES[table]) for table in extras)
 
 
-def _of_basket(rules: BasketRules) -> Iterator[Need]:
+def _of_basket(rules: BasketRules, always: Need, currency: str) -> Iterator[Need]:
     uses = _Uses(
+        always,
+        Degree.SOMETIMES,
         selection=rules.selection,
         weights=rules.weighting,
         level=(rules.level, rules.weight, rules.F, rules.A),
@@ -177,47 +229,41 @@ def _of_basket(rules: BasketRules) -> Iterator[Need]:
         changes=rules.changes,
         schedule=rules.sessions_of,
     )
-    yield Need(("instruments",), ("id", "currency"), "The instruments and their listing currencies.")
-    yield Need(("prices",), ("date", "id", "close"), "The unadjusted closes.")
-    for name, degree, where in uses.of("list"):
-        yield _list(name, f"A parent list. {where}", degree)
-    for name, degree, where in uses.of("name"):
-        if name in rules.attributes:
-            yield from _of_attribute(rules.attributes[name], rules, degree, where)
-        elif name == "volume":
-            yield Need(("prices",), ("volume",), f"The shares traded each day. {where}", degree)
-        elif name == "turnover":
-            purpose = f"The value traded each day, or else the shares traded. {where}"
-            yield Need(("prices",), ("turnover",), purpose, degree, other_column="volume")
-    actions = Need(("actions",), ("ex_date", "id", "type"), "The corporate actions.", Degree.OPTIONAL)
-    yield actions
-    fx = Need(("fx",), ("date", "currency", "rate"), "Rates for prices in other currencies.", Degree.OPTIONAL)
-    yield fx
-    for name, degree, where in uses.of("function"):
-        if name == "sum_actions":
-            yield replace(actions, purpose=f"{actions.purpose} {where}", degree=degree)
-        elif name == "in_currency":
-            purpose = f"Rates for prices and amounts in other currencies. {where}"
-            yield replace(fx, purpose=purpose, degree=degree)
-        elif name == "forecast_dividends":
-            columns = ("date", "id", "ex_date", "amount")
-            yield Need(("dividend_forecasts",), columns, f"The expected dividends. {where}", degree)
+    optional, called = _at_most(always, Degree.OPTIONAL), uses.of("function")
+    yield _for(always, "instruments", ("id", "currency"), "The instruments and their listing currencies.")
+    yield _for(always, "prices", ("date", "id", "close"), "The unadjusted closes.")
+    yield from (_list(use, name) for name, use in uses.of("list").items())
     for trigger in (trigger for change in rules.changes for trigger in change.after):
         if trigger not in (*ACTIONS, "decision"):
-            yield _list(trigger.split(" ", 1)[1], "A parent list. Used in the changes.", Degree.NEEDED)
+            yield _list(replace(always, purpose="Used in the changes."), trigger.split(" ", 1)[1])
+    for name, use in uses.of("name").items():
+        if name in rules.attributes:
+            yield from _of_attribute(rules.attributes[name], rules, use)
+        elif name == "volume":
+            yield _for(use, "prices", (name,), "The shares traded each day.")
+        elif name == "turnover":
+            about = "The value traded each day, or else the shares traded."
+            yield _for(use, "prices", (name,), about, other_column="volume")
+    if use_of_forecasts := called.get("forecast_dividends"):
+        columns = ("date", "id", "ex_date", "amount")
+        yield _for(use_of_forecasts, "dividend_forecasts", columns, "The expected dividends.")
+    yield _for(
+        called.get("sum_actions", optional), "actions", ("ex_date", "id", "type"), "The corporate actions."
+    )
+    converts = called.get("in_currency", optional) if currency == rules.currency else always
+    yield _for(converts, "fx", ("date", "currency", "rate"), "The rates of other currencies.")
     decided = ("date", "index", "decision", "by", "reason")
-    yield Need(("decisions",), decided, "A committee's decisions, with who and why.", Degree.OPTIONAL)
+    yield _for(optional, "decisions", decided, "A committee's decisions, with who and why.")
 
 
-def _of_attribute(attribute: Attribute, rules: BasketRules, degree: Degree, where: str) -> Iterator[Need]:
-    purpose = f"{attribute.about} {where}".strip()
-    own = Degree.OPTIONAL if attribute.optional or attribute.default else degree
+def _of_attribute(attribute: Attribute, rules: BasketRules, use: Need) -> Iterator[Need]:
+    own = _at_most(use, Degree.OPTIONAL) if attribute.optional or attribute.default else use
     if attribute.series:
-        yield _series(attribute.series, purpose, own)
+        yield _series(own, attribute.series, attribute.about)
     elif attribute.table:
-        yield Need((attribute.table,), (attribute.key or "", attribute.column), purpose, own)
+        yield _for(own, attribute.table, (attribute.key or "", attribute.column), attribute.about)
     elif attribute.values is None:
-        yield Need(("reference", "instruments"), (attribute.column,), purpose, own)
-    for name, each in ((attribute.key, degree), (attribute.default, min(degree, Degree.SOMETIMES))):
+        yield _for(own, "", (attribute.column,), attribute.about, tables=("reference", "instruments"))
+    for name, each in ((attribute.key, use), (attribute.default, _at_most(use, Degree.SOMETIMES))):
         if name and name in rules.attributes:
-            yield from _of_attribute(rules.attributes[name], rules, each, where)
+            yield from _of_attribute(rules.attributes[name], rules, each)

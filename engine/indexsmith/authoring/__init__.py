@@ -1,0 +1,1 @@
+"""The tools of an author: checking, starting, showing, testing and comparing rules."""
