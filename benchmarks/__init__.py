@@ -1,0 +1,1 @@
+"""Indexsmith's benchmarks. `python -m benchmarks --help` lists the parts."""
