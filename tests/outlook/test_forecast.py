@@ -134,6 +134,18 @@ def test_a_parent_lists_later_change_is_not_known(tmp_path):
         assert list(counts(forecast(rule, day, data=data, variant="tr-eur").csv("forecast"))) == ids
 
 
+def test_each_variant_has_its_currency_and_they_share_the_review(tmp_path):
+    rule = write_rule(tmp_path, small.RULE.replace("pr-eur", "tr-usd"))
+    data = small.market(tmp_path, {"A": [100], "B": [50]}, fx="date,currency,rate\n2024-03-11,USD,1.25")
+    outlook = forecast(rule, "2024-03-11", data=data)
+    prices = [(row["variant"], row["price"]) for row in read_rows(outlook.csv("forecast"), id="A")]
+    assert prices == [("tr-eur", "100.00"), ("tr-usd", "125.00")]
+    assert [(row["date"], row["id"]) for row in read_rows(outlook.csv("selection"))] == [
+        ("2024-03-15", "A"),
+        ("2024-03-15", "B"),
+    ]
+
+
 def test_an_announced_spin_off_is_a_warning(tmp_path):
     actions = small.actions("2024-03-14,A,spin_off,,1,2,,C,,,2024-03-11")
     data = small.market(tmp_path, {"A": [100, 100], "B": [50, 50]}, actions=actions)

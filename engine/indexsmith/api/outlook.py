@@ -59,7 +59,7 @@ def forecast(
                     found = forecasting.foresee(Basket(job, market, state), day)
                 lines[job.key] = found.lines(with_factors=not assumed)
             warnings += (fault.about(job.key[0]) for fault in found.warnings)
-        return _finished(forecasting.TABLES, lines, [*source.warnings, *warnings], out)
+        return _finished(source, forecasting.TABLES, lines, warnings, out)
 
 
 def portfolio(
@@ -109,10 +109,7 @@ def portfolio(
                 if fault := source.mismatch(job, day, found.level):
                     raise DataError([fault])
                 lines[job.key] = found.lines(until)
-        if data is None:
-            cause = "a store knows only the actions that were in the data at its last run."
-            warnings.append(Fault(cause, "Give --data as well, for any that have come since."))
-        return _finished(evening.TABLES, lines, [*source.warnings, *warnings], out)
+        return _finished(source, evening.TABLES, lines, warnings, out)
 
 
 def _require_later_prices(market: Market, day: Day) -> None:
@@ -135,6 +132,7 @@ def _baskets(source: Source, day: Day) -> list[Job]:
 
 
 def _finished(
+    source: Source,
     names: Sequence[str],
     lines: Mapping[Key, Mapping[str, bytes]],
     warnings: Sequence[Fault],
@@ -143,7 +141,10 @@ def _finished(
     tables = {name: [each[name] for each in lines.values()] for name in names}
     if "selection" in tables:  # the variants of an index share their review
         tables["selection"] = list({key[0]: each["selection"] for key, each in lines.items()}.values())
-    outlook = Outlook(tables, warnings)
+    if source.tables is None:
+        cause = "a store has only the data that its runs have used, and may lack what lies ahead."
+        warnings = [*warnings, Fault(cause, "Give --data as well.")]
+    outlook = Outlook(tables, [*source.warnings, *warnings])
     if out is not None and lines:
         outlook.write(out)
     return outlook

@@ -88,6 +88,7 @@ class Course:
             parts.insert(
                 0, self._working(fired.moment).of("when", trigger.when, "triggers", trigger.name, "when")
             )
+        timing = "on a tick of the day" if fired.moment.get("intraday") else timing
         about = str(rules.document["triggers"][trigger.name].get("about", ""))
         place, note = cited(rules, "triggers", trigger.name), f"It fires {timing}. {about}".strip()
         return Explanation(f"trigger {trigger.name}", note=note, rule=place, parts=tuple(parts))
