@@ -12,15 +12,18 @@ variants:
 
 definitions:
   period_start: {formula: next_event("adjustment"), about: The day after which a choice made now takes effect.}
+  period_end:
+    formula: next_event("chaining", period_start + 1 day)
+    about: The regular review that ends the period.
   expected_yield:
     section: "3.5.2"
-    formula: converted(forecast_dividends(period_start, next_event("chaining", period_start + 1 day))) / price
+    formula: converted(forecast_dividends(period_start, period_end)) / price
     about: The dividends expected until the next regular review, over the price.
     symbol: DY
   daily_turnover: {formula: "mean_over(turnover, 3 months)", about: The average daily turnover.}
   pays: {formula: expected_yield > 0, about: A dividend is expected in the period.}
-  large: {formula: free_float_value >= 1e9, about: The free-float value is at least EUR 1 billion.}
-  liquid: {formula: daily_turnover >= 2e6 otherwise false, about: The daily turnover is at least EUR 2 million.}
+  large: {formula: free_float_value >= 1e9, about: The company is large enough.}
+  liquid: {formula: daily_turnover >= 2e6 otherwise false, about: The company is liquid enough.}
   qualifies: {formula: pays and large and liquid, about: The company meets every criterion.}
   cancelled:
     formula: has_action("dividend_cancelled", 6 months)

@@ -113,7 +113,7 @@ amendments:
     set:
       selection:
         filters:
-          russia: {section: "1.1", require: country != "RU", reason: Russian companies are excluded}
+          Russia: {section: "1.1", require: country != "RU", reason: Russian companies are excluded}
       changes:
         Russian company:
           section: "1.1"
@@ -161,7 +161,7 @@ amendments:
           months: [march, june, september, december]
       selection:
         filters:
-          hfcaa: {section: "2.5.1", require: not faces_ban, reason: it faces a trading ban under the HFCAA}
+          HFCAA: {section: "2.5.1", require: not faces_ban, reason: it faces a trading ban under the HFCAA}
         rank: [sub_sector_share desc, market_value desc]
         limits: [{per: sub_sector, take: 5, section: "1.1"}]
       changes:

@@ -2,7 +2,7 @@
 
 from indexsmith import calc, trading_days
 from support.running import read_rows, write_rule, write_tables
-from support.small import Run, actions
+from support.small import Run, actions, market
 
 CLOSES = {"A": [100] * 3, "B": [50] * 3, "C": [20] * 3}
 DECISIONS = "date,index,decision,id,new_id,until,by,reason\n"
@@ -51,3 +51,15 @@ def test_new_members_exchanges_do_not_repeat_the_adjustment_day(tmp_path):
     )
     members = read_rows(calc(write_rule(tmp_path, rule), data).csv("constituents"))
     assert [(row["date"], row["id"]) for row in members] == [("2013-11-20", "N"), ("2013-11-27", "P")]
+
+
+def test_counts_that_ignore_the_weights_give_a_warning(tmp_path):
+    run = Run(tmp_path, {"A": [100], "B": [50]}, "weighting: {by: price}")
+    assert "do not give the weights" in run.warnings[0]
+
+
+def test_an_instrument_that_is_not_yet_listed_is_no_candidate(tmp_path):
+    data = market(tmp_path, {"A": [100] * 5, "B": [50] * 5, "C": [None, 20, 20, 20, 20]})
+    rule = write_rule(tmp_path, "{id: all, extends: capped-all-share, weighting: {caps: []}}")
+    selection = calc(rule, data, variant="pr-eur", start="2024-03-11", level=100).selection
+    assert selection["id"].to_pylist() == ["A", "B", "A", "B", "C"]

@@ -85,7 +85,7 @@ def run_tasks(
     """
     waiting: dict[tuple[int, str], list[Task]] = {}
     for task in tasks:
-        waiting.setdefault((_generation(task.job), task.job.key[0]), []).append(task)
+        waiting.setdefault((generation(task.job), task.job.key[0]), []).append(task)
     followed = {key for task in tasks for key in task.job.parents}
     levels, open_, failed = dict(earlier), {task.job.key for task in tasks}, set[Key]()
     running: set[Future[Done]] = set()
@@ -103,7 +103,7 @@ def run_tasks(
             if not isinstance(outcome, Figures):
                 failed.add(key)
             elif key in followed:
-                levels[key] = _extended(levels.get(key), outcome.levels)
+                levels[key] = extended(levels.get(key), outcome.levels)
             yield key, outcome
 
     while waiting or running:
@@ -126,11 +126,13 @@ def run_tasks(
                 yield from collect(future.result())
 
 
-def _generation(job: Job) -> int:
-    return 1 + max(map(_generation, job.parents.values()), default=0)
+def generation(job: Job) -> int:
+    """1 for a series that follows no index, and otherwise one more than its parents' highest."""
+    return 1 + max(map(generation, job.parents.values()), default=0)
 
 
-def _extended(earlier: History | None, later: History) -> History:
+def extended(earlier: History | None, later: History) -> History:
+    """Levels with later ones appended, which replace any of the same days."""
     if earlier is None:
         return later
     kept = earlier.days < later.days[0] if len(later.days) else slice(None)

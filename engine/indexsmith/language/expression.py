@@ -44,6 +44,11 @@ class Expression:
         return frozenset(node.name for node in walk(self.tree) if isinstance(node, Name))
 
     @cached_property
+    def functions(self) -> frozenset[str]:
+        """The functions that it calls."""
+        return frozenset(node.name for node in walk(self.tree) if isinstance(node, Call))
+
+    @cached_property
     def places(self) -> int | None:
         """The decimal places of its result, if the last thing it does is to round."""
         node = bare(self.tree)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from indexsmith.days import NO_DAY, Day, iso
+from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.errors import DataError, Location
 from indexsmith.exact import Floats, Ints
 from indexsmith.market.columns import LARGEST, Dated, full_dates, full_labels
@@ -17,6 +17,7 @@ from indexsmith.market.instruments import Instruments
 from indexsmith.market.table import Table
 
 _CHUNK = 1 << 16  # rows at a time, so that the temporary arrays stay in the cache
+_DAYS_A_STEP = 128
 _WORTH_THREADS = 1 << 20  # rows
 
 
@@ -71,6 +72,16 @@ class Closes:
             return matrix[rows, ids]
         block = matrix[first : first + count]
         return block if np.array_equal(ids, np.arange(block.shape[1])) else block.take(ids, axis=1)
+
+    @cached_property
+    def first_days(self) -> Ints:
+        """The day of each instrument's first close; LAST_DAY if it has none."""
+        days, waiting = np.full(self.matrix.shape[1], LAST_DAY), np.arange(self.matrix.shape[1])
+        for start in range(1, len(self.days), _DAYS_A_STEP):
+            priced = ~np.isnan(self.matrix[start : start + _DAYS_A_STEP, waiting])
+            found = priced.any(axis=0)
+            days[waiting[found]], waiting = self.days[start + priced.argmax(axis=0)[found]], waiting[~found]
+        return days
 
     @cached_property
     def last_rows(self) -> Ints:

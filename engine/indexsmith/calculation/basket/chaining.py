@@ -14,7 +14,7 @@ from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Chained, Changed
 from indexsmith.calculation.basket.scopes import Members, Setting, positions
-from indexsmith.calculation.basket.weighting import counts, not_negative
+from indexsmith.calculation.basket.weighting import counts, counts_follow, not_negative
 from indexsmith.calculation.records import Noted, Record, Warned
 from indexsmith.days import iso
 from indexsmith.errors import DataError, Fault
@@ -45,6 +45,10 @@ class Chainer:
         if composition.review:
             position.cutoff, position.reviewed = composition.review.cutoff, position.day
         yield from self._notes(composition)
+        if not counts_follow(self.setting, weights, q, position.day):
+            cause = f"the counts of {iso(position.day)} do not give the weights that `weighting` asks for."
+            remedy = "Give `count: round(weight / price * 1e9, 2)` and `free_float: null`, or the like."
+            yield Warned(position.day, Fault(cause, remedy, self.rules.weighting.count.location), "counts")
         yield self.chain(reason, composition=composition)
 
     def unscheduled(self, swaps: Sequence[Swap]) -> Iterator[Record]:

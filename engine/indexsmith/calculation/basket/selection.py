@@ -82,6 +82,22 @@ def _ordered(keys: Sequence[Expression], scope: Members) -> Ints:
     return order(numbers) if numbers else np.arange(scope.size)
 
 
+def _candidates(rule: Selection, everyone: Members) -> Members:
+    """An instrument that has never had a close is none, so that a later listing changes no earlier review.
+
+    But one that a parent list names stays, since its lack of a price is a fault in the data.
+    """
+    unlisted = everyone.setting.market.closes.first_days > everyone.day
+    listed = everyone.only(~unlisted) if unlisted.any() else everyone
+    if not rule.where:
+        return listed
+    chosen = np.zeros(everyone.size, bool)
+    chosen[~unlisted] = rule.where.flags(listed)
+    if unlisted.any() and "member_of" in rule.where.functions:
+        chosen[unlisted] = rule.where.flags(everyone.only(unlisted))
+    return everyone.only(chosen)
+
+
 def review(setting: Setting, cutoff: Day, excluded: dict[int, str], *, initial: bool = False) -> Review:
     """Choose the members from what is known on `cutoff`. `excluded` has a reason for each that is barred."""
     rule = setting.rules.selection
@@ -91,8 +107,7 @@ def review(setting: Setting, cutoff: Day, excluded: dict[int, str], *, initial: 
         everyone, reasons = np.ones(scope.size, bool), Labels.of(["a starting member"] * scope.size)
         expected = int(rule.take.one(scope)) if rule.take else None
         return Review(cutoff, scope.ids, everyone, np.zeros(scope.size, np.int64), reasons, expected, scope)
-    if rule.where:
-        scope = scope.only(rule.where.flags(scope))
+    scope = _candidates(rule, scope)
     ids, rows, why = scope.ids, np.arange(scope.size), _Reasons(scope.size)
     if excluded:
         for row in np.flatnonzero(barred := np.isin(ids, list(excluded))).tolist():

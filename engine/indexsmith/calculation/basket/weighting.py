@@ -15,6 +15,8 @@ from indexsmith.exact import Ints, Num
 from indexsmith.language import Expression, Value
 from indexsmith.rulebook.basket import Optimisation
 
+_ASTRAY = 0.02  # of the index: far more than the rounding of counts explains
+
 
 @dataclass(frozen=True, eq=False)
 class Weights:
@@ -67,3 +69,12 @@ def counts(setting: Setting, weights: Weights, chaining: Day, levels: dict[str, 
     if (ratios := setting.market.actions.split_ratios(scope.ids, scope.days, chaining)) is not None:
         q = Num.where(ratios.value == 1, q, rule.after_split.numbers(scope.plus(q=q, ratio=ratios)))
     return not_negative(rule.count, q, scope, "count").settled()
+
+
+def counts_follow(setting: Setting, weights: Weights, q: Num, chaining: Day) -> bool:
+    """Whether the counts give about the weights. They do not if `by` is changed and `count` ignores it."""
+    scope = weights.scope
+    values = q.value * weights.free_float.value * scope.get("price").value
+    if (ratios := setting.market.actions.split_ratios(scope.ids, scope.days, chaining)) is not None:
+        values = values / ratios.value
+    return not np.abs(values - weights.weights.value * values.sum()).sum() > _ASTRAY * values.sum()
