@@ -12,8 +12,10 @@ from dataclasses import dataclass
 from functools import partial
 from hashlib import sha256
 
+import numpy as np
+
 from indexsmith.days import Day, iso, to_day
-from indexsmith.errors import DataError
+from indexsmith.errors import DataError, Location
 from indexsmith.ledger.database import Database
 from indexsmith.ledger.rows import Field, Months, Rows
 from indexsmith.market.table import Table, Tables
@@ -63,6 +65,7 @@ class Folder:
         self.tables, self.horizon = tables, horizon
         self._synthetic, self._observed = synthetic, observed
         self._months: dict[tuple[str, tuple[Field, ...]], Months] = {}
+        self._places: dict[tuple[str, int], Location] = {}
 
     def months(self, name: str, fields: tuple[Field, ...]) -> Months:
         if (name, fields) not in self._months:
@@ -70,6 +73,13 @@ class Folder:
             rows = Rows({}, {}) if table is None else Rows.read(table, fields)
             self._months[name, fields] = Months(rows, self.horizon)
         return self._months[name, fields]
+
+    def locate(self, name: str, fields: tuple[Field, ...], row_hash: int) -> Location | None:
+        """The file and line of a row."""
+        if (name, row_hash) not in self._places and (table := self.tables.get(name)) is not None:
+            row = (Rows.read(table, fields).hashes() == np.uint64(row_hash)).argmax()
+            self._places[name, row_hash] = table.locate(int(row))
+        return self._places.get((name, row_hash))
 
     def layout(self) -> Layout:
         """Of all that has been read so far."""
@@ -92,7 +102,7 @@ def readable(tables: Tables, name: str) -> Table | None:
 
 class Snapshot:
     def __init__(self, database: Database, id_: int) -> None:
-        self.id, self._database = id_, database
+        self.id, self.place, self._database = id_, database.place, database
         self.months: dict[str, dict[int, tuple[str, int]]] = {}
         """The fingerprint and the id of the part, by table and month."""
         query = "SELECT name, month, fingerprint, part FROM input_parts WHERE inputs = ?"
@@ -110,7 +120,7 @@ class Snapshot:
 
     def tables(self) -> dict[str, partial[Table]]:
         """Each table, to be decoded when it is asked for. That no longer needs the store."""
-        file = self._database.place.file
+        file = self.place.file
         return {
             name: partial(_table, name, file, shape, self._parts(name, sorted(self.months.get(name, ()))))
             for name, shape in self.layout.shapes.items()

@@ -34,6 +34,8 @@ class Field(NamedTuple):
 DATE = Field("dates", "date")
 """In every table, the close at which a row becomes known."""
 
+TIME = Field("times", "time")
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -121,7 +123,7 @@ def _dating(rows: Rows) -> Ints:
     for each in (DATE, Field("dates", "ex_date")):
         if each in rows.values:
             return rows.values[each]
-    if (times := rows.values.get(Field("times", "time"))) is not None:
+    if (times := rows.values.get(TIME)) is not None:
         return np.where(np.isnan(times), NO_DAY, times // 86400).astype(np.int32)
     return np.full(len(rows), NO_DAY, np.int32)
 

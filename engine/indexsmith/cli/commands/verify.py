@@ -1,0 +1,22 @@
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from indexsmith.cli import options, report
+
+
+@click.command("verify")
+@click.option("--store", required=True, metavar="FILE", help="The store.")
+@options.workers
+def command(**given: Any) -> None:
+    """Calculate a store's figures again from its own rules and inputs, and compare."""
+    from indexsmith.api.production import verify
+
+    with report.progress_bar("Verifying") as progress:
+        done = verify(progress=progress, **given)
+    click.echo(
+        f"The store agrees with its recalculation. Series: {done.series:,}; levels: {done.levels:,}; "
+        f"restatements: {done.restatements:,}."
+    )
