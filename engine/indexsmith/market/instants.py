@@ -32,11 +32,11 @@ def on_clock(day: Day, seconds: int, zone: str) -> Instant:
     return instant_of(datetime(1970, 1, 1, tzinfo=ZoneInfo(zone)) + timedelta(day, seconds))
 
 
+@lru_cache(maxsize=16)
 def to_time(instant: Instant, zone: str) -> datetime:
     return (_EPOCH + instant * _UNIT).astimezone(ZoneInfo(zone))
 
 
-@lru_cache(maxsize=16)
 def iso_time(instant: Instant, zone: str) -> str:
     return to_time(instant, zone).isoformat()
 

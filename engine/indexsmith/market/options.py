@@ -9,7 +9,7 @@ import numpy as np
 
 from indexsmith.days import LAST_DAY, Day, iso
 from indexsmith.exact import Floats, Ints
-from indexsmith.market.columns import LARGEST, Dated, full_dates, numbers_or_none, refuse
+from indexsmith.market.columns import LARGEST, Dated, full_dates, numbers_or_none, refuse, stamp
 from indexsmith.market.contracts import Contract, read_contracts
 from indexsmith.market.instants import DAY, Instant, full_instants
 from indexsmith.market.market import Market
@@ -43,9 +43,10 @@ class _Rows:
 
 
 class Daily(_Rows):
-    """At most one value a column for an option and a day."""
+    """One value a column for an option and a day. Of a `log` the last row counts; others may not disagree."""
 
-    def __init__(self, table: Table, horizon: Day) -> None:
+    def __init__(self, table: Table, horizon: Day, *, log: bool = False) -> None:
+        self._log = log
         super().__init__(table, full_dates(table, "date"), horizon)
         self._sorted: dict[str, tuple[Ints, Ints]] = {}
         self._histories: dict[tuple[str, Contract], History] = {}
@@ -66,6 +67,10 @@ class Daily(_Rows):
         if column not in self._sorted:
             prices = self.prices(column)
             wanted = self.known & ~np.isnan(prices)
+            if self._log:
+                rows = np.flatnonzero(wanted)[::-1]
+                wanted = np.zeros(len(wanted), bool)
+                wanted[rows[np.unique(stamp(self.keys[rows], self.days[rows]), return_index=True)[1]]] = True
             rows = Dated(self.table, self.keys, self.days, prices, wanted, subject).rows[1:]
             self._sorted[column] = rows, self.keys[rows]
         return self._sorted[column]
@@ -109,7 +114,7 @@ class Options:
     @cached_property
     def means(self) -> Daily | None:
         table = self._tables.get("option_means")
-        return None if table is None else Daily(table, self._horizon)
+        return None if table is None else Daily(table, self._horizon, log=True)
 
     @cached_property
     def quotes(self) -> Quotes | None:

@@ -26,12 +26,14 @@ def touch(spans: list[Span], start: Instant, end: Instant) -> bool:
 
 
 def _read(table: Table | None) -> dict[str, list[Span]]:
-    spans: dict[str, list[Span]] = {}
+    """Of rows with the same id and start the earliest end counts, so one can be added once it is known."""
+    spans: dict[str, dict[Instant, Instant]] = {}
     if table is not None:
         ids, starts = full_labels(table, "id"), full_instants(table, "from")
         ends = np.rint(table.times("to") * SECOND)
         refuse(table, ends < starts, lambda row: "the suspension ends before it begins", "Correct it.")
         ends = np.where(np.isnan(ends), NEVER, ends).astype(np.int64)
         for id_, start, end in zip(ids.tolist(), starts.tolist(), ends.tolist(), strict=True):
-            spans.setdefault(str(contract_of(id_) or id_), []).append((start, end))
-    return spans
+            own = spans.setdefault(str(contract_of(id_) or id_), {})
+            own[start] = min(end, own.get(start, end))
+    return {id_: list(each.items()) for id_, each in spans.items()}

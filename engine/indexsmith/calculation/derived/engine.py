@@ -21,6 +21,7 @@ from indexsmith.errors import DataError, Fault, suggest
 from indexsmith.exact import Labels, Num, shortened
 from indexsmith.language import Value
 from indexsmith.language.printing import printed
+from indexsmith.market.contracts import contract_of
 from indexsmith.market.instants import iso_time
 from indexsmith.market.market import Market
 from indexsmith.market.resets import Reset, resets
@@ -150,6 +151,8 @@ class Recurrence:
         """Run the triggers on a tick of the day, as they ran when it arrived."""
         inputs, hours = setting.rules.inputs, setting.rules.hours
         for name, value in reset.inputs.items():
+            if contract_of(name):
+                continue
             if name not in inputs:
                 raise DataError(
                     f"`{name}` is not an input of the index.", suggest(name, inputs), reset.location

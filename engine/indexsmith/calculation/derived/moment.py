@@ -104,7 +104,9 @@ class Moment(Scope):
     def lowest_strike(self, *terms: Value) -> Fraction:
         return min(self._strikes(*terms))
 
-    def option_price(self, option: str) -> Fraction:
+    def option_price(self, option: str) -> Value:
+        if option in self.given:  # as recorded with a reset
+            return self.given[option]
         return self.setting.options.price(self._contract(option), self._trading_day())
 
     def inclusion_price(self, option: str, side: str) -> Fraction:

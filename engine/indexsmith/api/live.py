@@ -1,0 +1,78 @@
+"""Levels during the day."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from os import PathLike
+from pathlib import Path
+
+from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
+from indexsmith.errors import Fault
+from indexsmith.ledger import open_store
+from indexsmith.live.channel import LiveLevel
+from indexsmith.live.journal import Journal
+from indexsmith.live.opening import Past, board_for, catch_up, live_jobs, open_channels, stored_past
+from indexsmith.live.options import LiveOptions
+from indexsmith.live.session import Session
+from indexsmith.market.folder import read_folder
+from indexsmith.market.market import Market
+from indexsmith.rulebook import RuleNames, Shelf
+
+__all__ = ["LiveLevel", "publish_live"]
+
+
+def publish_live(
+    rules: RuleNames | None,
+    data: str | PathLike[str],
+    date: Date,
+    ticks: Iterable[str],
+    *,
+    store: str | PathLike[str] | None = None,
+    variant: Variants = None,
+    start: Date | None = None,
+    level: Level | None = None,
+    starts: Starts | None = None,
+    wall_clock: bool = False,
+    warn: Callable[[Fault], None] | None = None,
+) -> Iterator[LiveLevel]:
+    """Open a day from the last close, and return its levels as the ticks bring them out.
+
+    A bad tick never stops the levels. Nor does a series that fails, unless all do: its fault is raised after
+    the last level of the others.
+
+    Args:
+        rules: Ids of the catalogue, paths of rule files, or folders of them. None is the whole catalogue.
+        data: The data folder. Closes of `date` and later are not read.
+        date: The day.
+        ticks: Lines of `time,id,price`, such as an open file.
+        store: The store to take the last close from, and to record resets and inclusion prices in.
+        variant: Only these variants.
+        start: The close at which the indices are taken over, in place of their base dates.
+        level: Their level at that close.
+        starts: A date and a level by `index` or `index:variant`, for parents too.
+        wall_clock: Publish when an interval has ended by the clock, even if no later tick has come.
+        warn: Called with each warning as it arises. Without it they are Python warnings.
+    """
+    shelf, day, path = Shelf(), day_of(date), None if store is None else Path(store)
+    journal = Journal(day, path, warn or (lambda fault: warnings.warn(str(fault), stacklevel=2)))
+    planned = plan(shelf, chosen_series(shelf.load(rules), variant), opening(start, level), starts)
+    tables, past = read_folder(Path(data)), Past(live_jobs(planned, day, journal))
+    if not past.jobs:
+        return iter(())
+    if path:
+        if not path.exists():
+            journal.report(
+                Fault(f"there is no store `{path}` yet, so one is made and the history is calculated.")
+            )
+        with open_store(path, create=True) as opened:
+            past, tables = stored_past(past.jobs, day, opened, journal), opened.with_observations(tables)
+    market = Market(tables, day - 1, ahead=day)
+    catch_up(past, market, journal)
+    options = LiveOptions(market, day, board_for(past.jobs, market, journal), journal)
+    channels = open_channels(past, market, day, options, journal)
+    if not any(channel.times for channel in channels):
+        journal.raise_failures()
+        return iter(())
+    lines = ticks.splitlines() if isinstance(ticks, str) else ticks
+    return Session(day, channels, options, journal, wall_clock).run(lines)

@@ -1,0 +1,107 @@
+"""A basket at the prices of the moment."""
+
+from __future__ import annotations
+
+from copy import copy
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from indexsmith.calculation.basket import valuation
+from indexsmith.calculation.basket.engine import Basket
+from indexsmith.calculation.basket.records import Valued
+from indexsmith.calculation.basket.scopes import Members, positions
+from indexsmith.calculation.records import Published
+from indexsmith.days import Day, iso
+from indexsmith.errors import DataError
+from indexsmith.exact import Flags, Num, shortened
+from indexsmith.language import Expression, Scope
+from indexsmith.live.board import Board, LiveRates
+from indexsmith.live.channel import Reading
+from indexsmith.market.instants import Instant
+
+
+class LiveBasket:
+    """Opens the day as the close would: changes of members, unscheduled chainings and the day's actions."""
+
+    def __init__(self, engine: Basket, day: Day, board: Board, rates: LiveRates) -> None:
+        self.last_close, self._day, self._board, self._rates = engine.position.level, day, board, rates
+        self._base = engine.series.methodology.base.level
+        valued, self.disclosed = _opened(engine, day)
+        market = copy(engine.market)
+        market.rates = rates
+        self._setting = setting = replace(valued.scope.setting, market=market)
+        self._holdings = holdings = valued.holdings
+        self._factor, self._spin_offs = valued.scope.get("K"), valued.spin_offs
+        self._thawed = ~(holdings["frozen"].value < day)
+        synthetic = valued.local.spread((1, len(holdings))).take(0)
+        self._synthetic = Num.where(holdings["zero"].value <= day, 0, synthetic).settled()
+        self._children = market.actions.new_ids[self._spin_offs]
+        self._slots = np.concatenate([holdings.ids, self._children[self._children >= 0]])
+        rules = setting.rules
+        share = rules.opening.one(Scope(day, setting.schedule))
+        self._quorum = max((share * len(holdings)).__ceil__(), 1)
+        decisions = market.decisions(engine.series.methodology.id)
+        self._disrupted = any(
+            each.kind == "disruption" and each.day <= day <= each.until for each in decisions
+        )
+        self._held = bool(rules.hold and rules.hold.one(Members(setting, holdings.ids[:0], day)))
+        self._seen, self._reading = b"", Reading(self.last_close, official=False)
+
+    def read(self, time: Instant) -> Reading:
+        if (seen := self._board.view[self._slots].tobytes() + self._rates.version()) != self._seen:
+            scope, priced = self._scope()
+            official = int(np.count_nonzero(priced)) >= self._quorum and not self._disrupted
+            self._seen, self._reading = seen, Reading(self._level(scope), official)
+        return self._reading
+
+    def measure(self, formula: Expression) -> Fraction:
+        return shortened(formula.one(self._scope()[0].plus(Base=self._base)))
+
+    def _level(self, scope: Members) -> Fraction:
+        rules = self._setting.rules
+        if self._held:
+            return self.last_close
+        level = Num.of(rules.level.evaluate(scope))
+        if not 0 <= (value := level.value.item()) < np.inf:
+            raise DataError(f"the level would be {value:g}.", "Check the ticks.", rules.level.location)
+        return level.rounded(rules.places).exact(0)
+
+    def _scope(self) -> tuple[Members, Flags]:
+        """The names of the level formula, and which members have a price of the day."""
+        ticks = self._board.view[self._holdings.ids]
+        priced = (ticks > 0) & self._thawed
+        local = Num.where(priced, Num(ticks), self._synthetic)
+        if len(self._spin_offs):
+            local = self._with_spin_offs(local, priced)
+        return self._holdings.scope(self._setting, self._day, local, K=self._factor), priced
+
+    def _with_spin_offs(self, local: Num, priced: Flags) -> Num:
+        """A parent keeps its last close until both it and its new company have a price without the other."""
+        setting, holdings, rows = self._setting, self._holdings, self._spin_offs
+        market, children = setting.market, np.maximum(self._children, 0)
+        parents, currencies = market.actions.ids[rows], market.instruments.currencies
+        ticks = np.where(self._children >= 0, self._board.view[children], 0)
+        last = market.prices.at(children, self._day)
+        own = Num.where(ticks > 0, Num(ticks), Num.where(last.missing | (self._children < 0), 0, last))
+        source, target = currencies.take(children), currencies.take(parents)
+        prices = market.rates.convert(own, source, target, self._day, setting.rules.rate_max_age)
+        waiting = ~priced
+        waiting[positions(holdings.ids, parents[own.value == 0])[0]] = True
+        return Num.where(
+            waiting,
+            valuation.with_spin_offs(setting, holdings, self._synthetic, rows, market.prices.spun_off(rows)),
+            valuation.with_spin_offs(setting, holdings, local, rows, prices),
+        )
+
+
+def _opened(engine: Basket, day: Day) -> tuple[Valued, bool]:
+    """The day at the last prices, and whether it has a level. The engine stops before the close."""
+    valued = None
+    for record in engine.advance(day):
+        if isinstance(record, Valued):
+            valued = record
+        elif isinstance(record, Published) and valued:
+            return valued, bool(len(record.days))
+    raise DataError(f"it has no portfolio before the close of {iso(day)}.", "Ask for a later day.")

@@ -1,0 +1,79 @@
+"""The latest price of everything that can tick."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
+
+import numpy as np
+
+from indexsmith.days import Day
+from indexsmith.exact import Floats, Ints
+from indexsmith.market.currencies import PIVOT, Rates
+from indexsmith.market.instants import Instant
+from indexsmith.market.market import Market
+
+Watcher: TypeAlias = Callable[[Instant, float], None]
+
+SPARE_SLOTS = 50_000
+"""For the ids of options, which are first met in the feed."""
+
+
+def pair(currency: str) -> str:
+    """An id of a currency's rate that no instrument is likely to have."""
+    return f"{PIVOT}/{currency}"
+
+
+class Board:
+    """Each id has a slot; the first are those of `ids`, in order. A price is 0 until its first tick."""
+
+    def __init__(self, ids: Iterable[str], currencies: Iterable[str]) -> None:
+        self.slots = {id_: slot for slot, id_ in enumerate(dict.fromkeys(ids))}
+        for currency in currencies:
+            self.slots.setdefault(currency, self.slots.setdefault(pair(currency), len(self.slots)))
+        size = len(self.slots) + SPARE_SLOTS
+        self.prices = array("d", bytes(8 * size))
+        self.view: Floats = np.frombuffer(self.prices)
+        """The same memory as `prices`. One is the faster to write, and the other to read."""
+        self.times: list[Instant] = [0] * size
+        self.watchers: list[tuple[Watcher, ...]] = [()] * size
+
+    def add(self, id_: str, spelling: str) -> int | None:
+        """The slot of an id, under another spelling too. None if there is no room."""
+        if len(self.slots) + 2 > len(self.prices):
+            return None
+        return self.slots.setdefault(spelling, self.slots.setdefault(id_, len(self.slots)))
+
+    def price(self, id_: str) -> float:
+        return self.prices[self.slots[id_]] if id_ in self.slots else 0.0
+
+    def watch(self, id_: str, watcher: Watcher) -> None:
+        self.watchers[self.slots[id_]] += (watcher,)
+
+
+class LiveRates(Rates):
+    """The rates of one day: each currency's latest tick, or else its last close."""
+
+    def __init__(self, market: Market, board: Board) -> None:
+        super().__init__(market.tables, market.horizon)
+        self._closes, self._board = market.rates, board
+        self._slots = np.array([slot for id_, slot in board.slots.items() if id_.startswith(pair(""))], int)
+        self._last: dict[tuple[str, int], float] = {}
+
+    def version(self) -> bytes:
+        """It changes whenever a rate does."""
+        return bytes(self._board.view[self._slots])
+
+    def per_pivot(self, currencies: list[str], days: Ints | Day, columns: Ints, max_age: int) -> Floats:
+        rates = [
+            (name != PIVOT and self._board.price(pair(name))) or self._close(name, max_age)
+            for name in currencies
+        ]
+        return np.array(rates)[columns]
+
+    def _close(self, name: str, max_age: int) -> float:
+        if (name, max_age) not in self._last:
+            rate = self._closes.per_pivot([name], self._horizon, np.zeros(1, int), max_age)
+            self._last[name, max_age] = float(rate[0])
+        return self._last[name, max_age]

@@ -1,0 +1,155 @@
+"""From the last close to a day that is ready for its ticks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from indexsmith.batch.running import Task, extended, run_tasks
+from indexsmith.calculation.basket.engine import Basket
+from indexsmith.calculation.figures import Figures, engine_for
+from indexsmith.calculation.job import Job, Key, State
+from indexsmith.days import Day, iso, to_day
+from indexsmith.errors import DataError, Fault, IndexsmithError, Location, UsageError
+from indexsmith.ledger import Store
+from indexsmith.live.basket import LiveBasket
+from indexsmith.live.board import Board, LiveRates, pair
+from indexsmith.live.channel import Channel, Source, publication_times
+from indexsmith.live.derived import LiveDerived
+from indexsmith.live.journal import Journal
+from indexsmith.live.options import LiveOptions
+from indexsmith.market.currencies import major
+from indexsmith.market.market import Market
+from indexsmith.market.series import History
+from indexsmith.rulebook import DerivedRules
+
+
+@dataclass
+class Past:
+    """Some jobs, parents first, and how far each has come."""
+
+    jobs: list[Job]
+    states: dict[Key, State] = field(default_factory=dict)
+    levels: dict[Key, History] = field(default_factory=dict)
+
+
+def live_jobs(jobs: Sequence[Job], day: Day, journal: Journal) -> list[Job]:
+    """Those that publish during the day, and those that they follow."""
+    needed: set[Key] = set()
+    idle: dict[str, list[str]] = {}
+    for job in reversed(jobs):
+        if not job.series.at(day).hours:
+            reason = "published at the close only"
+        elif not job.series.methodology.calendar.is_open(day):
+            reason = f"closed on {iso(day)}"
+        else:
+            needed.add(job.key)
+        if job.key in needed:
+            needed.update(job.parents)
+        else:
+            idle.setdefault(reason, []).insert(0, str(job.series))
+    for reason, names in idle.items():
+        more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+        journal.report(Fault(f"{', '.join(names[:3])}{more}: {reason}."))
+    return [job for job in jobs if job.key in needed]
+
+
+def stored_past(jobs: Sequence[Job], day: Day, store: Store, journal: Journal) -> Past:
+    """A series that the store has keeps the start that it has there."""
+    past, resumed = Past([]), dict[Key, Job]()
+    with store.reading():
+        editions = store.editions()
+        for key, job in ((job.key, job) for job in jobs):
+            opening = job.opening
+            if edition := editions.get(key):
+                if opening and opening != edition.opening:
+                    cause = f"{job.series}: the store has it with another start."
+                    raise UsageError(cause, "Leave out --start and --level, or use another store.")
+                opening, levels = edition.opening, store.levels(key)
+                if state := store.state_before(key, day):
+                    past.states[key] = state
+                    past.levels[key] = History(
+                        levels.days[levels.days < day], levels.values[levels.days < day]
+                    )
+                if edition.last_day >= day:
+                    journal.settled.add(key)
+            resumed[key] = replace(
+                job, opening=opening, parents={each: resumed[each] for each in job.parents}
+            )
+    if journal.settled:
+        cause = f"the store has closes of {iso(day)} already, so nothing is recorded for those series."
+        journal.report(Fault(cause, "To change them, put the rows in the data folder and use `restate`."))
+    past.jobs = list(resumed.values())
+    return past
+
+
+def catch_up(past: Past, market: Market, journal: Journal) -> None:
+    """Calculate what is missing up to the market's horizon. A series that fails is left out."""
+    tasks, last = [], market.horizon
+    for job in past.jobs:
+        state = past.states.get(job.key)
+        if not state or len(job.series.methodology.calendar.between(to_day(state["day"]) + 1, last)):
+            tasks.append(Task(job, last, state))
+    for key, outcome in run_tasks(tasks, market, earlier=past.levels):
+        if isinstance(outcome, Figures):
+            past.states[key], past.levels[key] = outcome.state, extended(past.levels.get(key), outcome.levels)
+        else:
+            journal.failures[key] = outcome
+    baskets = (task.job.series.methodology for task in tasks if task.job.key not in journal.failures)
+    needed = [each.calendar.on_or_before(last) for each in baskets if each.kind == "basket"]
+    if needed and market.closes.last < max(needed):
+        cause = f"the prices end on {iso(market.closes.last)}, before the last close of {iso(max(needed))}."
+        journal.report(Fault(cause, "Add the closes if there were any.", Location(market.closes.table.file)))
+
+
+def board_for(jobs: Sequence[Job], market: Market, journal: Journal) -> Board:
+    """It knows all that the data does, whether or not these series need it."""
+    ids: list[str] = []
+    currencies = {job.series.currency for job in jobs}
+    with suppress(DataError):  # a series that needs the table has failed already
+        ids += market.instruments.ids
+        currencies.update(major(name)[0] for name in market.instruments.currencies.names)
+    with suppress(DataError):
+        ids += market.require("series").texts("id")[1]
+    with suppress(DataError):
+        currencies.update(market.require("fx").texts("currency")[1])
+    derived = (rules for job in jobs for rules in job.series.versions if isinstance(rules, DerivedRules))
+    ids += (source.series for rules in derived for source in rules.inputs.values() if source.series)
+    for name in sorted(currencies.intersection(ids)):
+        cause = f"`{name}` is an id of the data as well as a currency. Its ticks count for that id."
+        journal.report(Fault(cause, f"Send the exchange rate as `{pair(name)}`."))
+    return Board(ids, sorted(currencies))
+
+
+def open_channels(
+    past: Past, market: Market, day: Day, options: LiveOptions, journal: Journal
+) -> list[Channel]:
+    """Parents first. One that only feeds another index has no times of its own."""
+    channels: dict[Key, Channel] = {}
+    rates = LiveRates(market, options.board)
+    for job in past.jobs:
+        series = job.series
+        if job.key in journal.failures or not series.methodology.calendar.is_open(day):
+            continue
+        try:
+            for parent in journal.failures.keys() & job.parents.keys():
+                raise DataError(f"it follows {' '.join(parent)}, which failed.", "Mend that first.")
+            engine = engine_for(job, market, past.states[job.key], past.levels)
+            times = publication_times(series, day)
+            source: Source
+            if isinstance(engine, Basket):
+                source = basket = LiveBasket(engine, day, options.board, rates)
+                if not basket.disclosed:
+                    journal.report(Fault(f"{series}: no level is published during the market's disruption."))
+                    continue
+            else:
+                source = LiveDerived(engine, day, times, channels, options, journal)
+            channels[job.key] = Channel(series, day, source, times)
+        except IndexsmithError as error:
+            journal.failures[job.key] = type(error)(fault.about(str(series)) for fault in error.faults)
+    if not channels:
+        journal.raise_failures()
+    for fault in (fault for error in journal.failures.values() for fault in error.faults):
+        journal.report(fault)
+    return list(channels.values())
