@@ -9,6 +9,8 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+pytest_plugins = ["support.demo"]
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 

@@ -11,7 +11,9 @@ variants:
   pr-eur: {isin: DE000A0XXEA4, alpha: 1NGX}
 
 definitions:
-  period_start: {formula: next_event("adjustment"), about: The day after which a choice made now takes effect.}
+  period_start:
+    formula: if date = chaining_day then date else next_event("adjustment")
+    about: The day after which a choice made now takes effect.
   period_end:
     formula: next_event("chaining", period_start + 1 day)
     about: The regular review that ends the period.

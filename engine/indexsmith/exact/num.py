@@ -262,7 +262,8 @@ class Num:
         size = value if self.value.min(initial=0) >= 0 else np.abs(self.value).sum(axis=-1, keepdims=True)
 
         def rule(index: Index) -> Fraction:
-            return sum((self.exact(*index[:-1], member) for member in range(count)), Fraction(0))
+            members = np.flatnonzero(self.value[index[:-1]]).tolist()
+            return sum((self.exact(*index[:-1], member) for member in members), Fraction(0))
 
         return _mended(value, _summed(size, _most(self.error), roundings), rule)
 

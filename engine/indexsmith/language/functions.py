@@ -60,8 +60,10 @@ def _event(method: str) -> Callable[..., Value]:
 
 
 def _is_event(frame: Frame, event: str) -> Value:
-    found = for_dates(frame, frame.scope.get("date"), lambda day: frame.scope.schedule.falls_on(event, day))
-    return found > 0
+    days, schedule = frame.scope.get("date"), frame.scope.schedule
+    if isinstance(days, int):
+        return schedule.falls_on(event, days)
+    return for_dates(frame, days, lambda day: schedule.falls_on(event, day)) > 0
 
 
 def _as_of(frame: Frame, day: Day, value: Thunk) -> Value:

@@ -57,7 +57,7 @@ class Scope:
         """Words for one element of an array, or for the whole scope."""
         return f"on {iso(self.day)}"
 
-    def remedy(self, name: str) -> str:
+    def remedy(self, name: str, index: tuple[int, ...] | None) -> str:
         """How to supply a missing value."""
         return "Supply it, or say with `otherwise` what applies without it."
 
@@ -95,7 +95,7 @@ class Frame:
 
     def _missing(self, name: str, index: tuple[int, ...] | None) -> Missing:
         cause = f"`{name}` is not known {self.scope.subject(index)}."
-        return Missing(cause, self.scope.remedy(name), self.location)
+        return Missing(cause, self.scope.remedy(name, index), self.location)
 
     def refuse(self, bad: Flags | bool, problem: str) -> None:
         """Fail if `bad` holds for a member that counts."""

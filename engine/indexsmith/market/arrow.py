@@ -172,6 +172,8 @@ def _days(array: Arrow) -> Ints | None:
 
 
 def _numbers(array: Arrow) -> Floats | None:
+    if array.type == pa.int64() and not array.null_count:  # a cast would import pyarrow.compute
+        return to_numpy(array, np.int64, 0).astype(np.float64)
     numbers = to_numpy(_cast(_plain(array), pa.float64()), np.float64, np.nan)
     return None if np.isinf(numbers).any() else numbers
 

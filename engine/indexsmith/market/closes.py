@@ -1,55 +1,38 @@
-"""The price table as a matrix of days by instruments."""
+"""The closes of every instrument on every day that has any."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
-from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
+from indexsmith.days import LAST_DAY, NO_DAY, Day
 from indexsmith.errors import DataError, Location
 from indexsmith.exact import Floats, Ints
-from indexsmith.market.columns import LARGEST, Dated, full_dates, full_labels
+from indexsmith.market.columns import LARGEST, full_labels
 from indexsmith.market.instruments import Instruments
+from indexsmith.market.matrices import Filling, distinct_days
 from indexsmith.market.table import Table
 
-_CHUNK = 1 << 16  # rows at a time, so that the temporary arrays stay in the cache
 _DAYS_A_STEP = 128
-_WORTH_THREADS = 1 << 20  # rows
 
 
 class Closes:
     """Row 0 of each matrix is empty, and stands for the time before the first price."""
 
     def __init__(self, table: Table, instruments: Instruments, horizon: Day) -> None:
-        self.table, self._instruments, self._horizon = table, instruments, horizon
-        days, closes, ids = _side_by_side(
-            len(table),
-            partial(full_dates, table, "date"),
-            partial(table.numbers, "close"),
-            partial(full_labels, table, "id"),
-        )
-        self.warnings = instruments.strangers(table, ids)
-        self._origin = int(days.min()) if len(days) else 0
-        priced = np.zeros(int(days.max(initial=self._origin)) - self._origin + 1, bool)
-        for start in range(0, len(days), _CHUNK):
-            chunk, gaps = days[start : start + _CHUNK], np.isnan(closes[start : start + _CHUNK])
-            chunk = chunk[~gaps] if gaps.any() else chunk
-            priced[np.append(chunk[:1], chunk[1:][chunk[1:] != chunk[:-1]]) - self._origin] = True
-        priced[max(horizon - self._origin + 1, 0) :] = False
-        self.days: Ints = np.concatenate([[NO_DAY], np.flatnonzero(priced) + self._origin]).astype(np.int32)
-        self._row_of = np.where(priced, np.cumsum(priced), 0)
-        if len(self.days) == 1:
-            raise DataError(
-                "there are no prices.", "Fill the table, or choose a later date.", Location(table.file)
-            )
+        self.table, self._instruments = table, instruments
+        days = distinct_days(table)
+        days = np.append(np.int32(NO_DAY), days[days <= horizon])
+        closes = Filling(table, instruments, days, "close", 1 / LARGEST)
+        self.warnings = instruments.strangers(table, full_labels(table, "id")) if closes.has_strangers else []
+        priced = np.append(True, closes.counts[1:] > 0)
+        self.days: Ints = days[priced]
+        self.matrix = closes.matrix if priced.all() else closes.matrix[priced]
         self._extras: dict[str, Floats | None] = {}
-        self.matrix = self._matrix("close", 1 / LARGEST)
-        for column in ("date", "id", "close"):
-            table.release(column)
+        if len(self.days) == 1:
+            remedy = "Fill the table, check its ids against `instruments`, or choose a later date."
+            raise DataError("there are no prices.", remedy, Location(table.file))
 
     @property
     def first(self) -> Day:
@@ -94,64 +77,6 @@ class Closes:
     def extra(self, column: str) -> Floats | None:
         """The matrix of another column, such as `volume`; None if the table lacks it."""
         if column not in self._extras:
-            self._extras[column] = self._matrix(column, 0) if self.table.has(column) else None
-            self.table.release(column)
+            given = self.table.has(column) and Filling(self.table, self._instruments, self.days, column, 0)
+            self._extras[column] = given.matrix if given else None
         return self._extras[column]
-
-    def _matrix(self, column: str, least: float) -> Floats:
-        table = self.table
-        days, values, (codes, names) = table.dates("date"), table.numbers(column), table.texts("id")
-        numbers = np.array([self._instruments.number.get(name, -1) for name in names], np.int64)
-        matrix = np.empty((len(self.days), len(self._instruments)))
-        cells = matrix.reshape(-1)
-        _in_halves(len(cells), lambda first, last: cells[first:last].fill(np.nan))
-        given = _in_halves(len(days), partial(self._scatter, column, least, numbers, cells))
-        if sum(given) != len(cells) - sum(_in_halves(len(cells), partial(_count_gaps, cells))):
-            # Some cell was given twice, which is a fault if the values differ.
-            counted = ~np.isnan(values) & (days <= self._horizon) & (numbers[codes] >= 0)
-            Dated(table, codes, days, values, counted, lambda row: self._subject(column, row))
-        matrix.flags.writeable = False
-        return matrix
-
-    def _scatter(self, column: str, least: float, numbers: Ints, cells: Floats, first: int, last: int) -> int:
-        """Put some rows of the table into the cells of a matrix, and count them."""
-        table, starts = self.table, self._row_of * len(self._instruments)
-        days, values, codes = table.dates("date"), table.numbers(column), table.texts("id")[0]
-        strangers, given = bool((numbers < 0).any()), 0
-        for start in range(first, last, _CHUNK):
-            part = slice(start, min(start + _CHUNK, last))
-            rows, ids, chunk = starts.take(days[part] - self._origin), numbers.take(codes[part]), values[part]
-            if strangers or not (least <= chunk.min() and chunk.max() < LARGEST and rows.min() > 0):
-                keep = (rows > 0) & (ids >= 0) & ~np.isnan(chunk)
-                if (bad := keep & ~((least <= chunk) & (chunk < LARGEST))).any():
-                    row = start + int(bad.argmax())
-                    cause = f"{self._subject(column, row)} is {values[row]:g}."
-                    raise DataError(
-                        cause, "Correct it, or leave it empty if there was none.", table.locate(row)
-                    )
-                rows, ids, chunk = rows[keep], ids[keep], chunk[keep]
-            rows += ids
-            cells[rows] = chunk
-            given += len(chunk)
-        return given
-
-    def _subject(self, column: str, row: int) -> str:
-        codes, names = self.table.texts("id")
-        return f"the {column} of {names[codes[row]]} on {iso(self.table.dates('date')[row])}"
-
-
-def _count_gaps(cells: Floats, first: int, last: int) -> int:
-    chunks = (cells[start : min(start + _CHUNK, last)] for start in range(first, last, _CHUNK))
-    return sum(int(np.count_nonzero(np.isnan(chunk))) for chunk in chunks)
-
-
-def _side_by_side(size: int, *calls: Callable[[], Any]) -> list[Any]:
-    """The results of some calls, from threads if the work is large enough to pay for them."""
-    if size < _WORTH_THREADS:
-        return [call() for call in calls]
-    with ThreadPoolExecutor(len(calls)) as threads:
-        return [future.result() for future in [threads.submit(call) for call in calls]]
-
-
-def _in_halves(size: int, call: Callable[[int, int], Any]) -> list[Any]:
-    return _side_by_side(size, partial(call, 0, size // 2), partial(call, size // 2, size))

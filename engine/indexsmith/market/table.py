@@ -56,6 +56,15 @@ class Table:
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_cache": {}}
 
+    def parts(self) -> list[Table]:
+        """The rows in runs that can each be read on their own. A table that has none is its one part."""
+        if len(self.sheets) != 1 or not self.sheets[0].parts:
+            return [self]
+        parts = [Table(self.name, [sheet], self.file) for sheet in self.sheets[0].parts]
+        for part in parts:
+            part.used = self.used
+        return parts
+
     def has(self, column: str) -> bool:
         return column in self.columns
 
@@ -66,7 +75,7 @@ class Table:
 
     def dates(self, column: str) -> Ints:
         """Days since 1970, and NO_DAY where empty."""
-        return self._typed("dates", column, Sheet.dates, np.int32(NO_DAY))
+        return self._typed("dates", column, lambda sheet, name: sheet.dates(name), np.int32(NO_DAY))
 
     def numbers(self, column: str) -> Floats:
         """The floats nearest to the decimals as written, and NaN where empty."""
@@ -77,11 +86,11 @@ class Table:
 
     def flags(self, column: str) -> Flags:
         """1 for true, 0 for false, and -1 where empty."""
-        return self._typed("flags", column, Sheet.flags, np.int8(-1))
+        return self._typed("flags", column, lambda sheet, name: sheet.flags(name), np.int8(-1))
 
     def times(self, column: str) -> Floats:
         """Seconds since 1970, and NaN where empty."""
-        return self._typed("times", column, Sheet.times, np.float64(np.nan))
+        return self._typed("times", column, lambda sheet, name: sheet.times(name), np.float64(np.nan))
 
     def texts(self, column: str) -> Texts:
         """Each row's position among the different texts, -1 where empty, and those texts in no set order."""

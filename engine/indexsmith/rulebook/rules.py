@@ -63,7 +63,10 @@ class Rules:
             if not isinstance(node, Map | list) or (isinstance(node, Map) and step not in node):
                 break
             holder: Any = node
-            node, place = holder[step], holder.place(step)
+            node, place = (
+                holder[step],
+                holder.key_place(step) if isinstance(node, Map) else holder.place(step),
+            )
             if isinstance(node, Map):
                 part, reading = node.get("section", part), node.get("interpretation", "")
         return Citation(place, str(part), str(reading))

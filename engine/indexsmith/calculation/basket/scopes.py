@@ -131,12 +131,17 @@ class Members(Scope):
             day = int(day[index[-1]] if day.ndim == 1 else day[index[0] if len(index) > 1 else 0, 0])
         return f"for {self.setting.market.instruments.ids[self.ids[index[-1]]]} on {iso(day)}"
 
-    def remedy(self, name: str) -> str:
+    def remedy(self, name: str, index: tuple[int, ...] | None) -> str:
         if attribute := self.setting.rules.attributes.get(name):
-            return f"Give it in {source_of(attribute)}."
+            if not (attribute.key and index):
+                return f"Give it in {source_of(attribute)}."
+            keys = self.get(attribute.key)
+            if key := Labels(np.atleast_2d(keys.codes)[-1, [index[-1]]], keys.names).tolist()[0]:
+                return f"Give it in {source_of(attribute)}, for {key}."
+            return f"Give it in {source_of(attribute)}, and give the instrument its `{attribute.key}`."
         if name in ("p", "price", "local_price", "new_price", "ex_price", "price_age", "log_return"):
             return "Add a close on or before that day to `prices`, or start later with --start and --level."
-        return super().remedy(name)
+        return super().remedy(name, index)
 
     def at(self, day: Day) -> Members:
         return Members(replace(self.setting, listed_on=None), self.ids, day)

@@ -11,6 +11,7 @@ from indexsmith.calculation.records import Warned
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError, Fault, Location
 from indexsmith.market.closes import Closes
+from indexsmith.rulebook.basket import Optimisation
 
 
 def first_day(job: Job, closes: Closes) -> Day:
@@ -40,9 +41,18 @@ def warnings(job: Job, closes: Closes) -> Iterator[Warned]:
 
 
 def dates(job: Job, setting: Setting, day: Day) -> Dates:
-    """A start is weighted on its own closes. It selects on them too, unless it is a review with a cutoff."""
-    rule, cutoff = setting.rules.selection, day
-    if rule.cutoff and setting.schedule.falls_on(rule.at, day):
-        scheduled = setting.schedule.previous(rule.cutoff, day)
-        cutoff = scheduled if scheduled >= setting.market.closes.first else day
-    return Dates(day, day, cutoff, initial=day == job.series.methodology.base.day)
+    """A start selects and weights on its own closes.
+
+    But one on a review day keeps the review's cutoff, and one on a chaining day the end of an optimiser's
+    window, if the data reaches them.
+    """
+    rules, schedule = setting.rules, setting.schedule
+
+    def scheduled(event: str | None, occasion: str) -> Day:
+        planned = schedule.previous(event, day) if event and schedule.falls_on(occasion, day) else day
+        return planned if planned >= setting.market.closes.first else day
+
+    optimised = isinstance(rules.weighting.by, Optimisation)
+    fixing = scheduled(rules.weighting.fixing, rules.chaining.at) if optimised else day
+    cutoff = scheduled(rules.selection.cutoff, rules.selection.at)
+    return Dates(day, fixing, cutoff, initial=day == job.series.methodology.base.day)

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import accumulate, pairwise, starmap
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from indexsmith.market.reading.settings import Settings
 from indexsmith.market.reading.sheet import Sheet
 
 _BATCH_ROWS = 1 << 18
+_PART_ROWS = 1 << 19
 _HELD_BYTES = 1 << 23
 
 
@@ -46,15 +48,17 @@ class _Source:
                 Location(self.file),
             ) from None
 
-    def batches(self, name: str, coded: bool) -> Iterator[Any]:
+    def batches(self, name: str, coded: bool, groups: range, count: int) -> Iterator[Any]:
         with self.opened([name] if coded else None) as reader:
             rows = 0
-            for batch in reader.iter_batches(_BATCH_ROWS, columns=[name], use_threads=False):
+            for batch in (
+                reader.iter_batches(_BATCH_ROWS, groups, [name], use_threads=False) if groups else ()
+            ):
                 batch.validate(full=coded)
-                if (rows := rows + len(batch)) > reader.metadata.num_rows:
+                if (rows := rows + len(batch)) > count:
                     break
                 yield batch.column(name)
-            if rows != reader.metadata.num_rows:
+            if rows != count:
                 raise ValueError(f"column `{name}` does not have as many rows as the file")
 
 
@@ -64,16 +68,28 @@ def read_parquet(path: Path, settings: Settings) -> Sheet:
     with source.opened() as reader:
         fields, count = list(reader.schema_arrow), reader.metadata.num_rows
         names = [field.name for field in fields]
-        groups = (reader.metadata.row_group(index) for index in range(reader.num_row_groups))
-        if count < 0 or count != sum(group.num_rows for group in groups):
+        sizes = [reader.metadata.row_group(index).num_rows for index in range(reader.num_row_groups)]
+        if min(sizes, default=0) < 0 or count != sum(sizes):
             raise ValueError("its counts of rows disagree")
-    place = Location(source.file)
-    columns = {}
-    for name, position in name_columns(names, place).items():
-        kind = fields[position].type
-        batches = partial(source.batches, names[position], is_text(kind))
-        columns[name] = ArrowCells(batches, kind, count, place)
-    return Sheet(source.file, columns, range(1, count + 1), settings)
+    place, starts = Location(source.file), [0, *accumulate(sizes)]
+    named = {name: fields[position] for name, position in name_columns(names, place).items()}
+
+    def sheet(first: int, last: int, parts: tuple[Sheet, ...] = ()) -> Sheet:
+        groups, lines = range(first, last), range(starts[first] + 1, starts[last] + 1)
+        columns = {}
+        for name, field in named.items():
+            batches = partial(source.batches, field.name, is_text(field.type), groups, len(lines))
+            columns[name] = ArrowCells(batches, field.type, len(lines), place)
+        return Sheet(source.file, columns, lines, settings, parts=parts)
+
+    edges = [0]
+    for group in range(1, len(sizes)):
+        if starts[group] - starts[edges[-1]] >= _PART_ROWS:
+            edges.append(group)
+    # How text spells dates and numbers is settled for a whole file, so a file with such text has no parts.
+    if len(edges) == 1 or any(is_text(field.type) for name, field in named.items() if name != "id"):
+        return sheet(0, len(sizes))
+    return sheet(0, len(sizes), tuple(starmap(sheet, pairwise([*edges, len(sizes)]))))
 
 
 def column_names(path: Path) -> list[str]:

@@ -54,6 +54,8 @@ class Sheet:
     settings: Settings = field(default_factory=Settings)
     favours_point: bool = True
     """Whether `1.234` has a decimal point unless the file shows otherwise, as it has between commas."""
+    parts: tuple[Sheet, ...] = ()
+    """The same rows in runs that can be read apart, if the file has such."""
 
     def __len__(self) -> int:
         return len(self.lines)
