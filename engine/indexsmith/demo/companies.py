@@ -108,10 +108,10 @@ _TRAITS: dict[str, dict[str, Any]] = {
     "DE01": {"size": 85, "dividend_yield": GERMAN_YIELD},
     "DE02": {"size": 24},
     "DE05": {"dividend_yield": 0.07},
+    "DE08": {"dividend_yield": 0.055, "dividend_day": 19},
     "DE12": {"dividend_yield": 0.07},
     "DE30": {"sector": "Banks", "attributes": {"company": "DE02"}},
     "DE40": {"dividend_yield": 0.08, "size": 6},
-    "DE41": {"dividend_yield": 0.16},
     "DE75": {"velocity": 0.00005},
     "DE76": {"velocity": 0},
     "DE77": {"listed": "1996-11-11", "size": 14},
@@ -211,5 +211,5 @@ def companies() -> tuple[Company, ...]:
         traits = _TRAITS.get(company.id, {})
         attributes = company.attributes | traits.get("attributes", {})
         name = f"{colours[number % len(colours)]} {animals[number % len(animals)]} (synthetic)"
-        found.append(replace(company, **traits | {"attributes": attributes, "name": name}))
+        found.append(replace(replace(company, **traits), attributes=attributes, name=name))
     return tuple(sorted(found, key=lambda company: company.id))

@@ -94,7 +94,7 @@ def wander(random: Generator, count: int, volatility: float, spread: float) -> F
     """Random walks with a yearly `volatility` that are drawn back to zero, and stray by about `spread`."""
     step = volatility / DAYS_A_YEAR**0.5
     memory = (1 - (step / spread) ** 2) ** 0.5
-    walks = step * random.standard_normal((len(DAYS), count))
+    walks: Floats = step * random.standard_normal((len(DAYS), count))
     walks[0] *= spread / step
     for row in range(1, len(walks)):
         walks[row] += memory * walks[row - 1]
