@@ -151,6 +151,8 @@ def test_an_index_follows_the_published_level_of_another(tmp_path):
             "triggers: {t: {timing: before level, when: U > 0}}",
             "more than 100 times",
         ),
+        ("{U: {series: DAX}}", "U", "state: {x: {start: 2}}\ntriggers: {t: {set: {x: x * x}}}", "`x` grows"),
+        ("{U: {series: DAX}}", "stdev_over(U * 1e99 * 1e99, 1 month)", "", "an absurdly large number"),
         ("{U: {series: DAX}}", 'option_price("x")', "", "`x` is not the id of an option"),
         ("{U: {series: DAX}}", 'lowest_strike("DAXX", "put", date, 1, 2)', "", "Did you mean `DAX`?"),
         ("{U: {series: DAX, averaging: {zone: UTC}}}", "U", "", "`averaging` needs `from`"),

@@ -93,6 +93,20 @@ def test_ticks_that_end_on_the_closes_end_on_the_close(tmp_path_factory, a, b, r
     assert result.at["09:02:00"][0] == close[0]["level"]
 
 
+@pytest.mark.parametrize(
+    ("formula", "price", "expected"),
+    [
+        ("K * sum(p * q * ff * c) / sum(p0 * q0) * Base", "100.001", "1000.01"),  # exactly 1000.005
+        ("K * sum(p * q * ff * c) / sum(p0 * q0) * Base", "100.0009999999", "1000.00"),
+        ("K * sum(p * p * q) / sum(p0 * p0 * q0) * Base", "110", "1140.00"),  # (121 + 50) / (100 + 50)
+        ("K * (sum(p * q) / sum(p0 * q0) + 1) * Base / 2", "110", "1025.00"),
+    ],
+)
+def test_the_formula_of_the_rule_decides_the_last_cent(tmp_path, formula, price, expected):
+    result = small(tmp_path, [f"09:00:00,A,{price}"], SHORT + f"level: {{formula: {formula}}}")
+    assert result.at["09:00:00"][0] == expected
+
+
 def test_the_label_is_indicative_until_enough_members_have_traded(tmp_path):
     result = small(tmp_path, ["08:00:00,A,100", "09:01:00,B,50"], SHORT + "level: {opening: 100%}")
     assert [result.at[time][1] for time in ("09:00:00", "09:00:45", "09:01:00")] == ["I", "I", "A"]
@@ -249,7 +263,8 @@ def test_memory_does_not_grow_with_the_ticks(tmp_path):
             if n % 4000 == 3999:
                 gc.collect()
                 sizes.append(tracemalloc.get_traced_memory()[0])
-            yield f"{DAY}T09:{n // 240:02}:{n // 4 % 60:02}+01:00,{('A', 'B', f'X{n}')[n % 3]},{50 + n / 1000}"
+            id_ = ("A", "B", f"X{n}")[n % 3]
+            yield f"{DAY}T09:{n // 240:02}:{n // 4 % 60:02}+01:00,{id_},{50 + n / 1000}"
 
     rule = write_rule(tmp_path, RULE + 'intraday: {to: "10:00"}')
     levels = publish_live(rule, market(tmp_path, CLOSES), DAY, ticks(), variant="tr-eur", warn=str)

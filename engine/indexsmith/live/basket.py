@@ -15,10 +15,11 @@ from indexsmith.calculation.basket.scopes import Members, positions
 from indexsmith.calculation.records import Published
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError
-from indexsmith.exact import Flags, Num, shortened
+from indexsmith.exact import Flags, Floats, Num, shortened
 from indexsmith.language import Expression, Scope
 from indexsmith.live.board import Board, LiveRates
 from indexsmith.live.channel import Reading
+from indexsmith.live.estimate import price_weights, surely_rounded
 from indexsmith.market.instants import Instant
 
 
@@ -47,35 +48,51 @@ class LiveBasket:
             each.kind == "disruption" and each.day <= day <= each.until for each in decisions
         )
         self._held = bool(rules.hold and rules.hold.one(Members(setting, holdings.ids[:0], day)))
+        self._weights = None if len(self._spin_offs) else price_weights(self._scope())
+        listed = market.instruments.currencies.take(holdings.ids)
+        codes, self._currency_of = np.unique(listed.codes, return_inverse=True)
+        self._currencies = tuple(listed.names[code] for code in codes)
         self._seen, self._reading = b"", Reading(self.last_close, official=False)
 
     def read(self, time: Instant) -> Reading:
-        if (seen := self._board.view[self._slots].tobytes() + self._rates.version()) != self._seen:
-            scope, priced = self._scope()
+        ticks, version = self._board.view[self._slots], self._rates.version()
+        if (seen := ticks.tobytes() + version) != self._seen:
+            ticks = ticks[: len(self._thawed)]
+            priced = (ticks > 0) & self._thawed
             official = int(np.count_nonzero(priced)) >= self._quorum and not self._disrupted
-            self._seen, self._reading = seen, Reading(self._level(scope), official)
+            level = self.last_close if self._held else self._estimate(ticks, priced, version) or self._level()
+            self._seen, self._reading = seen, Reading(level, official)
         return self._reading
 
     def measure(self, formula: Expression) -> Fraction:
-        return shortened(formula.one(self._scope()[0].plus(Base=self._base)))
+        return shortened(formula.one(self._scope().plus(Base=self._base)))
 
-    def _level(self, scope: Members) -> Fraction:
+    def _estimate(self, ticks: Floats, priced: Flags, version: bytes) -> Fraction | None:
+        if self._weights is None:
+            return None
+        prices, rules = np.where(priced, ticks, self._synthetic.value), self._setting.rules
+        if self._currencies != (self._setting.currency,):
+            factors = self._rates.factors(
+                self._currencies, self._setting.currency, rules.rate_max_age, version
+            )
+            prices *= factors[self._currency_of]
+        return surely_rounded(float(prices @ self._weights), rules.places)
+
+    def _level(self) -> Fraction:
         rules = self._setting.rules
-        if self._held:
-            return self.last_close
-        level = Num.of(rules.level.evaluate(scope))
+        level = Num.of(rules.level.evaluate(self._scope()))
         if not 0 <= (value := level.value.item()) < np.inf:
             raise DataError(f"the level would be {value:g}.", "Check the ticks.", rules.level.location)
         return level.rounded(rules.places).exact(0)
 
-    def _scope(self) -> tuple[Members, Flags]:
-        """The names of the level formula, and which members have a price of the day."""
+    def _scope(self) -> Members:
+        """The names of the level formula at the latest prices."""
         ticks = self._board.view[self._holdings.ids]
         priced = (ticks > 0) & self._thawed
         local = Num.where(priced, Num(ticks), self._synthetic)
         if len(self._spin_offs):
             local = self._with_spin_offs(local, priced)
-        return self._holdings.scope(self._setting, self._day, local, K=self._factor), priced
+        return self._holdings.scope(self._setting, self._day, local, K=self._factor)
 
     def _with_spin_offs(self, local: Num, priced: Flags) -> Num:
         """A parent keeps its last close until both it and its new company have a price without the other."""

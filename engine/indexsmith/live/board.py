@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from indexsmith.days import Day
-from indexsmith.exact import Floats, Ints
+from indexsmith.exact import Floats, Ints, Labels, Num
 from indexsmith.market.currencies import PIVOT, Rates
 from indexsmith.market.instants import Instant
 from indexsmith.market.market import Market
@@ -60,10 +60,19 @@ class LiveRates(Rates):
         self._closes, self._board = market.rates, board
         self._slots = np.array([slot for id_, slot in board.slots.items() if id_.startswith(pair(""))], int)
         self._last: dict[tuple[str, int], float] = {}
+        self._factors: dict[tuple[tuple[str, ...], str, int], tuple[bytes, Floats]] = {}
 
     def version(self) -> bytes:
         """It changes whenever a rate does."""
         return bytes(self._board.view[self._slots])
+
+    def factors(self, sources: tuple[str, ...], target: str, max_age: int, version: bytes) -> Floats:
+        """What one unit of each of some currencies is in another. Many baskets ask for the same."""
+        key = sources, target, max_age
+        if key not in self._factors or self._factors[key][0] != version:
+            units, names = Num.full(len(sources), 1), (Labels.of(sources), Labels.of([target]))
+            self._factors[key] = version, self.convert(units, *names, self._horizon, max_age).value
+        return self._factors[key][1]
 
     def per_pivot(self, currencies: list[str], days: Ints | Day, columns: Ints, max_age: int) -> Floats:
         rates = [

@@ -58,7 +58,7 @@ class LiveDerived:
             with suppress(Missing):  # an error once a formula uses it
                 if not source.max_age:
                     self._closes[name] = engine.inputs.value(source, engine.day)
-        self._conditions = [each.when for each in rules.triggers if each.before_level and each.when]
+        self._conditions = [each.when for each in rules.before_level if each.when]
         self._undo: list[tuple[dict[str, Value], list[Row]]] = []
         self._safe = "", 0.0, 0.0
         self._watch()

@@ -27,6 +27,7 @@ def instant_of(time: datetime) -> Instant:
     return (time - _EPOCH) // _UNIT
 
 
+@lru_cache(maxsize=64)
 def on_clock(day: Day, seconds: int, zone: str) -> Instant:
     """When the clock of a time zone shows some seconds after a day's midnight."""
     return instant_of(datetime(1970, 1, 1, tzinfo=ZoneInfo(zone)) + timedelta(day, seconds))

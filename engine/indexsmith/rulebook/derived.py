@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from indexsmith.calendar import Duration
@@ -60,6 +61,14 @@ class DerivedRules(Rules):
     state: Mapping[str, Expression]
     """Each variable's value at the start."""
     triggers: tuple[Trigger, ...]
+
+    @cached_property
+    def before_level(self) -> tuple[Trigger, ...]:
+        return tuple(trigger for trigger in self.triggers if trigger.before_level)
+
+    @cached_property
+    def after_close(self) -> tuple[Trigger, ...]:
+        return tuple(trigger for trigger in self.triggers if not trigger.before_level)
 
 
 def read_derived(reader: Reader, document: Map, variant: str) -> DerivedRules:

@@ -31,6 +31,7 @@ from indexsmith.rulebook.derived import Trigger
 
 _MOST_REPEATS = 100  # of one trigger at one moment
 _HIGHEST = 10**30
+_MOST_BITS = 10_000  # of a variable; one that is squared each day would otherwise never finish
 _FLOAT_ERROR = 2.0**-52
 
 
@@ -125,9 +126,9 @@ class Recurrence:
 
     def settle(self, moment: Moment) -> Generator[Record, None, Moment]:
         """Fire the triggers that come before the level, and return the moment after them."""
-        for trigger in moment.setting.rules.triggers:
+        for trigger in moment.setting.rules.before_level:
             repeats = 0
-            while trigger.before_level and trigger.when and trigger.when.evaluate(moment):
+            while trigger.when and trigger.when.evaluate(moment):
                 if (repeats := repeats + 1) > _MOST_REPEATS:
                     cause = f"`{trigger.name}` fires more than {_MOST_REPEATS} times on {iso(moment.day)}."
                     raise DataError(
@@ -174,18 +175,22 @@ class Recurrence:
 
     def _close(self, moment: Moment) -> Iterator[Record]:
         self.day, self.level = moment.day, moment.get("level")
-        for trigger in moment.setting.rules.triggers:
-            if not trigger.before_level and (not trigger.when or trigger.when.evaluate(moment)):
+        for trigger in moment.setting.rules.after_close:
+            if moment.state is not self.variables:
+                moment = Moment(moment.setting, moment.day, self.variables, {"level": self.level})
+            if not trigger.when or trigger.when.evaluate(moment):
                 yield from self._fire(trigger, moment)
-                moment = Moment(
-                    moment.setting, moment.day, self.variables, {**moment.given, "level": self.level}
-                )
 
     def _fire(self, trigger: Trigger, moment: Moment) -> Iterator[Record]:
         updates = {}
         for name, formula in trigger.set.items():
             value = formula.evaluate(moment)
-            updates[name] = shortened(value) if type(value) is Fraction else value
+            if type(value) is Fraction:
+                value = shortened(value)
+                if value.numerator.bit_length() + value.denominator.bit_length() > _MOST_BITS:
+                    cause = f"`{name}` grows or shrinks beyond all measure by {iso(moment.day)}."
+                    raise DataError(cause, "Bound it with `min`, `max` or `round`.", formula.location)
+            updates[name] = value
         if trigger.report is not None:
             values = (
                 f"{name} = {printed(each.one(moment), each.kind)}" for name, each in trigger.report.items()

@@ -21,6 +21,8 @@ from indexsmith.rulebook.derived import Averaging
 
 Observation: TypeAlias = tuple[Fraction, float]
 
+_LARGEST = 10**100
+
 
 @dataclass(frozen=True, eq=False)
 class Setting:
@@ -60,10 +62,10 @@ class Moment(Scope):
     def at(self, day: Day) -> Moment:
         return self if day == self.day else Moment(self.setting, day, {})
 
-    def remedy(self, name: str) -> str:
+    def remedy(self, name: str, index: tuple[int, ...] | None) -> str:
         if name.endswith("_over"):
             return "Give its inputs earlier values, or start later with --start and --level."
-        return super().remedy(name)
+        return super().remedy(name, index)
 
     def _known(self, value: Thunk, window: Duration) -> list[Observation]:
         """`value` on the days of a trailing window on which it is known."""
@@ -96,7 +98,7 @@ class Moment(Scope):
         return written(sqrt(fsum([(number - mean) ** 2 for number in numbers]) / (len(numbers) - 1)))
 
     def option(self, underlying: str, kind: str, expiry: Day, strike: Fraction) -> str:
-        return str(Contract(underlying, kind, expiry, float(strike)))
+        return str(Contract(underlying, kind, expiry, _float(strike, self)))
 
     def highest_strike(self, *terms: Value) -> Fraction:
         return max(self._strikes(*terms))
@@ -138,4 +140,11 @@ class Moment(Scope):
 
 def _observed(value: Thunk, moment: Moment) -> Observation | None:
     number, lacking = value.tried(moment)
-    return None if lacking else (number, float(number))
+    return None if lacking else (number, _float(number, moment))
+
+
+def _float(number: Fraction, moment: Moment) -> float:
+    if abs(number.numerator) > number.denominator * _LARGEST:
+        cause = f"a formula gives an absurdly large number on {iso(moment.day)}."
+        raise DataError(cause, "Check the data and the formulas.", moment.setting.rules.level.location)
+    return number.numerator / number.denominator
