@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from dataclasses import dataclass, field
+from queue import SimpleQueue
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -88,7 +89,7 @@ def run_tasks(
         waiting.setdefault((generation(task.job), task.job.key[0]), []).append(task)
     followed = {key for task in tasks for key in task.job.parents}
     levels, open_, failed = dict(earlier), {task.job.key for task in tasks}, set[Key]()
-    running: set[Future[Done]] = set()
+    running, finished = 0, SimpleQueue[Future[Done]]()
     firsts = (to_day(task.state["day"]) + 1 if task.state else task.job.first_day for task in tasks)
     span = (
         min(firsts, default=0),
@@ -117,13 +118,15 @@ def run_tasks(
             parents = {key: levels[key] for task in ready for key in task.job.parents if key in levels}
             parcel = Parcel(ready, parents, span)
             if workers:
-                running.add(workers.submit(parcel))
+                workers.submit(parcel).add_done_callback(finished.put)
+                running += 1
             else:
                 yield from collect(work(market, parcel))
-        if running:
-            finished, running = wait(running, return_when=FIRST_COMPLETED)
-            for future in finished:
-                yield from collect(future.result())
+        while running:
+            running, done = running - 1, finished.get().result()
+            yield from collect(done)
+            if any(key in followed for key, _ in done.outcomes):
+                break  # others may have been waiting for it
 
 
 def generation(job: Job) -> int:

@@ -163,9 +163,9 @@ def _joined(arrays: Sequence[NDArray[np.generic]], counts: list[int]) -> NDArray
 def _rounded(column: Decimals) -> Decimals | Labels:
     """The rounded numbers, or their texts if a float cannot hold all their digits."""
     numbers = column.numbers.rounded(column.places)
-    if numbers.plain and not (np.abs(numbers.value) >= 1e15).any():
-        long = np.abs(numbers.value) >= 10.0 ** (15 - column.places)
-        if not long.any() or not (numbers.value[long] % 1).any():
+    if numbers.plain:
+        long = numbers.value[np.abs(numbers.value) >= 10.0 ** (15 - column.places)]
+        if not len(long) or not (np.abs(long).max() >= 1e15 or np.count_nonzero(long != np.floor(long))):
             return Decimals(numbers, column.places, column.least)
     return Labels.of(
         None if n is None else fixed(n, column.places, column.least) for n in numbers.fractions()

@@ -51,8 +51,13 @@ class CalendarShelf:
         if name.lower() not in bundled_calendars():
             remedy = f"{suggest(name, bundled_calendars())} Your own calendar is named by its path."
             raise RuleError(f"there is no calendar `{name}`.", remedy, asked_at)
-        path = bundled_calendars()[name.lower()]
-        return read_document(path, shown(path))
+        return _bundled(name.lower())
+
+
+@cache
+def _bundled(name: str) -> Map:
+    path = bundled_calendars()[name]
+    return read_document(path, shown(path))
 
 
 @cache

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from indexsmith.errors import Fault
 
 _MOST_WARNINGS = 40
+_REDRAW_SECONDS = 0.1
 
 row_format = click.option(
     "--format",
@@ -60,6 +62,15 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None] | None]:
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(title, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+    # It is redrawn at each step and not by a thread, which would keep worker processes from being forked.
+    with Progress(console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
+        task, drawn = bar.add_task(title, total=None), 0.0
+
+        def advance(done: int, total: int) -> None:
+            nonlocal drawn
+            bar.update(task, completed=done, total=total)
+            if monotonic() - drawn > _REDRAW_SECONDS:
+                bar.refresh()
+                drawn = monotonic()
+
+        yield advance

@@ -12,6 +12,7 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -72,8 +73,12 @@ class Num:
 
     @staticmethod
     def of(number: Number) -> Num:
-        if isinstance(number, Num):
-            return number
+        return number if isinstance(number, Num) else Num._single(number.numerator, number.denominator)
+
+    @staticmethod
+    @lru_cache(maxsize=512)
+    def _single(numerator: int, denominator: int) -> Num:
+        number = Fraction(numerator, denominator)
         value = float(number)
         if number.denominator == 1 and abs(value) < _WHOLE:
             return Num(np.array([value]), 0.0)
@@ -297,7 +302,7 @@ class Num:
         return self._decided(np.floor(self.value), doubt, lambda number: Fraction(number.__floor__()))
 
     def _decided(self, value: Floats, doubt: Flags, decide: Callable[[Fraction], Fraction]) -> Num:
-        if not doubt.any():
+        if not np.count_nonzero(doubt):
             return Num(value)
         whole = doubt & ((self.error == 0) | (self.value == 0))
         value[whole] = self.value[whole]

@@ -87,7 +87,7 @@ class Frame:
         gap = gaps_in(value)
         if isinstance(value, np.ndarray) and value.dtype == np.int8:
             value = value > 0
-        if gap.any() and (gap := self.within(gap)).any():
+        if np.count_nonzero(gap) and (gap := self.within(gap)).any():
             if self.gaps is None:
                 raise self._missing(name, _first(gap))
             self.gaps.append(gap)

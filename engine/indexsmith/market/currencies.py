@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -23,9 +23,20 @@ def major(currency: str) -> tuple[str, int]:
     return (_HUNDREDTHS[currency], 100) if currency in _HUNDREDTHS else (currency, 1)
 
 
+@lru_cache(maxsize=256)
+def _relations(sources: tuple[str, ...], targets: tuple[str, ...]) -> tuple[list[str], Ints, Floats, Ints]:
+    """For the sources and then any other targets: the major currency, a number shared by those with the same
+    one, and the parts of it. Last, where each target is among them."""
+    names = list(dict.fromkeys([*sources, *targets]))
+    majors, parts = zip(*map(major, names), strict=True)
+    same, places = [majors.index(name) for name in majors], [names.index(name) for name in targets]
+    return list(majors), np.array(same), np.array(parts, float), np.array(places)
+
+
 class Rates:
     def __init__(self, tables: Tables, horizon: Day = LAST_DAY) -> None:
         self._tables, self._horizon = tables, horizon
+        self._daily: dict[tuple[str | int, ...], tuple[Day, Floats]] = {}
 
     @cached_property
     def _history(self) -> tuple[dict[str, int], Dated, Floats] | None:
@@ -44,14 +55,22 @@ class Rates:
 
     def per_pivot(self, currencies: list[str], days: Ints | Day, columns: Ints, max_age: int) -> Floats:
         """The last rate of `currencies[columns]` on each day; NaN if it is older than `max_age` days."""
-        rates = np.full(np.broadcast_shapes(np.shape(days), columns.shape), np.nan)
-        if self._history:
+        if (key := (*currencies, max_age)) not in self._daily:
+            self._daily[key] = self._day_by_day(currencies, max_age)
+        first, rates = self._daily[key]
+        last = min(first + len(rates) - 1, max(self._horizon, first))
+        return rates[np.minimum(np.maximum(days, first), last) - first, columns]
+
+    def _day_by_day(self, currencies: list[str], max_age: int) -> tuple[Day, Floats]:
+        """A first day, and the rates of each day from it. The first and the last day have none."""
+        first, rates = 0, np.full((1, len(currencies)), np.nan)
+        if self._history and len(self._history[1].days) > 1:
             codes, dated, values = self._history
-            found = dated.find(np.array([codes.get(name, -1) for name in currencies])[columns], days)
-            rates = np.where(
-                np.minimum(days, self._horizon) - dated.days[found] <= max_age, values[found], np.nan
-            )
-        return np.where(np.array([name == PIVOT for name in currencies])[columns], 1.0, rates)
+            first = int(dated.days[1:].min()) - 1
+            days = np.arange(first, int(dated.days.max()) + max_age + 2)
+            found = dated.find(np.array([codes.get(name, -1) for name in currencies])[:, None], days).T
+            rates = np.where(days[:, None] - dated.days[found] <= max_age, values[found], np.nan)
+        return first, np.where([name == PIVOT for name in currencies], 1.0, rates)
 
     def convert(
         self,
@@ -63,18 +82,15 @@ class Rates:
         ids: Labels | None = None,
     ) -> Num:
         """`amounts` in other currencies. A rate must be known wherever the amount is."""
-        names = list(dict.fromkeys([*source.names, *target.names]))
-        sources, targets = source.codes, target.recoded(names)
+        majors, same, scale, recode = _relations(tuple(source.names), tuple(target.names))
+        sources, targets = source.codes, recode[target.codes]
         if (sources == targets).all():
             return amounts
-        majors, parts = zip(*map(major, names), strict=True)
-        same = np.array([majors.index(name) for name in majors])
         crossing = same[sources] != same[targets]
         if crossing.any():
-            selling = self._needed(list(majors), days, sources, max_age, crossing, amounts, ids)
-            buying = self._needed(list(majors), days, targets, max_age, crossing, amounts, ids)
+            selling = self._needed(majors, days, sources, max_age, crossing, amounts, ids)
+            buying = self._needed(majors, days, targets, max_age, crossing, amounts, ids)
             amounts = amounts / Num(selling) if (buying == 1).all() else amounts / Num(selling) * Num(buying)
-        scale = np.array(parts, float)
         if (scale[sources] != scale[targets]).any():
             amounts = amounts * Num(scale[targets] / scale[sources])
         return amounts
@@ -89,11 +105,7 @@ class Rates:
         amounts: Num,
         ids: Labels | None,
     ) -> Floats:
-        if np.ndim(days) == 1:
-            rates = self.per_pivot(names, days, columns, max_age)
-        else:  # each currency once, however many members share it
-            rates = self.per_pivot(names, days, np.arange(len(names)), max_age)[..., columns]
-        rates = np.where(crossing, rates, 1.0)
+        rates = np.where(crossing, self.per_pivot(names, days, columns, max_age), 1.0)
         if np.isnan(rates).any() and (lacking := np.isnan(rates) & ~amounts.missing).any():
             at = np.unravel_index(lacking.argmax(), lacking.shape)
             name = names[np.broadcast_to(columns, lacking.shape)[at]]

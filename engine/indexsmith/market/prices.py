@@ -80,6 +80,22 @@ class Prices:
             prices, source, target, days, RATE_MAX_AGE, self._instruments.labels(children)
         )
 
+    def spun_off_worth(self, ids: Ints, after: Ints | Day, until: Ints | Day) -> Num | None:
+        """What was spun off from each share between two days, at its first price; None if nothing was."""
+        actions, shape = self._actions, np.broadcast_shapes(ids.shape, np.shape(until))
+        rows = actions.between(int(np.min(after)), int(np.max(until)))
+        rows = rows[actions.types[rows] == ACTIONS.index("spin_off")]
+        total = None
+        for row in rows[np.isin(actions.ids[rows], ids)].tolist():
+            day, one = actions.days[row], np.array([row])
+            if child := self.spun_off(one).fractions()[0]:
+                worth = Num(actions.terms["new_shares"][one]) / Num(actions.terms["old_shares"][one]) * child
+                ratio = actions.split_ratios(actions.ids[one], day - 1, day)
+                cells = np.broadcast_to((ids == actions.ids[row]) & (after < day) & (day <= until), shape)
+                part = Num.where(cells, worth if ratio is None else worth / ratio, 0)
+                total = part if total is None else total + part
+        return total
+
     def _adjusted(
         self, values: np.ndarray, ids: Ints, origins: Ints, days: Ints | Day, carried: Flags
     ) -> Num:

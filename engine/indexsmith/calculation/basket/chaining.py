@@ -134,9 +134,10 @@ class Chainer:
         )
         if len(leaver):
             entrant = entrant.changed(basis=leaver["basis"])
-        inherits = len(leaver) and not change.chains
-        entrant = entrant.changed(p0=leaver["p0"], q0=leaver["q0"]) if inherits else self._entered(entrant)
-        position.holdings = position.holdings.plus(entrant)
+        if len(leaver) and not change.chains:
+            others = position.entries.only(position.entries.ids != swap.entrant)
+            position.entries = others.plus(Holdings(scope.ids, {"p0": leaver["p0"], "q0": leaver["q0"]}))
+        position.holdings = position.holdings.plus(self._entered(entrant))
 
     def _name(self, instrument: int) -> str:
         return self.setting.market.instruments.ids[instrument]

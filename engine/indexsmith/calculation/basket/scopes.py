@@ -272,8 +272,13 @@ def _turnover(scope: Members) -> Num:
 def _log_return(scope: Members) -> Num:
     setting, days = scope.setting, np.asarray(scope.days)
     before = np.reshape([scope.schedule.calendar.shift(day, -1) for day in days.ravel().tolist()], days.shape)
-    earlier = setting.quoted(setting.market.prices.at(scope.ids, days, known=before), scope.ids, before)
-    returns = np.log((scope.get("price") / earlier).value)
+    spun_off = setting.market.prices.spun_off_worth(scope.ids, before, days)
+    earlier, later = setting.market.prices.at(scope.ids, days, known=before), scope.get("local_price")
+    if spun_off is not None:  # it counts with its parent on both days
+        earlier, later = earlier + spun_off, later + spun_off
+    returns = np.log(
+        (setting.quoted(later, scope.ids, days) / setting.quoted(earlier, scope.ids, before)).value
+    )
     return Num(np.where(scope.schedule.calendar.are_open(days), returns, np.nan))
 
 
