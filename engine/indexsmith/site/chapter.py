@@ -156,7 +156,8 @@ class Chapter:
             str(entry.get("section", "")),
             isinstance(node, Defined) and terms.value(node) is None,
         )
-        named = "symbol" in entry and not is_short(node.name)  # sentences use its name, formulas its symbol
+        # Sentences use its name, and formulas its symbol.
+        named = not is_short(node.name) and not str(entry.get("symbol", node.name)).startswith(node.name)
         label = joined([math(symbol), tag("small", spaced(node.name)) if named else ""], " ")
         lettered = (is_short(node.name) or "symbol" in entry) and not worked_out
         self._legend[key] = Statement("term", label, meaning, section, lettered, plain) if meaning else None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -17,7 +18,7 @@ from indexsmith.site import chart, returns
 from indexsmith.site.figures import Figures, Levels
 from indexsmith.site.markup import NOTHING, fill, heading, joined, table, tag
 from indexsmith.site.phrasing import action_name
-from indexsmith.site.words import capital, counted, long_date, percent
+from indexsmith.site.words import capital, counted, long_date, percent, spaced
 
 _VOLATILITY_WINDOW = 63
 _SHOWN_MEMBERS, _MOST_MEMBERS = 10, 200
@@ -141,6 +142,11 @@ def _weights(series: Series, figures: Figures) -> Iterator[str]:
         yield tag("details", tag("summary", summary), listing(rest))
 
 
+def _readable(detail: str) -> str:
+    """`old_price = 0` as `old price 0`."""
+    return re.sub(r"(?:^|(?<=; ))(\w+) = ", lambda found: f"{spaced(found[1])} ", detail)
+
+
 def _events(series: Series, figures: Figures) -> Iterator[str]:
     def rows(name: str) -> list[dict[str, str]]:
         found = figures.table(name, series.key)
@@ -148,7 +154,7 @@ def _events(series: Series, figures: Figures) -> Iterator[str]:
             found = found.filter(np.asarray(found["event"]) != "capped")
         return [] if found is None else found[-_MOST_EVENTS:].to_pylist()
 
-    events = [(row["date"], row["event"], row["id"], row["detail"]) for row in rows("events")]
+    events = [(row["date"], row["event"], row["id"], _readable(row["detail"])) for row in rows("events")]
     events += [(row["date"], "chaining", "", row["reason"]) for row in rows("chainings")]
     for row in rows("adjustments"):
         kinds = " and ".join(map(action_name, row["type"].split("+")))
