@@ -2,10 +2,11 @@
 
 import fcntl
 import os
+import subprocess
+import sys
 
 import pytest
 
-from indexsmith.api.demo import run_demo
 from indexsmith.demo.folder import write_market
 from indexsmith.demo.world import simulate
 
@@ -33,7 +34,15 @@ def demo_data(tmp_path_factory):
     return _once(tmp_path_factory, "demo-data", lambda folder: write_market(simulate(), folder))
 
 
+def _run_demo(folder):
+    command = [sys.executable, "-X", "utf8", "-m", "indexsmith", "demo", folder, "--ticks"]
+    done = subprocess.run(command, capture_output=True, check=False)
+    assert done.returncode == 0, done.stderr.decode()
+    (folder / "stdout.txt").write_bytes(done.stdout)
+    (folder / "stderr.txt").write_bytes(done.stderr)
+
+
 @pytest.fixture(scope="session")
 def demo_folder(tmp_path_factory):
-    """All that `indexsmith demo --ticks` writes: `data`, `out`, `site` and `ticks.csv`."""
-    return _once(tmp_path_factory, "demo", lambda folder: run_demo(folder, ticks=True))
+    """`data`, `out`, `site` and `ticks.csv` of `indexsmith demo --ticks`, `stdout.txt` and `stderr.txt`."""
+    return _once(tmp_path_factory, "demo", _run_demo)

@@ -51,13 +51,15 @@ def run_demo(
     data, out, site, tick_file = (root / name for name in ("data", "out", "site", "ticks.csv"))
     if seed < 0:
         raise UsageError(f"the seed {seed} is negative.", "Give a whole number from 0.")
+    if jobs < 1:
+        raise UsageError(f"the work cannot be spread over {jobs} processes.", "Give --jobs 1 or more.")
     for path in (root, data, out, site):
         if path.is_file():
             raise UsageError("this is a file, not a folder.", "Give another folder.", Location(str(path)))
     for path in (data, out):
         require_own(path, own=is_marked(path))
-    if ticks:
-        require_own(tick_file, own=is_marked(data))
+    for path in (site, tick_file) if ticks else (site,):
+        require_own(path, own=is_marked(data) or is_marked(out))
     world, rules = simulate(seed), list(catalogue_paths())
     write_market(world, data)
     if ticks:

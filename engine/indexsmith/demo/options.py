@@ -14,6 +14,7 @@ from numpy.random import Generator
 from indexsmith.calendar.phrases import nth_weekday
 from indexsmith.days import Day, iso, to_date, to_day
 from indexsmith.demo.economy import Economy
+from indexsmith.demo.story import QUOTED_ROLLS
 from indexsmith.demo.timeline import DAYS, LAST, YEARS, open_on, row_of, xetra
 
 _FIRST = to_day("1992-12-30")
@@ -84,14 +85,24 @@ def option_rows(economy: Economy, every_roll: list[Roll]) -> Iterator[dict[str, 
     """The strikes on offer at each roll, and then the closes of the one that is held."""
     closes, is_open = np.round(economy.performance, 2).tolist(), open_on("XETR")
     for roll in every_roll:
-        first, held = row_of(roll.day), roll.chosen.columns
+        first, held, quoted = row_of(roll.day), roll.chosen.columns, iso(roll.day) in QUOTED_ROLLS
         for option in roll.listed if roll.day <= LAST else ():
             yield {
                 "date": iso(roll.day),
                 **option.columns,
                 "price": option.price(economy, first, closes[first]),
-                "inclusion_price": option.price(economy, first, roll.spot),
+                "inclusion_price": None if quoted else option.price(economy, first, roll.spot),
             }
         for row in range(first + 1, row_of(min(roll.chosen.expiry, LAST + 1))):
             if is_open[row]:
                 yield {"date": iso(DAYS[row]), **held, "price": roll.chosen.price(economy, row, closes[row])}
+
+
+def quote_rows(economy: Economy, every_roll: list[Roll]) -> Iterator[dict[str, Any]]:
+    """A quote before the window of the averaging, and a higher one for its last third."""
+    for roll in every_roll:
+        if day := QUOTED_ROLLS.get(iso(roll.day)):
+            fair = roll.chosen.price(economy, row_of(day), roll.spot)
+            for time, bid in (("13:10", fair), ("13:35", fair + 0.6)):
+                sides = {"bid": round(bid, 1), "ask": round(bid + 1, 1)}
+                yield {"time": f"{day}T{time}:00+02:00", **roll.chosen.columns, **sides}

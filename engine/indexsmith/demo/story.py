@@ -140,6 +140,11 @@ DECISIONS = tuple(
     )
 )
 
+SUSPENSIONS = ({"id": "DAX", "from": "2016-05-20T13:05:00+02:00", "to": "2016-05-20T17:15:00+02:00"},)
+
+QUOTED_ROLLS = {"2016-05-20": "2016-05-23", "2019-06-21": "2019-06-21"}
+"""The rolls that have no inclusion price, with the summer day on which quotes stand in for it."""
+
 TAX_RATES = tuple(
     {"date": day, "country": country, "rate": rate}
     for day, rates in {

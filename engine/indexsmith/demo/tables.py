@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from indexsmith.days import iso, month_start, to_day
 from indexsmith.demo import story
-from indexsmith.demo.options import option_rows
+from indexsmith.demo.options import option_rows, quote_rows
 from indexsmith.demo.shares import cancelled_on
 from indexsmith.demo.timeline import DAYS, FIRST, LAST, YEARS, during, open_on, row_of
 from indexsmith.demo.world import World, stream
@@ -26,7 +26,7 @@ _ACTION = "ex_date id type amount new_shares old_shares price new_id currency di
 
 def tables(world: World) -> dict[str, pa.Table]:
     actions = (row for share in world.shares.values() for row in share.actions)
-    options = option_rows(world.economy, world.rolls)
+    options, quotes = option_rows(world.economy, world.rolls), quote_rows(world.economy, world.rolls)
     return {
         "instruments": _table(f"{' '.join(_INSTRUMENT)} {_ATTRIBUTES}", _instruments(world)),
         "prices": _prices(world),
@@ -36,6 +36,8 @@ def tables(world: World) -> dict[str, pa.Table]:
         "series": _long("id", "value", _series(world)),
         "fx": _long("currency", "rate", _exchange_rates(world)),
         "options": _table("date underlying type expiry strike price inclusion_price", options),
+        "option_quotes": _table("time underlying type expiry strike bid ask", quotes),
+        "suspensions": _table("id from to", story.SUSPENSIONS),
         "dividend_forecasts": _table("date id ex_date amount", _forecasts(world)),
         "decisions": _table("date index decision id new_id until by reason", story.DECISIONS),
         "gdp": _table("date country gdp", _gdp()),
