@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from indexsmith.days import Day
-from indexsmith.errors import Fault
+from indexsmith.errors import DataError, Fault
 from indexsmith.market.actions import type_mask
 from indexsmith.market.audit.matrix import suspect_prices
 from indexsmith.market.market import Market
@@ -35,4 +35,7 @@ def doubt_prices(market: Market, first: Day, last: Day) -> list[Fault]:
 def doubt_series(market: Market) -> list[Fault]:
     from indexsmith.market.audit.series import suspect_series
 
-    return suspect_series(market.tables)
+    try:
+        return suspect_series(market.tables)
+    except DataError:
+        return []  # an index that needs the table has reported this

@@ -158,6 +158,9 @@ def optimise(rule: Optimisation, scope: Members) -> Optimum:
     excess = problem.rows @ weights - problem.bounds
     if np.where(problem.equal, np.abs(excess), excess).max(initial=0) > _BREACH:
         raise problem.failure("the solver misses a constraint", "Check the returns for absurd values.")
+    bounding = (np.count_nonzero(problem.rows, axis=1) == 1) & (excess > -_BREACH)
+    members = np.abs(problem.rows[bounding]).argmax(axis=1)
+    weights[members] = problem.bounds[bounding] / problem.rows[bounding].sum(axis=1)  # not nearly, but on it
     outcome = scope.plus(optimum=written(value))
     if rule.fallback_when and rule.fallback_by and rule.fallback_when.one(outcome):
         return Optimum(rule.fallback_by.numbers(outcome), value, True)
