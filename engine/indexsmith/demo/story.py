@@ -23,7 +23,7 @@ class Act:
 
 ACTS = (
     Act("1991-09-10", "DE08", "rights", 0.7, 1, 5),
-    Act("1994-10-11", "DE03", "split", new_shares=10, old_shares=1),
+    Act("1994-10-11", "DE03", "split", new_shares=2, old_shares=1),
     Act("1998-08-11", "DE09", "rights", 0, 1, 10),
     Act("2003-10-14", "DE17", "split", new_shares=1, old_shares=3),
     Act("2004-10-12", "DE07", "special_dividend", 0.04),
