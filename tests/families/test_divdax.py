@@ -67,6 +67,20 @@ def test_cancellation_with_no_chaining_in_between_takes_two_full_days(tmp_path):
     assert output.members("2022-04-19") == set(IDS[:17]) - {"D09", "D15"}
 
 
+@pytest.mark.parametrize(
+    ("announced", "ex_date", "last_day"),
+    [
+        ("2022-03-18", "2022-05-05", "2022-03-18"),  # announced on a chaining day
+        ("2022-03-21", "2022-06-17", "2022-03-23"),  # due on a chaining day, which is too late
+        ("2022-04-09", "2022-05-05", "2022-04-12"),  # announced on a Saturday
+    ],
+)
+def test_two_cancellations_at_the_edges_of_the_rule(tmp_path, announced, ex_date, last_day):
+    market = dax(tmp_path, ("D09", announced, ex_date), ("D10", announced, ex_date), last="2022-06-30")
+    output = compared("divdax", DivDax, market, "tr-eur", START)
+    assert output.members(last_day) == set(IDS[:17]) - {"D09", "D10"}
+
+
 def test_cancellation_without_a_successor_that_pays(tmp_path):
     market = dax(tmp_path, ("D09", "2022-04-13", "2022-05-05"), payers=15, last="2022-06-30")
     output = compared("divdax", DivDax, market, "tr-eur", START)

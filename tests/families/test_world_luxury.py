@@ -67,7 +67,16 @@ def test_a_successor_takes_the_leavers_weight_without_a_chaining(market, year):
     last, count = day("2019-02-04"), year.portfolios[day("2018-12-21")]["L07"]
     leaver = market.price("L07", last) * count * year.adjustments[day("2019-01-15"), "L07"]
     assert float(year.portfolios[last]["L26"] * market.price("L26", last) / leaver) == pytest.approx(1)
-    assert year.factors[last] == year.factors[day("2018-12-21")]
+    assert last not in year.factors
+
+
+def test_a_successor_between_the_fixing_and_the_chaining(tmp_path):
+    made = luxury("2018-08-01", "2019-01-15")
+    made.action("2018-12-18", "L03", "takeover", new_id="L26")
+    made.action("2018-12-27", "L26", "special_dividend", part=0.02)
+    output = run(made.write(tmp_path), "2018-09-21")
+    assert output.members("2018-12-21") ^ output.members("2018-09-21") == {"L03", "L26"}
+    assert len({row["A"] for row in output.rows("chainings")}) == 1
 
 
 def test_reasons_for_being_left_out(year):

@@ -36,7 +36,7 @@ class History:
 
 
 class Action(SimpleNamespace):
-    announced = currency = new_id = dividend_disadvantage = None
+    announced = new_id = dividend_disadvantage = None
 
     def right(self, close, disadvantage=None):
         """The value of one subscription right."""
