@@ -177,6 +177,16 @@ def test_without_a_start_it_says_when_the_members_may_differ(data):
     assert "only in proportion" in str(warning)
 
 
+def test_in_the_history_before_the_base_date(tmp_path):
+    rule = write_rule(tmp_path, small.RULE.replace("2024-03-11", "2024-03-20, history_from: 2024-03-11"))
+    data = small.market(tmp_path, {"A": [100] * 10, "B": [50] * 10})
+    outlook = forecast(rule, "2024-03-13", data=data, variant="tr-eur")
+    assert counts(outlook.csv("forecast"), chaining_date="2024-03-15") == {"A": "1000", "B": "2000"}
+    assert "do not reach the base date 2024-03-20" in outlook.warnings[0].cause
+    done = indexsmith("portfolio", rule, "--data", data, "--date", "2024-03-13", "--out", tmp_path / "out")
+    assert (done.exit_code, "known only from the base date" in done.stderr) == (2, True)
+
+
 def test_on_the_chaining_day_it_is_the_published_chaining(shared):
     source = shared / "data" / "dax-2012-2015"
     published = read_rows(source / "expected" / "factors.csv", to="2014-12-19")

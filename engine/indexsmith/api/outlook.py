@@ -102,6 +102,9 @@ def portfolio(
                 continue
             until = calendar.shift(day, days)
             with about(job):
+                if not job.opening and not source.store and day < (base := job.series.methodology.base.day):
+                    cause = f"its level on {iso(day)} is known only from the base date {iso(base)} on."
+                    raise UsageError(cause, "Ask for a later day, or give --start and --level.")
                 market = source.market(job, day, until)
                 if market.closes.last < calendar.on_or_before(day):
                     _require_later_prices(source.market(job), day)

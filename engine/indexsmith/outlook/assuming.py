@@ -1,4 +1,4 @@
-"""A forecast from data that does not reach back to the start of the index."""
+"""A forecast from data that does not reach the base date."""
 
 from __future__ import annotations
 
@@ -19,7 +19,8 @@ _LEVELS = frozenset(("level", "exact_level"))
 
 
 def lacks_start(job: Job, market: Market) -> bool:
-    return not job.opening and job.series.methodology.base.day < market.closes.first
+    """Whether the base date lies before the prices, or after the horizon, so that it fixes no level."""
+    return not job.opening and not market.closes.first <= job.series.methodology.base.day <= market.horizon
 
 
 def foresee_without_start(job: Job, market: Market, day: Day) -> Forecast:
@@ -41,7 +42,7 @@ def _starts(job: Job, market: Market, day: Day) -> Iterable[Day]:
     series, closes, calendar = job.series, market.closes, job.series.methodology.calendar
     rules = series.at(day)
     assert isinstance(rules, BasketRules)
-    schedule, first = series.schedule(rules), calendar.on_or_after(closes.first)
+    schedule, first = series.schedule(rules), calendar.on_or_after(max(closes.first, job.first_day))
     events = [schedule.previous(event, day - 1) for event in (rules.selection.at, rules.chaining.at)]
     days = [first, *events] if rules.names & _MEMORY else [*events, first]
     return dict.fromkeys([*(each for each in days if first <= each <= closes.last), closes.last])
@@ -50,7 +51,7 @@ def _starts(job: Job, market: Market, day: Day) -> Iterable[Day]:
 def _caveat(forecast: Forecast, start: Day) -> Fault:
     setting, base = forecast.chained.scope.setting, forecast.engine.series.methodology.base
     rules, reviewed = setting.rules, partial(setting.schedule.previous, setting.rules.selection.at)
-    cause = f"the prices begin after the base date {iso(base.day)}, so the index is started on {iso(start)}."
+    cause = f"the prices do not reach the base date {iso(base.day)}, so the index is started on {iso(start)}."
     if rules.names & _MEMORY:
         cause += " The rule looks at earlier members, so the real composition may differ."
     elif reviewed(forecast.chained.day) < start:
