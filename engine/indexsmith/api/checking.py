@@ -29,8 +29,9 @@ def check(
     found = survey(rules)
     sound = (*(("index", each.id) for each in found.indices), *found.others)
     faults = tuple(dict.fromkeys(found.faults))
+    doubts = tuple(found.warnings)
     if data is None:
-        return Checked(sound, faults, (), ())
+        return Checked(sound, faults, doubts, ())
     # Reading tables takes longer to import than a rule takes to check.
     from indexsmith.authoring.supply import inspect
     from indexsmith.market.folder import read_folder
@@ -38,9 +39,9 @@ def check(
     try:
         tables = read_folder(Path(data))
     except DataError as error:
-        return Checked(sound, (*faults, *error.faults), (), ())
+        return Checked(sound, (*faults, *error.faults), doubts, ())
     needs, findings = inspect(tables, _with_parents(found, variant), demanded=rules is not None)
-    return Checked(sound, (*faults, *findings.errors), findings.warnings, tuple(needs))
+    return Checked(sound, (*faults, *findings.errors), (*doubts, *findings.warnings), tuple(needs))
 
 
 def _with_parents(found: Survey, variant: str | Iterable[str] | None) -> dict[str, list[Series]]:

@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
+from indexsmith.authoring.doubts import doubts_about
 from indexsmith.bundle import RULES, shown
 from indexsmith.calendar import CalendarShelf
-from indexsmith.documents import Map, read_document
+from indexsmith.documents import Map
+from indexsmith.documents.reading import guessed_encoding
 from indexsmith.errors import Fault, RuleError, UsageError
 from indexsmith.rulebook import Methodology, RuleNames, Shelf, catalogue_paths
 from indexsmith.rulebook.catalogue import is_index
@@ -44,10 +46,11 @@ class Survey:
     others: list[tuple[str, str]] = field(default_factory=list)
     """The kind and the name of each sound file that is no index."""
     faults: list[Fault] = field(default_factory=list)
+    warnings: list[Fault] = field(default_factory=list)
 
 
 def survey(rules: RuleNames | None) -> Survey:
-    found, indices, lineage = Survey(), list[Path](), Lineage(catalogue_paths().get)
+    found, indices = Survey(), list[Path]()
     files: dict[Path, bool] = {}
     for name in [rules] if rules is None or isinstance(rules, str | PathLike) else rules:
         try:
@@ -56,11 +59,12 @@ def survey(rules: RuleNames | None) -> Survey:
             found.faults += error.faults
     for path, named in files.items():
         try:
-            kind = _kind(path, read_document(path, shown(path)), named)
+            kind = _kind(path, found.shelf.lineage.peek(path), named)
+            found.warnings += guessed_encoding(path) if kind else ()
             if kind == "index":
                 indices.append(path)
             elif kind:
-                _check_other(kind, path, lineage)
+                _check_other(kind, path, found.shelf.lineage)
                 found.others.append((kind, shown(path)))
         except RuleError as error:
             found.faults += error.faults
@@ -71,6 +75,7 @@ def survey(rules: RuleNames | None) -> Survey:
     except RuleError as error:
         found.faults += error.faults
         found.indices = [each for path in indices if (each := _sound(found.shelf, path))]
+    found.warnings += dict.fromkeys(doubt for each in found.indices for doubt in doubts_about(each))
     return found
 
 

@@ -72,6 +72,7 @@ class _Supply:
             verb = "needs" if need.degree is Degree.NEEDED else "may need"
             cause = f"{subject} {verb} {need.what}{f': {gap.cause}' if gap and gap.cause else ''}."
             remedy = f"{gap.remedy if gap else ''} {need.purpose}".strip()
+            remedy += " --variant checks the other variants alone." * (subject != index)
             yield needed, need.degree, Fault(cause, remedy, gap.location if gap else None)
 
     def _rates(self, series: Series) -> Iterator[Need]:
@@ -118,6 +119,10 @@ def _rename(near: str) -> str:
     return near.replace("Did you mean", " Or is it there as") if near.startswith("Did") else ""
 
 
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.lower()))
+
+
 def _gap_in(table: Table, need: Need) -> Fault | None:
     place = Location(table.file)
     for column in need.columns:
@@ -125,7 +130,9 @@ def _gap_in(table: Table, need: Need) -> Fault | None:
             cause = f"there is no column `{column}`"
             return Fault(cause, "Add it." + _rename(suggest(column, table.columns)), place)
     if need.rows and need.rows[1] not in (labels := table.texts(need.rows[0])[1]):
-        return Fault("there are no such rows", "Add them." + _rename(suggest(need.rows[1], labels)), place)
+        # An id that is merely similar is another series, so only case and punctuation may differ.
+        alike = [label for label in labels if _letters(label) == _letters(need.rows[1])]
+        return Fault("there are no such rows", "Add them." + _rename(suggest(need.rows[1], alike)), place)
     return None
 
 

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
-from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from indexsmith.errors import Location
 
 NOWHERE = Location("<rule>")
+
+_WORD = re.compile(r"\S+")
+
+
+def shown_line(line: str) -> str:
+    """A line as messages show it: not at all if it would flood them."""
+    return line if len(line) < 400 else ""
 
 
 class Text(str):
@@ -23,16 +30,17 @@ class Text(str):
         ahead = len("".join(self[:offset].split()))
         start = self.location.column - 1
         opening = self.lines[0][start : start + 1] if self.lines else ""
-        found = self.location
+        row, column = 0, start
         for number, line in enumerate(self.lines):
             first = 0 if number else len(line) if opening in "|>" else start + (opening in "'\"")
-            for column in range(first, len(line)):
-                if not line[column].isspace():
-                    found = replace(found, line=self.location.line + number, column=column + 1, text=line)
-                    if not ahead:
-                        return found
-                    ahead -= 1
-        return found
+            for word in _WORD.finditer(line, first):
+                if ahead < 0:
+                    break
+                row, column = number, min(word.start() + ahead, word.end() - 1)
+                ahead -= len(word[0])
+        if not self.lines:
+            return self.location
+        return Location(self.location.file, self.location.line + row, column + 1, shown_line(self.lines[row]))
 
 
 class Items(list[Any]):

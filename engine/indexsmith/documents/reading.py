@@ -14,8 +14,8 @@ from typing import Any
 
 import yaml
 
-from indexsmith.documents.nodes import Items, Map, Text
-from indexsmith.errors import Location, RuleError
+from indexsmith.documents.nodes import Items, Map, Text, shown_line
+from indexsmith.errors import Fault, Location, RuleError
 
 MOST_BYTES = 1_000_000
 MOST_NESTING = 40
@@ -26,6 +26,7 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,29})")
 _DECIMAL = re.compile(r"-?(0|[1-9][0-9]{0,29})\.[0-9]{1,30}")
+_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 _QUOTE = (
     "Check the indentation, and put quotes round a value that holds `: ` or ` #` or begins with a symbol."
@@ -47,16 +48,37 @@ def read_document(path: Path, name: str | None = None) -> Map:
 
 def _decoded(content: bytes, place: Location) -> str:
     encodings = ["utf-8-sig", "cp1252"]
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
     elif b"\0" in content[:2]:
         encodings = ["utf-16-le" if content[0] else "utf-16-be"]
+    if _UTF8.search(content) and len(encodings) > 1:
+        encodings.pop()  # Windows-1252 would garble the rest of a file that has one stray byte
+    line = 0
     for encoding in encodings:
         try:
             return content.decode(encoding)
+        except UnicodeDecodeError as error:
+            line = content.count(b"\n", 0, error.start) + 1
+    cause = "the file is not text in one of UTF-8, UTF-16 and Windows-1252."
+    raise RuleError(cause, "Type this line again, and save the file as UTF-8.", Location(place.file, line))
+
+
+def guessed_encoding(path: Path) -> list[Fault]:
+    """A warning if a file's letters depend on its having been saved as Windows-1252."""
+    with path.open("rb") as file:
+        lines = file.read(MOST_BYTES).split(b"\n")
+    for number, line in enumerate(lines if b"\0" not in lines[0] else (), 1):
+        try:
+            line.decode()
         except UnicodeDecodeError:
-            continue
-    raise RuleError("the file is not text in UTF-8, UTF-16 or Windows-1252.", "Save it as UTF-8.", place)
+            place = Location(str(path), number, text=shown_line(line.decode("cp1252", "replace").rstrip()))
+            return [
+                Fault("the file is read as Windows-1252.", "If this looks wrong, save it as UTF-8.", place)
+            ]
+    return []
 
 
 def parse_document(text: str, file: str) -> Map:
@@ -68,13 +90,49 @@ def parse_document(text: str, file: str) -> Map:
     try:
         return builder.document(yaml.parse(text, _LOADER))
     except yaml.MarkedYAMLError as error:
-        place = builder.place(error.problem_mark or error.context_mark)
-        remedy = "Indent with spaces, not tabs." if "\t" in place.text else _QUOTE
-        if error.context and error.context_mark:
-            remedy = f"This was {error.context} that begins on line {error.context_mark.line + 1}. {remedy}"
-        raise RuleError(f"this is not valid YAML: {error.problem}.", remedy, place) from None
+        raise _invalid(error, builder) from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise RuleError(f"this is not valid YAML: {error}.", _QUOTE, Location(file)) from None
+
+
+def _too_deep(place: Location) -> RuleError:
+    return RuleError(f"the file nests more than {MOST_NESTING} levels deep.", "Flatten it.", place)
+
+
+def _invalid(error: yaml.MarkedYAMLError, builder: _Builder) -> RuleError:
+    place, problem = builder.place(error.problem_mark or error.context_mark), str(error.problem)
+    begun = builder.place(error.context_mark) if error.context_mark else place
+    before, context = place.text[: place.column - 1].rstrip(), str(error.context)
+    if "nesting depth" in problem:  # the scanner looks ahead, and may reach its own limit first
+        return _too_deep(place)
+    if place.text.startswith("```"):
+        remedy = "Remove the lines of backticks."
+    elif "\xa0" in place.text + begun.text:
+        place = place if "\xa0" in place.text else begun
+        remedy = "The line holds a no-break space, U+00A0. Type it again."
+    elif builder.quoted and builder.quoted[1] == place.line:
+        place, remedy = builder.quoted[0], "Close the quotes that open here."
+    elif "expected ':'" in problem:
+        place, remedy = begun, "Write `key: value`, with a space after the colon."
+    elif "\t" in place.text:
+        remedy = "Indent with spaces, not tabs."
+    elif "quoted scalar" in context and "escape" not in problem:
+        place, remedy = begun, "Close the quotes that open here."
+    elif before.endswith(('"', "'")):
+        remedy = (
+            "A value that begins with a quote ends with it. Put the other kind of quotes round the whole."
+        )
+    elif "flow" in context:
+        bracket = "}" if "mapping" in context else "]" if "sequence" in context else "]` or `}"
+        remedy = (
+            f"Close the bracket of line {begun.line} with `{bracket}`. "
+            "Inside it, put quotes round a value that holds a comma, a colon or a bracket."
+        )
+    elif "block" in context and not before:
+        remedy = "Check the indentation: the keys or items of one block must line up."
+    else:
+        remedy = _QUOTE
+    return RuleError(f"this is not valid YAML: {problem}.", remedy, place)
 
 
 class _Builder:
@@ -83,11 +141,12 @@ class _Builder:
         self.anchors: dict[str, tuple[Any, int, int]] = {}
         self.values = 0
         self.deepest = 0
+        self.quoted: tuple[Location, int] | None = None
+        """The start and the last line of the latest quoted text that runs over several."""
 
     def place(self, mark: Any) -> Location:
         line = min(mark.line, len(self.lines) - 1)
-        text = self.lines[line]
-        return Location(self.file, line + 1, mark.column + 1, text if len(text) < 400 else "")
+        return Location(self.file, line + 1, mark.column + 1, shown_line(self.lines[line]))
 
     def document(self, events: Any) -> Map:
         next(events)
@@ -137,7 +196,7 @@ class _Builder:
         self.values += values
         self.deepest = max(self.deepest, depth)
         if depth > MOST_NESTING:
-            raise RuleError(f"the file nests more than {MOST_NESTING} levels deep.", "Flatten it.", place)
+            raise _too_deep(place)
         if self.values > MOST_VALUES:
             cause = f"the file holds more than {MOST_VALUES:,} values once its aliases are expanded."
             raise RuleError(cause, "Share rules with `extends`, and move data into tables.", place)
@@ -150,6 +209,8 @@ class _Builder:
                 return int(event.value)
             if _DECIMAL.fullmatch(event.value):
                 return Decimal(event.value)
+        if event.style in ("'", '"') and event.end_mark.line > event.start_mark.line:
+            self.quoted = place, event.end_mark.line + 1
         text = Text(event.value)
         text.location, text.lines = place, self.lines[event.start_mark.line : event.end_mark.line + 1]
         return text

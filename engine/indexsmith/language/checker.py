@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 from indexsmith.documents import Text
@@ -24,12 +25,14 @@ from indexsmith.language.syntax import (
     Unary,
     children,
     constants,
+    walk,
 )
 from indexsmith.language.vocabulary import Context, Definition, Function, Kind, Parameter
 
 MOST_NODES = 5_000
 """In one formula, with every definition counted as what it stands for."""
 
+_MOST_SUGGESTIONS = 100  # each searches all the names
 _WORDS = {
     "number": "a number",
     "condition": "a condition",
@@ -38,6 +41,16 @@ _WORDS = {
     "duration": "a duration",
     "numbers": "a list of numbers",
     "texts": "a list of texts",
+}
+_HOW = {
+    "condition": "Compare it with something, as in `x > 0`.",
+    "duration": "Give it a unit, as in `3 months` or `10 trading days`.",
+    "date": "Write a date as YYYY-MM-DD, without quotes.",
+}
+_OTHER_NAMES = {
+    "if": "Write `if a then b else c`.",
+    "log": "Write `ln`.",
+    **dict.fromkeys(("avg", "average"), "Write `mean` across members, or `mean_over` across days."),
 }
 _RESULTS: dict[tuple[str, str, str], Kind] = {
     **{(sign, "number", "number"): "number" for sign in "+-*/^"},
@@ -63,6 +76,11 @@ class _Typed:
     depth: int = 1
 
 
+_MOST_KEPT = 10_000
+_checked: dict[tuple[str, Context, str, bool], tuple[_Typed, dict[str, object]]] = {}
+"""Sound formulas, with what their definitions said. Variants and indices share most of theirs."""
+
+
 class Checker:
     """Turns the formulas of one rule into expressions, and collects every fault in `faults`."""
 
@@ -78,10 +96,26 @@ class Checker:
         self, source: Any, location: Location, context: Context, kind: str = "any", *, single: bool = False
     ) -> Expression:
         """`source` as an expression of `kind`. After a fault the result must not be evaluated."""
-        reader = _Formula(self, source, location)
-        typed = reader.expect(reader.read(context, key=kind == "key"), kind, "this", single=single, offset=0)
-        text = " ".join(source_text(source).split())
-        return Expression(typed.node, typed.kind or "number", typed.each, text, location, context)
+        text, key = " ".join(source_text(source).split()), (source_text(source), context, kind, single)
+        if (kept := _checked.get(key)) and all(self._said(name) == said for name, said in kept[1].items()):
+            typed = kept[0]
+            self.used.update(kept[1])
+        else:
+            reader = _Formula(self, source, location)
+            typed = reader.expect(
+                reader.read(context, key=kind == "key"), kind, "this", single=single, offset=0
+            )
+            if len(_checked) > _MOST_KEPT:
+                _checked.clear()
+            if typed.kind:
+                names = {node.name for node in walk(typed.node) if isinstance(node, Defined)}
+                _checked[key] = typed, {name: self._said(name) for name in names}
+        tree = typed.node if typed.kind else Name("")  # one with a fault may be of any size and kind
+        return Expression(tree, typed.kind or "number", typed.each, text, location, context)
+
+    def _said(self, name: str) -> object:
+        definition = self.definitions.get(name)
+        return definition and (definition.parameter, repr(definition.source))
 
     def define(self, name: str, context: Context) -> _Typed | None:
         """A definition's formula in `context`; None if it is already being read, which is a cycle."""
@@ -125,7 +159,7 @@ class _Formula:
     ) -> _Typed:
         kinds = {"key": ["number"], "texts": ["texts", "text"]}.get(kind, [kind])
         if typed.kind and kind != "any" and typed.kind not in kinds:
-            remedy = "Compare it with something, as in `x > 0`." if kind == "condition" else ""
+            remedy = self._text_parameter(typed) or _HOW.get(kind, "")
             cause = f"{subject} must be {_WORDS[kinds[0]]}, not {_WORDS[typed.kind]}."
             return self.fault(typed.node, cause, remedy or "Check the names and the quotes.", offset)
         if typed.kind and single and typed.each:
@@ -134,6 +168,19 @@ class _Formula:
                 typed.node, cause, "Wrap the members' values in `sum(...)` or the like.", offset
             )
         return typed
+
+    def _text_parameter(self, *operands: _Typed) -> str:
+        """A remedy where a parameter has been read as a text, as all do that are no other fixed value."""
+        for node in (each.node for each in operands if each.kind == "text"):
+            if isinstance(node, Defined) and (definition := self.checker.definitions[node.name]).parameter:
+                return (
+                    f"`{node.name}` at {definition.location} is the text `{definition.source}`. "
+                    "Write a number as `0.4` or `40%`, without quotes, and a formula under `definitions`."
+                )
+        return ""
+
+    def _suggest(self, word: str, choices: Iterable[str]) -> str:
+        return suggest(word, choices) if len(self.checker.faults) < _MOST_SUGGESTIONS else ""
 
     def check(self, node: Node, context: Context, *, key: bool = False) -> _Typed:
         self.checker._depth += 1
@@ -189,7 +236,8 @@ class _Formula:
             return _over(checked, kind, [left, right])
         remedy = {"in": "Write the list as `[a, b]`.", "otherwise": "Put brackets round `a otherwise b`."}
         cause = f"`{node.operator}` does not apply to {_WORDS[left.kind]} and {_WORDS[right.kind]}."
-        return self.fault(node, cause, remedy.get(node.operator, "Check the names, quotes and units."))
+        usual = self._text_parameter(left, right) or "Check the names, quotes and units."
+        return self.fault(node, cause, remedy.get(node.operator, usual))
 
     def _name(self, node: Name | Defined, context: Context) -> _Typed:
         name, checker = node.name, self.checker
@@ -201,23 +249,25 @@ class _Formula:
             circle = " -> ".join([*checker._open[checker._open.index(name) :], name])
             return self.fault(node, f"`{name}` is defined by itself: {circle}.", "Break the cycle.")
         if homes := [other.title for other in checker.contexts if name in other.names]:
-            return self.fault(
-                node, f"`{name}` has no value in {context.title}.", f"It has one in {homes[0]}."
-            )
-        remedy = suggest(name, [*context.names, *checker.definitions])
+            others = ", ".join(sorted(context.names))
+            remedy = f"It has one in {homes[0]}." + f" Here there are: {others}." * bool(others)
+            return self.fault(node, f"`{name}` has no value in {context.title}.", remedy)
+        remedy = self._suggest(name, chain(context.names, checker.definitions))
         if name in context.functions:
             remedy = f"It is a function: `{context.functions[name].example}`."
         elif not remedy.startswith("Did"):
-            remedy = "Declare it under `data`, `parameters` or `definitions`, or put quotes round a text."
+            remedy = "Declare it under `data`, `inputs`, `parameters` or `definitions`, or quote a text."
+            if name.isupper() and len(name) > 1:
+                remedy = f'If it is a text, write `"{name}"`. Else declare it as a parameter or definition.'
         return self.fault(node, f"`{name}` is not a known name.", remedy)
 
     def _call(self, node: Call, context: Context) -> _Typed:
         if not (function := context.functions.get(node.name)):
             if any(node.name in other.functions for other in self.checker.contexts):
-                return self.fault(node, f"`{node.name}` cannot be used in {context.title}.", "Rewrite it.")
-            return self.fault(
-                node, f"`{node.name}` is not a function.", suggest(node.name, context.functions)
-            )
+                remedy = f"Here there are: {', '.join(sorted(context.functions))}."
+                return self.fault(node, f"`{node.name}` cannot be used in {context.title}.", remedy)
+            remedy = _OTHER_NAMES.get(node.name.lower()) or self._suggest(node.name, context.functions)
+            return self.fault(node, f"`{node.name}` is not a function.", remedy)
         parameters, given = function.parameters, len(node.arguments)
         least = sum(not parameter.optional for parameter in parameters)
         if given < least or (given > len(parameters) and not any(p.repeats for p in parameters)):
@@ -260,7 +310,7 @@ class _Formula:
             choices = context.choices[parameter.choices]
             for value in (value for value in values if value not in choices):
                 return self.fault(
-                    node, f"`{value}` is not among the {parameter.choices}.", suggest(value, choices)
+                    node, f"`{value}` is not among the {parameter.choices}.", self._suggest(value, choices)
                 )
         return typed
 

@@ -11,27 +11,11 @@ from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 
 from indexsmith.calendar import Duration
 from indexsmith.days import to_day
+from indexsmith.language.habits import remedy_for
 from indexsmith.language.syntax import Binary, Call, Choice, Listing, Literal, Name, Node, Unary, children
 
 MOST_CHARACTERS = 10_000
 MOST_DEPTH = 100
-
-_HABITS = {
-    "&": "Write `and`.",
-    "|": "Write `or`.",
-    "!": "Write `not`, or `!=` for unequal.",
-    "*": "Write `^` for a power.",
-    "×": "Write `*`.",
-    "%": "A percent sign belongs to a number, as in `10%`.",
-    ".": "Write a digit on each side of a decimal point. Names have no parts.",
-    ",": "Write numbers as `1_000_000` or `0.5`.",
-    "?": "Write `if a then b else c`.",
-    '"': "Close the quotes.",
-    "'": "Close the quotes.",
-    ")": "Check that the brackets pair up and that nothing is missing before this one.",
-    "desc": "`desc` belongs after a sort key only.",
-    **dict.fromkeys(("<", ">", "<=", ">=", "="), "Compare two values at a time, and join with `and`."),
-}
 
 
 class Slip(Exception):
@@ -114,10 +98,11 @@ def parse(text: str) -> Node:
     try:
         tree: Node = _parser().parse(text)  # type: ignore[assignment]
     except UnexpectedCharacters as error:
-        remedy = _HABITS.get(error.char, "Remove it, or put the text that holds it in quotes.")
-        raise Slip(error.pos_in_stream or 0, f"`{error.char}` has no meaning here.", remedy) from None
+        offset, character = error.pos_in_stream or 0, error.char
+        shown = f"`{character}`" if character.isprintable() else f"the invisible U+{ord(character):04X}"
+        raise Slip(offset, f"{shown} has no meaning here.", remedy_for(text, offset, character)) from None
     except UnexpectedToken as error:
-        raise _unexpected(text, error) from None
+        raise _unexpected(text, error.token) from None
     level = [tree]
     for _ in range(MOST_DEPTH):
         if not (level := [child for node in level for child in children(node)]):
@@ -133,7 +118,12 @@ def source_text(source: object) -> str:
 def parse_value(source: object) -> Node:
     """A fixed value: a number, percentage, duration, date or truth if it reads as one, else a text."""
     if isinstance(source, list):
-        return Listing(tuple(map(parse_value, source)))
+        items = tuple(map(parse_value, source))
+        if any(
+            isinstance(item, Literal) and item.kind == "text" for item in items
+        ):  # ids, as in [0700, 7203]
+            items = tuple(Literal("text", text, f'"{text}"') for text in map(source_text, source))
+        return Listing(items)
     text = source_text(source)
     with suppress(Slip):
         node = parse(text.removeprefix("-"))
@@ -146,18 +136,8 @@ def parse_value(source: object) -> Node:
     return Literal("text", text, f'"{text}"')
 
 
-def _unexpected(text: str, error: UnexpectedToken) -> Slip:
-    words = text.split()
-    if text.count("(") > text.count(")"):
-        remedy = "A `)` is missing. Inside `[...]` or `{...}`, put quotes round a formula that has a comma."
-    elif words.count("if") > min(words.count("then"), words.count("else")):
-        remedy = "Write `if a then b else c`, with all three parts."
-    elif error.token == "if":
-        remedy = "Put brackets round an `if` inside a larger formula."
-    elif error.token.type == "$END":
-        remedy = "Finish it, or remove the last operator."
-    else:
-        remedy = _HABITS.get(str(error.token), "An operator or a value is missing before it.")
-    if error.token.type == "$END":
-        return Slip(len(text.rstrip()), "the formula ends too early.", remedy)
-    return Slip(_at(error.token), f"`{error.token}` is not expected here.", remedy)
+def _unexpected(text: str, token: Token) -> Slip:
+    if token.type == "$END":
+        end = len(text.rstrip())
+        return Slip(end, "the formula ends too early.", remedy_for(text, end, ""))
+    return Slip(_at(token), f"`{token}` is not expected here.", remedy_for(text, _at(token), str(token)))

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from indexsmith.bundle import RULES
 from indexsmith.calendar import CalendarShelf
-from indexsmith.documents import Map, read_document
+from indexsmith.documents import Map
 from indexsmith.errors import Fault, Location, RuleError, UsageError, suggest
 from indexsmith.rulebook.derived import DerivedRules, Input
 from indexsmith.rulebook.inheritance import Lineage
@@ -43,7 +43,7 @@ class Shelf:
     """Loads each methodology once. Those that it holds come before the catalogue's as parents of others."""
 
     def __init__(self, methodologies: Iterable[Methodology] = ()) -> None:
-        self._lineage = Lineage(catalogue_paths().get)
+        self.lineage = Lineage(catalogue_paths().get)
         self._by_path: dict[Path, Methodology] = {}
         self._by_id = {methodology.id: methodology for methodology in methodologies}
         self._folders: dict[str, Path] = {}
@@ -85,7 +85,7 @@ class Shelf:
             if isinstance(name, str) and name in catalogue_paths():
                 yield catalogue_paths()[name]
             elif os.path.isdir(path):  # noqa: PTH112 (pathlib raises for a name that is too long)
-                if not (files := [file for file in rule_files(path) if _may_be_index(file)]):
+                if not (files := [file for file in rule_files(path) if self._may_be_index(file)]):
                     raise UsageError(
                         f"the folder `{name}` holds no rule file.", "A rule is a YAML file with an `id`."
                     )
@@ -95,9 +95,15 @@ class Shelf:
             else:
                 raise RuleError(f"`{name}` is neither an index of the catalogue nor a file.", _nearest(path))
 
+    def _may_be_index(self, path: Path) -> bool:
+        try:
+            return is_index(self.lineage.peek(path))
+        except RuleError:
+            return True  # loading it reports the fault
+
     def read(self, path: Path) -> Methodology:
         if (key := path.resolve()) not in self._by_path:
-            inherited = self._lineage.resolve(path)
+            inherited = self.lineage.resolve(path)
             calendars = CalendarShelf(inherited.calendar_folder)
             self._by_path[key] = Methodology(inherited.document, calendars, inherited.faults)
         return self._by_path[key]
@@ -164,10 +170,3 @@ def is_index(document: Map) -> bool:
     """False for blocks, calendars and other YAML. A rule with a `name` is an index that lacks its `id`."""
     named = "name" in document and not {"extends", "kind", "base", "variants"}.isdisjoint(document)
     return named or ("id" in document and "valid" not in document)
-
-
-def _may_be_index(path: Path) -> bool:
-    try:
-        return is_index(read_document(path))
-    except RuleError:
-        return True  # loading it reports the fault

@@ -11,11 +11,15 @@ from indexsmith.calendar.definition import read_day
 from indexsmith.documents import Items, Map, merged, read_document
 from indexsmith.documents.schema import conform
 from indexsmith.errors import Fault, RuleError, suggest
-from indexsmith.rulebook.reader import section
+from indexsmith.rulebook.reader import entries, section
 
 MOST_ANCESTORS = 20
+MOST_NAMES = 1_000
+MOST_VERSIONS = 1_000
+"""Of the rules of one index: its variants times its stretches between amendments."""
 
 _OWN = ("id", "name", "summary", "extends")  # never inherited, like a variant's codes
+_NAMING = ("parameters", "definitions")
 _FOLDERS_UP = 3  # an `extends` is looked for beside the file and in the two folders above
 
 
@@ -35,15 +39,23 @@ class Lineage:
     def __init__(self, by_id: Callable[[str], Path | None]) -> None:
         self._by_id = by_id
         self._read: dict[Path, Inherited] = {}
+        self._peeked: dict[Path, Map] = {}
+
+    def peek(self, path: Path) -> Map:
+        """A file as it is written. It is kept for `resolve`."""
+        if path not in self._peeked:
+            self._peeked[path] = read_document(path, shown(path))
+        return self._peeked[path]
 
     def resolve(self, path: Path, children: tuple[Path, ...] = ()) -> Inherited:
         key = path.resolve()
         if key not in self._read:
-            self._read[key] = self._resolve(path, (*children, key))
+            self._read[key] = _within_limits(self._resolve(path, (*children, key)))
         return self._read[key]
 
     def _resolve(self, path: Path, line: tuple[Path, ...]) -> Inherited:
-        document = read_document(path, shown(path))
+        document = self.peek(path)
+        del self._peeked[path]  # checking it removes the values at fault
         faults = (*conform(document, "methodology"), *_amendment_faults(document))
         if document.get("extends") is None:
             return Inherited(_laid(Map(), document), faults, path.parent)
@@ -76,7 +88,25 @@ class Lineage:
         names = [
             file.as_posix() if file.parts[0] == "blocks" else file.name for file in files if not file.suffix
         ]
-        raise RuleError(f"there is no `{name}` to extend.", suggest(name, names), document.place("extends"))
+        names += [path.stem for path in child.parent.glob("*.yaml") if path != child and "." not in path.stem]
+        remedy = suggest(f"blocks/{name}" if f"blocks/{name}" in names else name[:250], names)
+        raise RuleError(f"there is no `{name}` to extend.", remedy, document.place("extends"))
+
+
+def _within_limits(inherited: Inherited) -> Inherited:
+    document = inherited.document
+    variants, amendments = len(section(document, "variants")) or 1, len(document.get("amendments") or ())
+    if variants * (amendments + 1) > MOST_VERSIONS:
+        cause = f"{variants:,} variants with {amendments:,} amendments make over {MOST_VERSIONS:,} versions."
+        place = document.key_place("amendments" if amendments > variants else "variants")
+        raise RuleError(cause, "Move values that change often into a table of the data.", place)
+    sets = [section(each, "set") for each in document.get("amendments") or ()]
+    sets += [section(entry, "set") for _, entry in entries(document, "variants")]
+    names = {name for part in (document, *sets) for key in _NAMING for name in section(part, key)}
+    if len(names) > MOST_NAMES:
+        cause = f"the rule has more than {MOST_NAMES:,} parameters and definitions."
+        raise RuleError(cause, "Move values into a table of the data.", document.location)
+    return inherited
 
 
 def _laid(parent: Map, child: Map) -> Map:

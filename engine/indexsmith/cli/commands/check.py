@@ -26,9 +26,10 @@ def command(rules: tuple[str, ...], whole: bool, data: str | None, variant: tupl
     Without RULES the catalogue is checked, and an index that the data cannot feed is only listed.
     """
     from indexsmith.api.checking import check
+    from indexsmith.rulebook import catalogue_paths
 
-    named = bool(rules or whole)
-    checked = check(options.chosen(rules, whole) if named else None, data=data, variant=variant)
+    named = [*(catalogue_paths(examples=False) if whole else ()), *rules]
+    checked = check(named or None, data=data, variant=variant)
     for index, needs in groupby(checked.needs, lambda needed: needed.index):
         click.echo((_in_full if named else _in_short)(index, list(needs)))
     report.warn(checked.warnings, every=True)
