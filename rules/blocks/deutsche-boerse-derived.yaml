@@ -11,6 +11,7 @@ parameters:
   carry_rounded:
     value: false
     about: Whether each day starts from the published level rather than the exact one.
+    interpretation: The guide rounds what is published. The next period starts from the exact level.
 
 definitions:
   carried:

@@ -8,7 +8,11 @@ variants:
   tr-eur: {}
   pr-eur:
     set:
-      inputs: {U: {series: DAXK, about: The DAX price index.}}
+      inputs:
+        U:
+          series: DAXK
+          about: The DAX price index.
+          interpretation: The guide names only the performance index, yet lists price variants. They follow this.
 
 inputs:
   U: {series: DAX, above: 0, about: The DAX performance index., symbol: U_t}
@@ -67,3 +71,5 @@ triggers:
     section: "2.5"
     about: Each close restores the leverage.
     set: {I_T: carried, U_T: U, T: date}
+
+intraday: {section: "2.5"}

@@ -37,6 +37,7 @@ parameters:
     value: true
     about: Whether each period starts from the published settlement value rather than the exact one.
     section: "3.2.2"
+    interpretation: The next period starts from the settlement value as it is published.
   distance: {value: 5%, about: How far out of the money a new option is., section: "3.2.3"}
 
 schedule:

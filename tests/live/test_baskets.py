@@ -193,9 +193,7 @@ def test_bad_ticks_are_counted_and_change_nothing(tmp_path):
     text = "\n".join([*lines[:2], *(line for kind in BAD.values() for line in kind), lines[2]])
     result = small(tmp_path, text.encode(errors="surrogateescape"))
     assert (result.code, result.stdout) == (0, small(tmp_path, GOOD).stdout)
-    assert (
-        "19 ticks were left out: 1 early, 3 late, 10 malformed, 2 non-positive, 3 unknown." in result.stderr
-    )
+    assert "ticks left out: 19 (1 early, 3 late, 10 malformed, 2 non-positive, 3 unknown)." in result.stderr
     assert "ticks:3: malformed tick left out" in result.stderr
 
 
@@ -219,6 +217,12 @@ def test_a_day_with_nothing_to_publish_says_why(tmp_path, case, words):
     result = small(tmp_path, **{"ticks": GOOD} | case)
     assert (result.code, result.stdout) == (0, "")
     assert words in result.stderr
+
+
+def test_the_day_must_lie_after_the_start(tmp_path):
+    result = small(tmp_path, GOOD, day=DAYS[0])
+    assert result.code == 2
+    assert f"its first level is the close of {DAYS[0]}" in result.stderr
 
 
 def test_closes_that_end_too_early_are_reported(tmp_path):

@@ -59,7 +59,7 @@ class Journal:
     def close(self) -> None:
         if self._rejected:
             kinds = ", ".join(f"{count:,} {kind}" for kind, count in sorted(self._rejected.items()))
-            self.report(Fault(f"{self._rejected.total():,} ticks were left out: {kinds}."))
+            self.report(Fault(f"ticks left out: {self._rejected.total():,} ({kinds})."))
         try:
             self._write()
         except (TryLater, DataError) as error:

@@ -89,7 +89,12 @@ def catch_up(past: Past, market: Market, journal: Journal) -> None:
     tasks, last = [], market.horizon
     for job in past.jobs:
         state = past.states.get(job.key)
-        if not state or len(job.series.methodology.calendar.between(to_day(state["day"]) + 1, last)):
+        if job.first_day > last:
+            cause = f"{job.series}: its first level is the close of {iso(job.first_day)}."
+            journal.failures[job.key] = UsageError(cause, "Ask for a later day, or start it earlier.")
+        elif journal.failures.keys() & job.parents.keys():
+            journal.failures[job.key] = UsageError(f"{job.series}: it follows one that starts later.")
+        elif not state or len(job.series.methodology.calendar.between(to_day(state["day"]) + 1, last)):
             tasks.append(Task(job, last, state))
     for key, outcome in run_tasks(tasks, market, earlier=past.levels):
         if isinstance(outcome, Figures):

@@ -43,6 +43,8 @@ def _lines() -> Iterator[str]:
     """Standard input, whatever its bytes. Of a line that is too long only the beginning is kept."""
     from indexsmith.live.ticks import LONGEST_LINE
 
+    if not sys.stdin:
+        return
     try:  # a reader of its own, since Python cannot shut down while a thread waits in `sys.stdin`
         stream = open(sys.stdin.fileno(), "rb", closefd=False)  # noqa: SIM115
     except (OSError, ValueError):
