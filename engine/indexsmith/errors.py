@@ -85,7 +85,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
     known = sorted(set(choices))
     folded = {choice.lower(): choice for choice in known}
-    if near := get_close_matches(word.lower(), folded, n=1, cutoff=0.7):
+    if near := get_close_matches(word.lower(), folded, n=1, cutoff=0.65 if len(word) < 4 else 0.7):
         return f"Did you mean `{folded[near[0]]}`?"
     if not known:
         return ""

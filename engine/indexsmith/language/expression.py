@@ -12,7 +12,7 @@ from indexsmith.exact import Flags, Labels, Num
 from indexsmith.language.evaluator import Program, program
 from indexsmith.language.operations import single
 from indexsmith.language.scope import Frame, Scope, Value
-from indexsmith.language.syntax import Call, Literal, Name, Node, bare, constants, walk
+from indexsmith.language.syntax import Call, Literal, Name, Node, Unary, bare, constants, walk
 from indexsmith.language.vocabulary import Context, Kind
 
 
@@ -62,6 +62,8 @@ class Expression:
     def constant(self) -> Value:
         """Its value if it is a literal, or a parameter that is one; else None."""
         node = bare(self.tree)
+        if isinstance(node, Unary) and node.operator == "-" and isinstance(node.operand, Literal):
+            return -node.operand.value if node.operand.kind == "number" else None
         return node.value if isinstance(node, Literal) else None
 
     def evaluate(self, scope: Scope) -> Value:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 from indexsmith.documents import Map
 from indexsmith.language import Expression
 from indexsmith.rulebook import basket
@@ -22,6 +24,8 @@ KEYS = (
     "changes",
     "figures",
 )
+
+_Take = TypeVar("_Take", Expression, Expression | None)
 
 
 def read_basket(reader: Reader, document: Map) -> basket.BasketRules:
@@ -90,12 +94,12 @@ def _selection(reader: Reader, rule: Map, words: BasketWords) -> basket.Selectio
         ),
         rank=reader.formulas(rule, "rank", context, "key"),
         ties=reader.formulas(rule, "ties", context, "key"),
-        take=reader.optional(rule, "take", context, "number", single=True),
+        take=_seats(reader, reader.optional(rule, "take", context, "number", single=True), 1),
         warns_if_short=rule.get("if_short") != "accept",
         limits=tuple(
             basket.Limit(
                 reader.required(limit, "per", context, "text", "a limit", "country"),
-                reader.required(limit, "take", context, "number", "a limit", "5"),
+                _seats(reader, reader.required(limit, "take", context, "number", "a limit", "5"), 0),
             )
             for limit in rule.get("limits", ())
         ),
@@ -108,6 +112,14 @@ def _selection(reader: Reader, rule: Map, words: BasketWords) -> basket.Selectio
             for tier in rule.get("admit", ())
         ),
     )
+
+
+def _seats(reader: Reader, take: _Take, least: int) -> _Take:
+    number = take.constant if take and take.kind == "number" else None
+    if take and number is not None and (number < least or number.denominator != 1):
+        cause = f"`take` must be a whole number from {least}, not {take.text}."
+        reader.fault(cause, "Give the number of seats.", take.location)
+    return take
 
 
 def _weighting(reader: Reader, rule: Map, words: BasketWords) -> basket.Weighting:

@@ -84,15 +84,6 @@ _TYPES = Parameter("types", "texts", choices="types of action")
 _WINDOW = Parameter("window", "duration")
 MARKET_FUNCTIONS = table(
     Function(
-        "member_of",
-        (Parameter("lists", "texts"),),
-        "condition",
-        "Whether the instrument is in any of these lists of the table `members`. At a chaining, the first "
-        "day of the new weights counts.",
-        'member_of("DAX")',
-        shape="each",
-    ),
-    Function(
         "in_currency",
         (Parameter("x", "number"), Parameter("currency", "text", single=True)),
         "number",
@@ -109,6 +100,15 @@ MARKET_FUNCTIONS = table(
     ),
 )
 HISTORY_FUNCTIONS = table(
+    Function(
+        "member_of",
+        (Parameter("lists", "texts"),),
+        "condition",
+        "Whether the instrument is in any of these lists of the table `members`. At a chaining, the first "
+        "day of the new weights counts.",
+        'member_of("DAX")',
+        shape="each",
+    ),
     Function(
         "has_action",
         (_TYPES, _WINDOW),

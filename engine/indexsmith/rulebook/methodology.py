@@ -124,7 +124,7 @@ class Methodology:
         return f"<Methodology {self.id}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Methodology.unpack, (self.pack(),)
+        return Methodology, (self.document, self.calendars)
 
     def variant(self, name: str) -> Series:
         return self.series[name]

@@ -108,13 +108,11 @@ class Members(Scope):
     def _attribute(self, name: str) -> Value:
         market, attribute = self.setting.market, self.setting.rules.attributes[name]
         if attribute.series:
-            found = market.series(attribute.series).last(self.day)
-            oldest = (
-                self.schedule.calendar.add(min(self.day, market.horizon), -attribute.max_age)
-                if attribute.max_age
-                else NO_DAY
-            )
-            return Num(np.array([found[1]])).exact(0) if found and found[0] >= oldest else None
+            days = np.ravel(self.days).tolist()
+            values = [self._last_of(attribute.series, attribute.max_age, day) for day in days]
+            if np.ndim(self.days):
+                return Num(np.reshape(values, np.shape(self.days)))
+            return Num(np.array(values)).fractions()[0]
         value = market.attribute(attribute)(self.get(attribute.key) if attribute.key else self.ids, self.days)
         if not attribute.default:
             return value
@@ -122,6 +120,12 @@ class Members(Scope):
         return (
             self.get(attribute.default) if empty.all() else select(empty, self.get(attribute.default), value)
         )
+
+    def _last_of(self, series: str, max_age: Duration | None, day: Day) -> float:
+        market = self.setting.market
+        oldest = self.schedule.calendar.add(min(day, market.horizon), -max_age) if max_age else NO_DAY
+        found = market.series(series).last(day)
+        return found[1] if found and found[0] >= oldest else np.nan
 
     def subject(self, index: tuple[int, ...] | None) -> str:
         if index is None or not self.size:
