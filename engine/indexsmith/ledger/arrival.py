@@ -21,10 +21,12 @@ from indexsmith.market.currencies import major
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
 from indexsmith.rulebook import DerivedRules
+from indexsmith.rulebook.derived_words import NEEDED_COLUMNS
 
 _LATER = "Run again when the data is there. If no more will come, add --final."
 _RECENT_DAYS = 5  # a member with no close on any of them is suspended, not late
 _TOLERATED = 0.1  # of the members, or one, may lack a close
+_DAILY_TABLES = {table for tables in NEEDED_COLUMNS.values() for table in tables}
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,7 @@ class Arrival:
         rules = job.series.at(until)
         assert isinstance(rules, DerivedRules)
         ends = {self._series.get(each.series or "", NO_DAY) for each in rules.inputs.values()}
-        for name in (name for name, used in tables.used().items() if DATE in used and name != "series"):
+        for name in (name for name, used in tables.used().items() if DATE in used and name in _DAILY_TABLES):
             ends.add(int(self._market.require(name).dates("date").max(initial=NO_DAY)))
         if job.first_day < until and max(ends) <= until:
             ends.add(calendar.shift(until, -1))

@@ -59,7 +59,9 @@ class Database:
             yield
             return
         with self._translated():
-            if self._active is self._file and self._format(self._file) < len(MIGRATIONS):
+            if self._format(self._file) == len(MIGRATIONS):
+                self._use_file()
+            elif self._active is self._file:
                 self._active = self._migrated_copy()
             self._active.execute("BEGIN")
             try:
@@ -71,9 +73,7 @@ class Database:
     def writing(self) -> Iterator[None]:
         """The only writer, until the block ends. All of its changes are kept, or none."""
         with self._translated():
-            if self._active is not self._file:
-                self._active.close()
-                self._active = self._file
+            self._use_file()
             self._file.execute("PRAGMA synchronous = EXTRA")
             self._file.execute("BEGIN IMMEDIATE")
             try:
@@ -82,6 +82,11 @@ class Database:
                 self._file.commit()
             finally:
                 self._file.rollback()
+
+    def _use_file(self) -> None:
+        if self._active is not self._file:
+            self._active.close()
+            self._active = self._file
 
     def _format(self, connection: sqlite3.Connection) -> int:
         owner, version, tables = connection.execute(

@@ -36,7 +36,7 @@ class RunReport:
     series: tuple[SeriesReport, ...]
     warnings: tuple[Fault, ...]
     accepted: tuple[str, ...]
-    """Some of the changes to past data or rules that moved no published figure."""
+    """Some of the changes to past data or rules that the run looked into and found harmless."""
 
     @property
     def exit_code(self) -> int:

@@ -50,13 +50,12 @@ class Run:
             jobs = [job for job in self._jobs if generation(job) == depth]
             self._confirm([job for job in jobs if self._may_go_on(job)], workers, levels)
             self._advance([job for job in jobs if job.key not in self._failed], workers, levels)
-        calculated = [*self._confirmed, *(self._new[job.key] for job in self._jobs if job.key in self._new)]
-        accepted, run = tuple(self._accepted)[:MOST_CHANGES], None
-        if calculated:
+        new = [self._new[job.key] for job in self._jobs if job.key in self._new]
+        blamed = {fault.cause.removesuffix(".") for faults in self._failed.values() for fault in faults}
+        accepted, run = tuple(each for each in self._accepted if each not in blamed)[:MOST_CHANGES], None
+        if calculated := [*self._confirmed, *new]:
             run = self._update.write("run", {"date": iso(self._day), "accepted": accepted}, calculated)
-        self._warnings += (
-            w for job in self._jobs if job.key in self._new for w in self._new[job.key].figures.warnings
-        )
+        self._warnings += (fault for each in new for fault in each.figures.warnings)
         warnings = dict.fromkeys([*sorted(self._update.market.warnings, key=str), *self._warnings])
         self._update.editions = self._update.store.editions()
         return RunReport(
@@ -66,12 +65,10 @@ class Run:
     def _may_go_on(self, job: Job) -> bool:
         edition = self._update.editions.get(job.key)
         if parent := next((parent for key, parent in job.parents.items() if key in self._failed), None):
-            remedy = "Mend that first." + (
-                " If it lacks a start, give it one with --start-of." * (not edition)
-            )
-            self._failed[job.key] = (
-                Fault(f"{job.series}: it follows {parent.series}, which failed.", remedy),
-            )
+            cause, remedy = f"{job.series}: it follows {parent.series}, which failed.", "Mend that first."
+            if job.opening and not parent.opening and parent.key not in self._update.editions:
+                remedy += f" If it lacks a start, add --start-of {':'.join(parent.key)} DATE LEVEL."
+            self._failed[job.key] = (Fault(cause, remedy),)
         elif edition and edition.opening != job.opening:
             old, new = map(start_in_words, (edition.opening, job.opening))
             remedy = "Leave out the start, or publish anew from it with `indexsmith restate`."
