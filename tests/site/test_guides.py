@@ -13,9 +13,9 @@ from indexsmith.language import AGGREGATES, GENERAL, TRAILING, Checker, Context,
 from indexsmith.language.parser import parse
 from indexsmith.rulebook import Shelf, basket, catalogue_paths, derived, rules
 from indexsmith.rulebook.basket_words import basket_words
+from indexsmith.rulebook.counts import counts_give_weights
 from indexsmith.rulebook.derived_words import OPTIONS
 from indexsmith.site import language_reference
-from indexsmith.site.chapters.weighting import counts_give_weights
 from indexsmith.site.format_reference import format_reference
 from indexsmith.site.guide import guide
 from indexsmith.site.logic import opposite

@@ -8,10 +8,10 @@ from indexsmith.days import NO_DAY
 from indexsmith.language.syntax import Defined, Literal, Name, walk
 from indexsmith.rulebook import BasketRules, Methodology, Series
 from indexsmith.rulebook.basket import Optimisation
+from indexsmith.rulebook.counts import counts_give_weights
 from indexsmith.rulebook.reader import section
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.chapters.dates import calendar_name, hours, recurrence
-from indexsmith.site.chapters.weighting import counts_give_weights
 from indexsmith.site.figures import Figures
 from indexsmith.site.markup import NOTHING, fill, guide_link, joined, prose, table, tag
 from indexsmith.site.phrasing import literal

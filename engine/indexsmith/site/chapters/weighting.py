@@ -2,42 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
-from indexsmith.language.syntax import Binary, Call, Defined, Name, Node, bare
+from indexsmith.language.syntax import Defined, Name
 from indexsmith.rulebook import BasketRules
 from indexsmith.rulebook.basket import Optimisation
+from indexsmith.rulebook.counts import counts_give_weights
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.chapters.dates import on_event
 from indexsmith.site.markup import fill, joined, tag
-from indexsmith.site.terms import Terms
 from indexsmith.site.words import places
-
-
-def _factors(node: Node, terms: Terms, power: int = 1) -> Counter[Node]:
-    """The factors of a product that differ between members, each with its power. Rounding is passed over."""
-    found: Counter[Node] = Counter()
-    match node := bare(node):
-        case Call(name="round" | "floor" | "ceil"):
-            return _factors(node.arguments[0], terms, power)
-        case Binary(operator="*" | "/"):
-            found.update(_factors(node.left, terms, power))
-            found.update(_factors(node.right, terms, power if node.operator == "*" else -power))
-        case _ if terms.each(node):
-            found[node] = power
-    return found
-
-
-def counts_give_weights(rules: BasketRules) -> bool:
-    """Whether price times count is the capped weight. A rule may give a `count` that ignores its `by`."""
-    rule, terms = rules.weighting, Terms(rules, rules.weighting.count.context)
-    held = _factors(Binary("*", rule.count.tree, Name("price")), terms)
-    if "ff" in rules.level.names:
-        held.update(_factors(rule.free_float.tree, terms))
-    if held == Counter([Name("weight")]):
-        return True
-    capped = held.pop(Name("cap_factor"), 0) == 1 or not rule.caps
-    return capped and not isinstance(rule.by, Optimisation) and held == _factors(rule.by.tree, terms)
 
 
 def weighting(rules: BasketRules) -> Chapter:
