@@ -2,32 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from importlib.util import find_spec
 
 from indexsmith.batch.running import Task, Workers
 from indexsmith.errors import UsageError
 from indexsmith.market.market import Market
 
 
-@contextmanager
 def workers_for(
     market: Market, tasks: Sequence[Task], jobs: int, scheduler: str | None
-) -> Iterator[Workers | None]:
+) -> AbstractContextManager[Workers | None]:
     """The workers that the options ask for; None to calculate in this process."""
-    if jobs < 1 or (jobs > 1 and scheduler):
-        raise UsageError(
-            "the work goes either to one local process or more, or to a scheduler.", "Give one of them."
-        )
+    if jobs < 1:
+        raise UsageError(f"the work cannot be spread over {jobs} processes.", "Give --jobs 1 or more.")
     if scheduler:
+        if jobs > 1:
+            raise UsageError("--jobs and --scheduler do not go together.", "Give one of them.")
+        if not find_spec("distributed"):
+            raise UsageError("--scheduler needs dask.distributed.", "Install `indexsmith[cluster]`.")
         from indexsmith.batch.cluster import cluster
 
-        with cluster(market, scheduler) as workers:
-            yield workers
-    elif (processes := min(jobs, len({task.job.key[0] for task in tasks}))) > 1:
+        return cluster(market, scheduler)
+    if (count := min(jobs, len({task.job.key[0] for task in tasks}))) > 1:
         from indexsmith.batch.processes import local_processes
 
-        with local_processes(market, processes) as workers:
-            yield workers
-    else:
-        yield None
+        return local_processes(market, tasks, count)
+    return nullcontext()

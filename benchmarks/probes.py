@@ -1,0 +1,67 @@
+"""What can be seen only from inside the engine, printed as JSON.
+
+python -m benchmarks.probes reading DATA | sharing FOLDER [RULES]
+"""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections import Counter
+from importlib import import_module
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+from unittest.mock import patch
+
+from indexsmith import calc
+from indexsmith.batch import running
+from indexsmith.calculation import figures
+from indexsmith.calculation.basket import composition, selection
+from indexsmith.days import iso
+from indexsmith.demo.folder import write_market
+from indexsmith.demo.world import simulate
+from indexsmith.market import closes, folder, market
+from indexsmith.market.reading import files
+
+
+def reading(data: str) -> dict[str, Any]:
+    """The time from the files to checked prices and actions, with every library imported beforehand."""
+    import_module("indexsmith.market.reading.parquet")
+    start = perf_counter()
+    read = market.Market(folder.read_folder(Path(data)))
+    days = read.closes.days
+    _ = read.actions
+    return {"seconds": perf_counter() - start, "last_days": [iso(day) for day in days[-2:].tolist()]}
+
+
+def sharing(data: str, *rules: str) -> dict[str, Any]:
+    """How often the catalogue reads and selects on the demo's market."""
+    write_market(simulate(), Path(data))
+    selections = Counter[tuple[str, int]]()
+
+    def review(setting: Any, *arguments: Any, **options: Any) -> selection.Review:
+        selections[calculating.call_args.args[0].key[0], setting.reviewed] += 1
+        return selection.review(setting, *arguments, **options)
+
+    with (
+        patch.object(running, "calculate", wraps=figures.calculate) as calculating,
+        patch.object(folder, "read_sheets", wraps=files.read_sheets) as opened,
+        patch.object(market, "Closes", wraps=closes.Closes) as matrices,
+        patch.object(composition, "review", review),
+    ):
+        calc(rules or None, data)
+    return {
+        "series": calculating.call_count,
+        "tables": len({call.args[1] for call in opened.call_args_list}),
+        "openings": opened.call_count,
+        "matrices": matrices.call_count,
+        "reviews": len(selections),
+        "selections": selections.total(),
+        "repeated": sorted({index for (index, _), count in selections.items() if count > 1}),
+    }
+
+
+if __name__ == "__main__":
+    name, *given = sys.argv[1:]
+    print(json.dumps(reading(*given) if name == "reading" else sharing(*given)))
