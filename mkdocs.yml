@@ -43,6 +43,7 @@ markdown_extensions:
 
 validation:
   anchors: warn
+  omitted_files: warn
   unrecognized_links: warn
 
 nav:

@@ -29,7 +29,7 @@ def write_project(folder: Path, methodologies: Sequence[Methodology], figures: F
         (docs / path).write_bytes(content)
     settings = yaml.safe_load((ROOT / SETTINGS).read_text("utf-8"))
     del settings["hooks"], settings["watch"]
-    settings["nav"] = navigation(settings["nav"], methodologies, lambda path: (docs / path).is_file())
+    settings["nav"] = navigation(settings["nav"], methodologies)
     if figures and figures.synthetic:
         settings["copyright"] += " All index levels and weights on it are synthetic."
     (folder / SETTINGS).write_text(yaml.safe_dump(settings, sort_keys=False, allow_unicode=True), "utf-8")

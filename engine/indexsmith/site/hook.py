@@ -23,5 +23,5 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         raise PluginError(str(error)) from None
     for path, content in generated(methodologies).items():
         files.append(File.generated(config, path, content=content))
-    config.nav = navigation(config.nav or [], methodologies, files.src_uris.__contains__)
+    config.nav = navigation(config.nav or [], methodologies)
     return files

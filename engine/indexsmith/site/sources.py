@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -41,17 +41,12 @@ def generated(methodologies: Sequence[Methodology], figures: Figures | None = No
     return files
 
 
-def navigation(
-    nav: list[Any], methodologies: Sequence[Methodology], exists: Callable[[str], bool]
-) -> list[Any]:
-    """`nav` with the guides after the catalogue, and without the pages that do not exist."""
+def navigation(nav: list[Any], methodologies: Sequence[Methodology]) -> list[Any]:
+    """`nav` with the guides after the catalogue."""
     filled: list[Any] = []
     for item in nav:
         title, target = next(iter(item.items())) if isinstance(item, dict) else ("", item)
-        if isinstance(target, list):
-            filled += [{title: inner}] if (inner := navigation(target, methodologies, exists)) else []
-        elif exists(target):
-            filled.append(item)
+        filled.append({title: navigation(target, methodologies)} if isinstance(target, list) else item)
         if target == CATALOGUE:
             # MkDocs does not escape the titles of its navigation.
             filled += [
