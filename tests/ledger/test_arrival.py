@@ -1,7 +1,7 @@
 import pytest
 
 from indexsmith.api.production import verify
-from ledger.desk import having, known_on, market
+from ledger.desk import DAYS, having, known_on, market
 
 FAMILY = ["double tr-eur", "points tr-eur", "six pr-eur", "six tr-eur"]
 DAY, EVE = "2021-03-12", "2021-03-11"
@@ -68,6 +68,13 @@ def test_one_member_or_outsiders_without_a_close_hold_nothing_up(evening, ids):
 
 def test_suspended_members_hold_nothing_up(evening):
     evening.drop("prices", lambda row: row["id"] in "CD" and row["date"] > "2021-03-03")
+    evening.publish(DAY)
+
+
+def test_thin_trading_holds_nothing_up(evening):
+    """Each day two of four members take their turn without a close."""
+    idle = {day: "AB" if n % 2 else "CD" for n, day in enumerate(DAYS) if n}
+    evening.drop("prices", lambda row: row["id"] in idle.get(row["date"], ""))
     evening.publish(DAY)
 
 

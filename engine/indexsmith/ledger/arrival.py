@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import median_low
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from indexsmith.rulebook.derived_words import NEEDED_COLUMNS
 
 _LATER = "Run again when the data is there. If no more will come, add --final."
 _RECENT_DAYS = 5  # a member with no close on any of them is suspended, not late
-_TOLERATED = 0.1  # of the members, or one, may lack a close
+_TOLERATED = 0.1  # of the members, or one, may lack a close beyond the number that usually do
 _DAILY_TABLES = {table for tables in NEEDED_COLUMNS.values() for table in tables}
 
 
@@ -79,9 +80,10 @@ class Arrival:
     def _late_closes(self, job: Job, ids: Ints, indicative: bool) -> Fault | None:
         """Whether the members' closes of the data's last day look cut short."""
         day, closes, instruments = self._prices, self._market.closes, self._market.instruments
-        priced = ~np.isnan(closes.matrix[-_RECENT_DAYS - 1 :][:, ids])
+        priced = ~np.isnan(closes.matrix[1:][-_RECENT_DAYS - 1 :, ids])
         expected = priced.any(axis=0)
-        tolerated = 0 if indicative else max(1, _TOLERATED * expected.sum())
+        usual = median_low((expected & ~priced[:-1]).sum(axis=1).tolist() or [0])
+        tolerated = usual + (0 if indicative else max(1, _TOLERATED * expected.sum()))
         if len(late := ids[expected & ~priced[-1]]) <= tolerated:
             return None
         if len(late := late[self._trades(job, late, day)]) <= tolerated:
