@@ -101,7 +101,11 @@ REAL = {
     "series": (
         set_cell("series", "value", "1", date="2021-03-02", id="Y"),
         ["spread tr-eur"],
-        ["`value` was 51 and is now 1", "levels 2021-03-02 level: 102.00 -> 152.00", "restate spread"],
+        [
+            "`value` was 51 and is now 1",
+            "levels 2021-03-02 level: 102.00 -> 152.00",
+            "spread.yaml --from 2021-03-02",
+        ],
     ),
     "price removed": (
         lambda desk: desk.drop("prices", lambda row: (row["date"], row["id"]) == (LAST, "D")),

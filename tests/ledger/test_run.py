@@ -109,7 +109,7 @@ def test_history_that_is_scaled_to_a_later_base_date(desk):
         desk.row("prices", date="2021-03-12", id="A")["close"],
         "70",
     )
-    assert "restate six --from 2021-03-01" in desk.run("2021-03-05").stderr
+    assert "six.yaml --from 2021-03-01" in desk.run("2021-03-05").stderr
     desk.row("prices", date="2021-03-12", id="A")["close"] = close
     desk.publish("2021-03-12", "2021-03-14", "2021-03-15")
     desk.assert_as_calculated("2021-03-15")

@@ -32,7 +32,7 @@ _SHOWN = (
     ("world-luxury", "pr-eur"),
     ("vontobel-luxury", "tr-eur"),
 )
-_BARS, _WIDTH = "▁▂▃▄▅▆▇█", 16
+_BARS, _WIDTH = "▁▂▃▄▅▆▇█", 12
 
 
 def print_summary(results: Results, data: Path, out: Path, page: Path, ticks: Path | None) -> None:
