@@ -131,7 +131,7 @@ def _gdp() -> Iterator[Row]:
 
 def _series(world: World) -> dict[str, tuple[Floats, Flags]]:
     economy, always = world.economy, during(FIRST)
-    accrued: Floats = np.cumprod(1 + economy.interest / 100 * np.diff(DAYS, prepend=FIRST) / 360)
+    accrued = np.cumprod(1 + economy.interest / 100 * np.diff(DAYS, prepend=FIRST) / 360, dtype=np.float64)
     settlements = np.zeros(len(DAYS))
     settlements[DAYS.searchsorted(list(world.settlements))] = list(world.settlements.values())
     return {

@@ -255,10 +255,11 @@ class _Formula:
         remedy = self._suggest(name, chain(context.names, checker.definitions))
         if name in context.functions:
             remedy = f"It is a function: `{context.functions[name].example}`."
+        elif name.isupper() and len(name) > 1:
+            other = remedy if remedy.startswith("Did") else "Else declare it as a parameter or definition."
+            remedy = f'If it is a text, write `"{name}"`. {other}'
         elif not remedy.startswith("Did"):
             remedy = "Declare it under `data`, `inputs`, `parameters` or `definitions`, or quote a text."
-            if name.isupper() and len(name) > 1:
-                remedy = f'If it is a text, write `"{name}"`. Else declare it as a parameter or definition.'
         return self.fault(node, f"`{name}` is not a known name.", remedy)
 
     def _call(self, node: Call, context: Context) -> _Typed:

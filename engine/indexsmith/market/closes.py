@@ -69,7 +69,7 @@ class Closes:
     @cached_property
     def last_rows(self) -> Ints:
         """For each cell, the row of the instrument's last close up to it."""
-        rows = np.zeros(self.matrix.shape, np.int16 if len(self.days) < 2**15 else np.int32)
+        rows: Ints = np.zeros(self.matrix.shape, np.int16 if len(self.days) < 2**15 else np.int32)
         for row in range(1, len(rows)):
             rows[row] = np.where(np.isnan(self.matrix[row]), rows[row - 1], row)
         return rows

@@ -36,7 +36,7 @@ def _relations(sources: tuple[str, ...], targets: tuple[str, ...]) -> tuple[list
 class Rates:
     def __init__(self, tables: Tables, horizon: Day = LAST_DAY) -> None:
         self._tables, self._horizon = tables, horizon
-        self._daily: dict[tuple[str | int, ...], tuple[Day, Floats]] = {}
+        self._daily: dict[tuple[tuple[str, ...], int], tuple[Day, Floats]] = {}
 
     @cached_property
     def _history(self) -> tuple[dict[str, int], Dated, Floats] | None:
@@ -55,11 +55,12 @@ class Rates:
 
     def per_pivot(self, currencies: list[str], days: Ints | Day, columns: Ints, max_age: int) -> Floats:
         """The last rate of `currencies[columns]` on each day; NaN if it is older than `max_age` days."""
-        if (key := (*currencies, max_age)) not in self._daily:
+        if (key := (tuple(currencies), max_age)) not in self._daily:
             self._daily[key] = self._day_by_day(currencies, max_age)
         first, rates = self._daily[key]
         last = min(first + len(rates) - 1, max(self._horizon, first))
-        return rates[np.minimum(np.maximum(days, first), last) - first, columns]
+        found: Floats = rates[np.minimum(np.maximum(days, first), last) - first, columns]
+        return found
 
     def _day_by_day(self, currencies: list[str], max_age: int) -> tuple[Day, Floats]:
         """A first day, and the rates of each day from it. The first and the last day have none."""
