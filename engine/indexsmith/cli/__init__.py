@@ -6,6 +6,7 @@ Each module of `commands/` defines one `command`. They import the engine only wh
 
 from __future__ import annotations
 
+import atexit
 import gc
 import os
 import sys
@@ -36,7 +37,9 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         from indexsmith.errors import IndexsmithError
 
-        gc.set_threshold(50_000, 20, 20)  # the default spends a tenth of a short run on needless collections
+        # Needless collections would take a tenth of a short run, and as much again when Python exits.
+        gc.set_threshold(50_000, 20, 20)
+        atexit.register(gc.freeze)
         try:
             return super().invoke(ctx)
         except IndexsmithError as error:
