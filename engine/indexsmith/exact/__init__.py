@@ -1,6 +1,6 @@
 """Exact arithmetic at the speed of floating point, and the array types that formulas work on."""
 
-from indexsmith.exact.arrays import Flags, Floats, Ints, Labels
+from indexsmith.exact.arrays import Flags, Floats, Ints, Labels, positions
 from indexsmith.exact.num import Num, Number
 from indexsmith.exact.scalars import fixed, round_half_up, shortened, written
 
@@ -12,6 +12,7 @@ __all__ = [
     "Num",
     "Number",
     "fixed",
+    "positions",
     "round_half_up",
     "shortened",
     "written",

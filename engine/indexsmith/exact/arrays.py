@@ -42,3 +42,11 @@ class Labels:
     def tolist(self) -> list[str]:
         """The texts of a row, with an empty one for each that is missing."""
         return [self.names[code] if code >= 0 else "" for code in self.codes.tolist()]
+
+
+def positions(among: Ints, ids: Ints) -> tuple[Ints, Flags]:
+    """Where each of `ids` is in the rising `among`, and whether it is there at all."""
+    if not len(among):
+        return np.zeros(len(ids), np.int64), np.zeros(len(ids), bool)
+    found = np.minimum(among.searchsorted(ids), len(among) - 1)
+    return found, among[found] == ids

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from indexsmith.calculation.basket.scopes import Setting, Terms
+from indexsmith.calculation.basket.scopes import Terms
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.days import Day, iso
 from indexsmith.exact import Num, written
 from indexsmith.explanation.trail import Event, Period

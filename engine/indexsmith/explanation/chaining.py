@@ -11,7 +11,8 @@ import numpy as np
 from indexsmith.calculation.basket.capping import percent
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Chained, Changed
-from indexsmith.calculation.basket.scopes import Members, Setting
+from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.basket.weighting import Weights
 from indexsmith.days import iso
 from indexsmith.exact import fixed

@@ -13,7 +13,8 @@ from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.holdings import FORMULA, Holdings
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Adjusted, Chained, Changed, Valued
-from indexsmith.calculation.basket.scopes import Members, Setting
+from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.records import Published, Record
 from indexsmith.days import Day
 from indexsmith.exact import Ints, Num, fixed

@@ -11,11 +11,11 @@ import numpy as np
 from indexsmith.calculation.basket import valuation
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.records import Valued
-from indexsmith.calculation.basket.scopes import Members, positions
+from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.records import Published
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError
-from indexsmith.exact import Flags, Floats, Num, shortened
+from indexsmith.exact import Flags, Floats, Num, positions, shortened
 from indexsmith.language import Expression, Scope
 from indexsmith.live.board import Board, LiveRates
 from indexsmith.live.channel import Reading

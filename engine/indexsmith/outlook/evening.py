@@ -12,12 +12,12 @@ from indexsmith.calculation.basket import adjustments, valuation
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.holdings import FORMULA
 from indexsmith.calculation.basket.records import Adjusted, Chained, Changed, Valued
-from indexsmith.calculation.basket.scopes import Members, positions
+from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.encoding import Column, Decimals, Lines
 from indexsmith.calculation.records import Record
 from indexsmith.calculation.tables import portfolio_columns
 from indexsmith.days import Day
-from indexsmith.exact import Labels, Num
+from indexsmith.exact import Labels, Num, positions
 from indexsmith.explanation.trail import last_close, published_on
 from indexsmith.rulebook.basket_words import ACTIONS, PRICE_ACTIONS
 

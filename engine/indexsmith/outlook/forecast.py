@@ -10,13 +10,13 @@ import numpy as np
 from indexsmith.calculation.basket.adjustments import SPIN_OFF
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.records import Chained, Valued
-from indexsmith.calculation.basket.scopes import Members, positions
+from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.encoding import Decimals, Lines
 from indexsmith.calculation.records import Record, Warned
 from indexsmith.calculation.tables import Tabulator, portfolio_columns
 from indexsmith.days import Day, iso
 from indexsmith.errors import Fault
-from indexsmith.exact import Ints, Labels, Num
+from indexsmith.exact import Ints, Labels, Num, positions
 
 TABLES = ("forecast", "constituents", "selection")
 

@@ -9,10 +9,11 @@ from fractions import Fraction
 import numpy as np
 
 from indexsmith.calculation.basket.holdings import Holdings
-from indexsmith.calculation.basket.scopes import Members, Setting, Terms, positions
+from indexsmith.calculation.basket.scopes import Members, Terms
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.days import Day
 from indexsmith.errors import DataError
-from indexsmith.exact import Flags, Ints, Num
+from indexsmith.exact import Flags, Ints, Num, positions
 from indexsmith.language import Scope
 from indexsmith.market.actions import type_mask
 from indexsmith.rulebook.basket import Treatment

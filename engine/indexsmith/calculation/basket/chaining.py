@@ -13,12 +13,13 @@ from indexsmith.calculation.basket.composition import Composition
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Chained, Changed
-from indexsmith.calculation.basket.scopes import Members, Setting, positions
+from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.basket.weighting import counts, counts_follow, not_negative
 from indexsmith.calculation.records import Noted, Record, Warned
 from indexsmith.days import iso
 from indexsmith.errors import DataError, Fault
-from indexsmith.exact import Num, shortened
+from indexsmith.exact import Num, positions, shortened
 from indexsmith.language import Value
 
 _MARKS = {"freeze": "frozen", "zero when unpriced": "zero"}

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from indexsmith.calculation.basket.scopes import Members, Setting
+from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.selection import Seats, review
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.records import Warned
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.errors import Fault

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from indexsmith.calculation.basket.changes import Notice, Swap, standing, swaps
-from indexsmith.calculation.basket.scopes import Setting
 from indexsmith.calculation.basket.selection import Review, review
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.basket.weighting import Weights, weigh
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError

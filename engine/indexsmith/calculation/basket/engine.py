@@ -16,7 +16,8 @@ from indexsmith.calculation.basket import adjustments, changes, composition, run
 from indexsmith.calculation.basket.chaining import Chainer
 from indexsmith.calculation.basket.composition import Composition, Compositions, Dates
 from indexsmith.calculation.basket.position import Position
-from indexsmith.calculation.basket.scopes import Members, Setting
+from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.job import Job, Opening, State
 from indexsmith.calculation.records import Published, Record
 from indexsmith.days import LAST_DAY, Day, month_start, to_date

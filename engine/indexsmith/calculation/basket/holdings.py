@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from indexsmith.calculation.basket.scopes import Members, Setting, positions
+from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.days import LAST_DAY, Day
-from indexsmith.exact import Flags, Ints, Num, written
+from indexsmith.exact import Flags, Ints, Num, positions, written
 from indexsmith.language import Value
 from indexsmith.market.instruments import Instruments
 

@@ -9,7 +9,7 @@ from indexsmith.calculation.basket.adjustments import SPIN_OFF, Step
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Adjusted
-from indexsmith.calculation.basket.scopes import Setting
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.exact import Ints, Num
 
 

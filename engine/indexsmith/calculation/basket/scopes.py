@@ -2,72 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from indexsmith.calendar import Calendar, Duration, Schedule
+from indexsmith.calculation.basket.facts import FACTS
+from indexsmith.calculation.basket.setting import Setting
+from indexsmith.calendar import Duration
 from indexsmith.days import NO_DAY, Day, iso
-from indexsmith.exact import Flags, Ints, Labels, Num
+from indexsmith.exact import Flags, Ints, Labels, Num, positions
 from indexsmith.language import Scope, Thunk, Value
 from indexsmith.language.operations import select
 from indexsmith.language.scope import gaps_in
 from indexsmith.market.actions import type_mask
 from indexsmith.market.attributes import source_of
 from indexsmith.market.forecasts import Forecasts
-from indexsmith.market.market import Market
-from indexsmith.rulebook import BasketRules
-from indexsmith.rulebook.basket_words import ENDING_ACTIONS
-
-_NOBODY: Ints = np.zeros(0, np.int64)
-_A_YEAR = 365
-
-
-@dataclass(frozen=True, eq=False)
-class Setting:
-    """What the scopes of one step share."""
-
-    market: Market
-    rules: BasketRules
-    calendar: Calendar
-    schedule: Schedule
-    """Its calendar may be another than the index's."""
-    currency: str
-    members: Ints = field(default_factory=lambda: _NOBODY)
-    basis: Num | None = None
-    """For each of `members`, what its weight was in proportion to."""
-    cutoff: Day | None = None
-    reviewed: Day | None = None
-    chaining_day: Day | None = None
-    listed_on: Day | None = None
-    """The day for which parent lists are read, if not each scope's own."""
-
-    def convert(self, amounts: Num, ids: Ints, days: Ints | Day) -> Num:
-        """From the listing currencies into that of the index."""
-        instruments = self.market.instruments
-        source, target = instruments.currencies.take(ids), Labels.of([self.currency])
-        return self.market.rates.convert(
-            amounts, source, target, days, self.rules.rate_max_age, instruments.labels(ids)
-        )
-
-    def quoted(self, local: Num, ids: Ints, days: Ints | Day) -> Num:
-        """Prices in the listing currencies as the formula takes them."""
-        places = self.rules.price_places
-        return self.convert(local if places is None else local.rounded(places), ids, days)
 
 
 def _texts(one_or_more: str | tuple[str, ...]) -> tuple[str, ...]:
     return (one_or_more,) if isinstance(one_or_more, str) else one_or_more
-
-
-def positions(among: Ints, ids: Ints) -> tuple[Ints, Flags]:
-    """Where each of `ids` is in the rising `among`, and whether it is there at all."""
-    if not len(among):
-        return np.zeros(len(ids), np.int64), np.zeros(len(ids), bool)
-    found = np.minimum(among.searchsorted(ids), len(among) - 1)
-    return found, among[found] == ids
 
 
 class Members(Scope):
@@ -82,7 +36,9 @@ class Members(Scope):
         days: Ints | None = None,
     ) -> None:
         super().__init__(day, setting.schedule)
-        self.setting, self.ids, self.size = setting, ids, len(ids)
+        self.setting: Setting = setting
+        self.ids: Ints = ids
+        self.size = len(ids)
         self.days: Ints | Day = day if days is None else days
         self._values = dict(values)
 
@@ -103,7 +59,7 @@ class Members(Scope):
         return self._values[name]
 
     def _find(self, name: str) -> Value:
-        return _NAMES[name](self) if name in _NAMES else self._attribute(name)
+        return FACTS[name](self) if name in FACTS else self._attribute(name)
 
     def _attribute(self, name: str) -> Value:
         market, attribute = self.setting.market, self.setting.rules.attributes[name]
@@ -255,70 +211,3 @@ class Terms(Members):
             case "amount" | "subscription_price" | "dividend_disadvantage":
                 return market.prices.term(name.removeprefix("subscription_"), self.rows)
         return super()._find(name)
-
-
-def _price_age(scope: Members) -> Num:
-    origins = scope.setting.market.prices.dated(scope.ids, scope.days)[1]
-    ages = np.where(
-        origins == NO_DAY, np.nan, np.minimum(scope.days, float(scope.setting.market.horizon)) - origins
-    )
-    return Num(np.broadcast_to(ages, np.broadcast_shapes(ages.shape, scope.ids.shape)))
-
-
-def _turnover(scope: Members) -> Num:
-    prices = scope.setting.market.prices
-    given = prices.on(scope.ids, scope.days, "turnover")
-    if prices.closes.table.has("volume") and given.missing.any():
-        given = Num.where(given.missing, scope.get("volume") * prices.on(scope.ids, scope.days), given)
-    return scope.converted(given)
-
-
-def _log_return(scope: Members) -> Num:
-    setting, days = scope.setting, np.asarray(scope.days)
-    before = np.reshape([scope.schedule.calendar.shift(day, -1) for day in days.ravel().tolist()], days.shape)
-    spun_off = setting.market.prices.spun_off_worth(scope.ids, before, days)
-    earlier, later = setting.market.prices.at(scope.ids, days, known=before), scope.get("local_price")
-    if spun_off is not None:  # it counts with its parent on both days
-        earlier, later = earlier + spun_off, later + spun_off
-    returns = np.log(
-        (setting.quoted(later, scope.ids, days) / setting.quoted(earlier, scope.ids, before)).value
-    )
-    return Num(np.where(scope.schedule.calendar.are_open(days), returns, np.nan))
-
-
-def _ended(scope: Members) -> Flags:
-    setting, actions = scope.setting, scope.setting.market.actions
-    now = scope.day if setting.chaining_day is None else setting.chaining_day
-    rows = actions.notices[type_mask(ENDING_ACTIONS)[actions.types[actions.notices]]]
-    first = now if setting.chaining_day is None else setting.calendar.shift(now, 1)
-    rows = rows[(actions.known[rows] <= now) & (actions.days[rows] <= first)]
-    if not len(rows):
-        return np.zeros(scope.size, bool)
-    closes = setting.market.closes
-    last_close = closes.days[closes.last_rows[closes.rows(now), actions.ids[rows]]]
-    return np.isin(scope.ids, actions.ids[rows[last_close <= actions.days[rows] + _A_YEAR]])
-
-
-def _previous_basis(scope: Members) -> Num:
-    basis, (found, member) = scope.setting.basis, positions(scope.setting.members, scope.ids)
-    if basis is None or not member.any():
-        return Num.full(scope.size, np.nan)
-    return Num.where(member, basis.take(found), Num.full(1, np.nan))
-
-
-_NAMES: dict[str, Callable[[Members], Any]] = {
-    "date": lambda scope: scope.days,
-    "id": lambda scope: scope.setting.market.instruments.labels(scope.ids),
-    "currency": lambda scope: scope.setting.market.instruments.currencies.take(scope.ids),
-    "local_price": lambda scope: scope.setting.market.prices.at(scope.ids, scope.days),
-    "price": lambda scope: scope.setting.quoted(scope.get("local_price"), scope.ids, scope.days),
-    "price_age": _price_age,
-    "volume": lambda scope: scope.setting.market.prices.on(scope.ids, scope.days, "volume"),
-    "turnover": _turnover,
-    "log_return": _log_return,
-    "is_member": lambda scope: positions(scope.setting.members, scope.ids)[1],
-    "cutoff": lambda scope: scope.setting.cutoff,
-    "chaining_day": lambda scope: scope.setting.chaining_day,
-    "ended": _ended,
-    "previous_basis": _previous_basis,
-}

@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from indexsmith.calculation.basket.scopes import Members, Setting
+from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.days import Day
 from indexsmith.exact import Flags, Ints, Labels, Num
 from indexsmith.language import Expression

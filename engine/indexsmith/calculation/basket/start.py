@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from indexsmith.calculation.basket.composition import Dates
-from indexsmith.calculation.basket.scopes import Setting
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.job import Job
 from indexsmith.calculation.records import Warned
 from indexsmith.days import Day, iso

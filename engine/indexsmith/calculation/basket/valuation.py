@@ -10,11 +10,12 @@ from indexsmith.calculation.basket.adjustments import Step
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Valued
-from indexsmith.calculation.basket.scopes import Members, Setting, Terms, positions
+from indexsmith.calculation.basket.scopes import Members, Terms
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.records import Noted, Published, Record, Warned
 from indexsmith.days import LAST_DAY, iso
 from indexsmith.errors import DataError, Fault, Location
-from indexsmith.exact import Flags, Ints, Labels, Num, shortened
+from indexsmith.exact import Flags, Ints, Labels, Num, positions, shortened
 from indexsmith.language import Scope
 from indexsmith.market.lists import Decision
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from indexsmith.calculation.basket.capping import Round, cap_factors
 from indexsmith.calculation.basket.optimiser import Optimum, optimise
-from indexsmith.calculation.basket.scopes import Members, Setting
+from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.setting import Setting
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError
 from indexsmith.exact import Ints, Num
