@@ -101,6 +101,8 @@ class Basket:
     def _scaled_start(self) -> Fraction:
         """The level from which the history before the base date arrives at the base level."""
         large = self._base.level * 10**4  # so that the rounding of the trial's levels does not show
+        if self._shared is None:
+            self._shared = {}  # the trial makes the same selections
         trial = Basket(Job(self.series, Opening(self.position.day, large)), self.market, shared=self._shared)
         for _ in trial.advance(self._base.day):
             pass
