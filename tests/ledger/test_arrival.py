@@ -118,3 +118,24 @@ def test_a_failure_outranks_late_data(evening):
     evening.drop("prices", lacking("ABCDEFGH"))
     evening.drop("series", lambda row: row["id"] == "Y")
     assert evening.run(DAY).exit_code == 1
+
+
+def test_an_index_waits_with_all_its_variants(evening):
+    evening.edit_rule("spread", "{tr-eur: {}}", "{tr-eur: {}, pr-eur: {set: {inputs: {Y: {series: X}}}}}")
+    evening.drop("series", lacking("Y"))
+    for _ in range(2):
+        result = evening.run(DAY, only="spread")
+        assert (result.exit_code, having("waiting", result)) == (75, ["spread pr-eur", "spread tr-eur"])
+        assert {each["date"] for each in result.series.values()} == {EVE}
+    assert "spread pr-eur: it is published together with tr-eur, which waits." in result.stderr
+    evening.tables = known_on(market(), DAY)
+    evening.publish(DAY)
+    evening.assert_as_calculated(DAY)
+
+
+def test_an_index_fails_with_all_its_variants_unless_they_are_chosen(desk):
+    desk.edit_rule("spread", "{tr-eur: {}}", "{tr-eur: {}, pr-eur: {set: {inputs: {Y: {series: Z}}}}}")
+    result = desk.run(DAY, only="spread")
+    assert (result.exit_code, having("failed", result)) == (1, ["spread pr-eur", "spread tr-eur"])
+    assert verify(desk.store).series == 0
+    assert desk.run(DAY, "--variant", "tr-eur", only="spread").statuses == {"spread tr-eur": "published"}

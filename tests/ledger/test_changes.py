@@ -6,6 +6,7 @@ import pytest
 
 from indexsmith.api.production import verify
 from ledger.desk import having
+from support.running import indexsmith
 
 SIX, FOLLOWERS = ["six pr-eur", "six tr-eur"], ["double tr-eur", "points tr-eur"]
 LAST, NEXT = "2021-03-22", "2021-03-23"
@@ -92,10 +93,11 @@ REAL = {
     ),
     "dividend": (
         set_cell("actions", "amount", "1.75", id="A"),
-        ["six tr-eur", *FOLLOWERS],
+        SIX + FOLLOWERS,
         [
             "actions.csv:2: `actions`, ex_date 2021-03-10, id A, type dividend",
             "`amount` was 1.5 and is now 1.75",
+            "six pr-eur: it is published together with tr-eur, which failed.",
         ],
     ),
     "series": (
@@ -202,3 +204,10 @@ def test_a_harmless_change_is_recorded_and_checked_once(published):
     assert "date 2021-03-04, id H" in accepted
     assert accepted in published.sql("SELECT summary FROM runs")[-1][0]
     assert published.publish(LAST).summary["run"] is None
+
+
+def test_a_harmless_change_is_named_in_the_summary_in_words(published):
+    published.row("prices", date="2021-03-04", id="H")["close"] = "55"
+    result = indexsmith("run", *published.arguments(), "--date", NEXT)
+    assert result.exit_code == 0
+    assert "no published figure moves: `prices`, date 2021-03-04, id H: `close` was" in result.stdout

@@ -38,6 +38,13 @@ class Shortfall:
     figures: Figures | None
 
 
+def calculated_up_to(task: Task, until: Day, market: Market, levels: Mapping[Key, History]) -> Figures | None:
+    """The first days of a task. None if it has none up to `until`."""
+    if until < task.job.first_day or (task.state and until <= to_day(task.state["day"])):
+        return None
+    return calculate(task.job, market, until, task.state, levels)
+
+
 class Arrival:
     def __init__(self, market: Market) -> None:
         self._market = market
@@ -75,7 +82,7 @@ class Arrival:
         if not (fault := self._late_closes(job, ids, indicative) or self._late_rates(job, ids)):
             return None
         day = job.series.methodology.calendar.shift(self._prices, -1)
-        return Shortfall(fault, self._calculated(task, day, levels))
+        return Shortfall(fault, calculated_up_to(task, day, self._market, levels))
 
     def _late_closes(self, job: Job, ids: Ints, indicative: bool) -> Fault | None:
         """Whether the members' closes of the data's last day look cut short."""
@@ -130,22 +137,17 @@ class Arrival:
         done = to_day(task.state["day"]) if task.state else calendar.shift(job.first_day, -1)
         for end in sorted((end for end in ends if done <= end < until), reverse=True):
             try:
-                figures = self._calculated(task, end, levels)
+                figures = calculated_up_to(task, end, self._market, levels)
             except Missing:
                 continue
             try:
                 rest = replace(task, state=figures.state) if figures else task
-                self._calculated(rest, calendar.shift(end, 1), levels)
+                calculated_up_to(rest, calendar.shift(end, 1), self._market, levels)
             except Missing:
                 late = f"Run again when the data is there. {error.faults[0].remedy}"
                 return Shortfall(replace(error.faults[0], remedy=late), figures)
             break
         return None
-
-    def _calculated(self, task: Task, until: Day, levels: Mapping[Key, History]) -> Figures | None:
-        if until < task.job.first_day or (task.state and until <= to_day(task.state["day"])):
-            return None
-        return calculate(task.job, self._market, until, task.state, levels)
 
     def _place(self, table: str) -> Location:
         found = self._market.tables.get(table)

@@ -14,7 +14,7 @@ from indexsmith.calculation.figures import Figures
 from indexsmith.calculation.job import Job, Key
 from indexsmith.days import NO_DAY, Day, iso, to_date, to_day
 from indexsmith.errors import Fault, IndexsmithError
-from indexsmith.ledger.arrival import Arrival
+from indexsmith.ledger.arrival import Arrival, calculated_up_to
 from indexsmith.ledger.changes import Change
 from indexsmith.ledger.differences import Difference
 from indexsmith.ledger.reports import RunReport, SeriesReport, Status
@@ -41,6 +41,8 @@ class Run:
         self._arrival = None if final else Arrival(update.market)
         self._failed: dict[Key, tuple[Fault, ...]] = {}
         self._waiting: dict[Key, Fault] = {}
+        self._held: set[Key] = set()
+        """Those that have failed or wait only because another variant of their index does."""
         self._confirmed: list[Calculated] = []
         self._accepted: dict[str, None] = {}
         self._new: dict[Key, Calculated] = {}
@@ -115,13 +117,36 @@ class Run:
                 tasks[job.key] = Task(job, until)
             else:
                 tasks[job.key] = Task(job, until, confirmed.get(job.key) or self._update.state(job.key))
-        followed = {key for job in self._jobs for key in job.parents}
         for key, outcome in run_tasks(list(tasks.values()), self._update.market, workers, levels):
             if figures := self._settled(tasks[key], outcome, levels):
                 self._new[key] = Calculated(tasks[key], figures)
-                if key in followed:
-                    levels[key] = extended(levels.get(key), figures.levels)
             self._step()
+        for key in [key for key in tasks if key in self._new]:
+            self._keep_in_step(tasks[key], levels)
+        for key in self._new.keys() & tasks.keys() & {key for job in self._jobs for key in job.parents}:
+            levels[key] = extended(levels.get(key), self._new[key].figures.levels)
+
+    def _keep_in_step(self, task: Task, levels: dict[Key, History]) -> None:
+        """An index's day is all or nothing: a variant goes no further than one that has failed or waits."""
+        key, name = task.job.key, task.job.series
+        variants = [job for job in self._jobs if job.key[0] == key[0] and job.key not in self._held]
+        if failed := next((job for job in variants if job.key in self._failed), None):
+            cause = f"{name}: it is published together with {failed.key[1]}, which failed."
+            self._failed[key] = (Fault(cause, "Mend that first, or choose the others with --variant."),)
+            self._held.add(key)
+            del self._new[key]
+            return
+        waiting = (job for job in variants if job.key in self._waiting)
+        reached = {job.key[1]: max(self._last_day(job.key), job.first_day - 1) for job in waiting}
+        if reached and (last := min(reached.values())) < self._last_day(key):
+            cause = (
+                f"{name}: it is published together with {min(reached, key=reached.__getitem__)}, which waits."
+            )
+            self._waiting[key] = Fault(cause)
+            self._held.add(key)
+            del self._new[key]
+            if figures := calculated_up_to(task, last, self._update.market, levels):
+                self._new[key] = Calculated(task, figures)
 
     def _until(self, job: Job) -> Day:
         """The last day to calculate."""

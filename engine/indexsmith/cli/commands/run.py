@@ -72,6 +72,7 @@ def _in_words(done: RunReport) -> str:
         news += [each.status] * (each.status != "published" or not each.days)
         news += [f"{each.level:f} {each.label} on {each.date}"] if each.level is not None else []
         lines.append(f"{each.index} {each.variant}: {', '.join(news)}")
+    lines += (f"changed, but no published figure moves: {cause}" for cause in done.accepted)
     return "\n".join(lines)
 
 
