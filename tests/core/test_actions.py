@@ -77,6 +77,39 @@ def test_a_spun_off_company_counts_for_one_day(tmp_path):
     assert run.levels == ["1000.00", "1005.00", "1005.00"]
 
 
+def test_a_spin_off_is_for_the_shares_held_before_a_split_of_its_day(tmp_path):
+    closes = {"A": [100, 400, 400], "B": B[:3], "C": [None, 20]}
+    both = actions("2024-03-12,A,spin_off,,1,1,,C", "2024-03-12,A,split,,1,5")
+    run = Run(tmp_path, closes, actions=both)
+    assert run.column("adjustments", "c") == ["0.200000", "0.250000"]  # then times 1 + 20 / 80
+    assert run.levels == ["1000.00"] * 3
+
+
+def test_two_spin_offs_of_one_day_are_added(tmp_path):
+    closes = {"A": [100, 50, 50], "B": B[:3], "C": [None, 20], "D": [None, 60]}
+    run = Run(
+        tmp_path,
+        closes,
+        instruments=[{"id": id_, "name": f"Synthetic {id_}", "currency": "EUR"} for id_ in closes],
+        actions=actions("2024-03-12,A,spin_off,,1,1,,C", "2024-03-12,A,spin_off,,1,2,,D"),
+    )
+    assert run.column("adjustments", "c") == ["2.000000"]  # 1 + (20 + 30) / 50
+    assert run.levels == ["1000.00"] * 3
+
+
+def test_a_spin_off_on_a_day_without_a_level_goes_into_its_parent_at_that_close(tmp_path):
+    """The home market trades on Saturday the 16th, and A then gains a tenth."""
+    closes = {"A": {11: 100, 16: 80, 18: 88, 19: 88}, "B": {11: 50}, "C": {16: 20, 18: 5}}
+    prices = [
+        {"date": f"2024-03-{day}", "id": id_, "close": close}
+        for id_, row in closes.items()
+        for day, close in row.items()
+    ]
+    run = Run(tmp_path, {}, prices=prices, actions=actions("2024-03-16,A,spin_off,,1,1,,C"))
+    assert run.column("adjustments", "c") == ["1.250000"]
+    assert run.levels[-3:] == ["1000.00", "1050.00", "1050.00"]
+
+
 def test_a_distribution_over_ten_percent_is_spread_by_a_chaining(tmp_path):
     paid = actions("2024-03-13,A,special_dividend,25")
     run = Run(tmp_path, {"A": [100, 100, 75, 90], "B": B[:4]}, LIMITED, actions=paid)

@@ -67,7 +67,10 @@ ACTION = BEFORE | {
     "old_shares": _each("The old shares that give `new_shares`."),
     "subscription_price": _each("The price of a new share, in the listing currency."),
     "dividend_disadvantage": _each("The dividend that a new share forgoes; 0 unless given."),
-    "ex_price": _each("The close on the ex-date, in the listing currency."),
+    "ex_price": _each(
+        "The close on the ex-date, in the listing currency, for a share held before a split of that day. "
+        "For a second spin-off of the day it includes the first."
+    ),
     "new_price": _each("The close of a spun-off company on the ex-date, in its parent's listing currency."),
 }
 NOTICE = {

@@ -19,7 +19,10 @@ class Run:
     steps: list[Step]
     """Only those of the first day can spill."""
     spin_offs: Ints
-    """Rows of the actions. A run that has any is one day long."""
+    """Rows of the actions. A run that has any is one day long.
+
+    A spin-off on a day that has no level is among the steps instead, as its ex-date has closed already.
+    """
 
 
 def next_run(setting: Setting, position: Position, days: Ints) -> Run:
@@ -36,7 +39,7 @@ def next_run(setting: Setting, position: Position, days: Ints) -> Run:
             days = days[days < ex_days[ex_days > first][0]]
     while True:
         rows = rows[actions.days[rows] <= days[-1]]
-        spinning = actions.types[rows] == SPIN_OFF
+        spinning = (actions.types[rows] == SPIN_OFF) & (actions.days[rows] == first)
         steps = list(adjustments.steps(setting, position.holdings, rows[~spinning], int(days[-1])))
         later = [day for step in steps for day in step.ex_days[step.spills].tolist() if day > first]
         if not later:

@@ -198,12 +198,10 @@ class Terms(Members):
         match name:
             case "ex_date":
                 return self.days
-            case "p" | "ex_price":
-                prices, places = (
-                    market.prices.at(self.ids, self.days - (name == "p")),
-                    self.setting.rules.price_places,
-                )
-                return prices if places is None else prices.rounded(places)
+            case "p":
+                return self._close(self.days - 1)
+            case "ex_price":
+                return self._ex_price()
             case "new_price":
                 return market.prices.spun_off(self.rows)
             case "new_shares" | "old_shares":
@@ -211,3 +209,22 @@ class Terms(Members):
             case "amount" | "subscription_price" | "dividend_disadvantage":
                 return market.prices.term(name.removeprefix("subscription_"), self.rows)
         return super()._find(name)
+
+    def _close(self, days: Ints | Day) -> Num:
+        prices, places = self.setting.market.prices.at(self.ids, days), self.setting.rules.price_places
+        return prices if places is None else prices.rounded(places)
+
+    def _ex_price(self) -> Num:
+        """For a share held before the ex-date, like the other terms.
+
+        A company that is spun off goes into its parent before the next one of that day does.
+        """
+        actions, prices = self.setting.market.actions, self._close(self.days)
+        if (ratios := actions.split_ratios(self.ids, self.days - 1, self.days)) is not None:
+            prices = prices * ratios
+        spins = type_mask(["spin_off"])[actions.types[self.rows]]
+        follows = (np.diff(self.ids) == 0) & (np.diff(actions.days[self.rows]) == 0) & spins[1:] & spins[:-1]
+        for row in np.flatnonzero(follows).tolist():
+            worth = self.get("new_shares") / self.get("old_shares") * self.get("new_price")
+            prices = prices.put(np.array([row + 1]), (prices + worth).take(np.array([row])))
+        return prices
