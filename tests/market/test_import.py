@@ -64,6 +64,20 @@ def rows(data, table="prices"):
         ("2020-01-02,1.5\n2020-01-03,1.6\n", {"id": "A"}, ["2020-01-02,A,1.5", "2020-01-03,A,1.6"]),
         ("Datum;Erster;Schlusskurs\n02.01.20;1;1.323,38\n", {"id": "A"}, ["2020-01-02,A,1323.38"]),
         ("Date;A\n03/04/2020;1,234\n", {"decimal": "comma", "date_order": "mdy"}, ["2020-03-04,A,1.234"]),
+        ("<TICKER>,<DATE>,<OPEN>,<CLOSE>\nA,20200102,1,2\n", {}, ["2020-01-02,A,2"]),
+        ("date,1. open,4. close\n2020-01-02,1,2\n", {"id": "A"}, ["2020-01-02,A,2"]),
+        ("Date,Open (EUR),Close (EUR)\n2020-01-02,1,2\n", {"id": "A"}, ["2020-01-02,A,2"]),
+        ("Date,Close*,Adj Close**\n2020-01-02,2,1\n", {"id": "A"}, ["2020-01-02,A,2"]),
+        ("date,stock,price\n2020-01-02,A,1\n2020-01-02,B,2\n", {}, ["2020-01-02,A,1", "2020-01-02,B,2"]),
+        (",Date,A\n0,2020-01-02,5\n", {}, ["2020-01-02,A,5"]),
+        ("Date,A,Date,B\n2020-01-02,1,2020-01-02,2\n", {}, ["2020-01-02,A,1", "2020-01-02,B,2"]),
+        ("date,id,close,volume,turnover\n2020-01-02,A,2,5,11\n", {}, ["2020-01-02,A,2,5,11"]),
+        (TWO_TICKERS.replace("Close,Open,Open", ",Open,"), {}, ["2020-01-02,0700,2.5", "2020-01-02,A,1.5"]),
+        (
+            ",A,,B,\nDates,PX_LAST,PX_OPEN,PX_LAST,PX_OPEN\n2020-01-02,1,2,3,4\n2020-01-03,#N/A N/A,2,,4\n",
+            {},
+            ["2020-01-02,A,1", "2020-01-02,B,3"],
+        ),
         (TWO_TICKERS, {}, ["2020-01-02,0700,2.5", "2020-01-02,A,1.5"]),
         (TWO_TICKERS, {"columns": ["0700"]}, ["2020-01-02,0700,2.5"]),
         (TWO_TICKERS, {"columns": ["A", "Open"]}, ["2020-01-02,A,3.5"]),
@@ -99,6 +113,8 @@ def test_typed_downloads(tmp_path, data, way):
         ("Date,A\n2020-01-02,1,5\n", {}, "csv:2: the row has 3 cells"),
         ("Date,A\n2020-01-02,1\n2020-01-02,2\n", {"on_conflict": "replace"}, "one value a day"),
         ("Date,A\n2020-01-02,-1\n", {"table": "prices"}, "is negative"),
+        ("Date,A,,Date,B\n2020-01-02,1,,2020-01-03,2\n", {}, "csv:2: the row has different dates"),
+        ("Date,A.Open,A.High,A.Low,A.Close\n2020-01-02,1,2,1,2\n", {}, "`--column`: A.Open, A.High"),
         ("Date,Close\n2020-01-02,null\n", {}, "no values"),
         ("Date,Adj Close\n2020-01-02,1\n", {}, "adjusted closes only"),
         ("Date,USDEUR\n2020-01-02,0.9\n", {"table": "fx"}, "does not name a currency"),
@@ -125,6 +141,13 @@ def test_the_table_follows_from_the_ids_and_columns(bring, data):
     assert rows(data, "fx") == ["2020-01-02,GBP,0.85", "2020-01-02,USD,1.1"]
     assert rows(data, "series") == ["2020-01-02,R,1.5", "2020-01-03,R,1.6"]
     assert "nothing says what the columns hold" in bring("Date,A\n2020-01-03,1.6\n")
+
+
+def test_exchange_rates_in_a_long_file_of_any_columns(bring, data):
+    bring(
+        "KEY,CURRENCY,TIME_PERIOD,OBS_VALUE\nD.USD,USD,2020-01-02,1.1\nD.JPY,JPY,2020-01-02,120\n", table="fx"
+    )
+    assert rows(data, "fx") == ["2020-01-02,JPY,120", "2020-01-02,USD,1.1"]
 
 
 def test_the_currency_is_asked_for_and_never_guessed(bring, data):

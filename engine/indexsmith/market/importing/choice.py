@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from indexsmith.errors import DataError, Fault, suggest
+from indexsmith.market.columns import stamp
 from indexsmith.market.importing import vocabulary
 from indexsmith.market.importing.layout import Column, Download
-from indexsmith.market.reading.cells import quoted
+from indexsmith.market.importing.vocabulary import field_name
+from indexsmith.market.reading.cells import Ints, has_no_value, quoted
 from indexsmith.market.reading.dates import is_date
 from indexsmith.market.reading.numbers import is_number
+from indexsmith.market.reading.sheet import Sheet
 from indexsmith.market.reading.words import normal_name
+
+_NO_NAME = re.compile(r"|Unnamed: [0-9]+|__index_level_0__")
+"""What R and pandas write above the numbers of the rows."""
 
 
 @dataclass(frozen=True)
@@ -26,11 +35,27 @@ class Choice:
     """Its columns by what they hold, where the header says so."""
 
 
-def find_id_column(download: Download) -> Column | None:
+def find_id_column(download: Download, days: Ints, is_fx: bool, warnings: list[Fault]) -> Column | None:
     """The column that says whose each row is, in a long file."""
-    named = {normal_name(column.name): column for column in download.columns}
-    is_fx = "rate" in named and "currency" in named
-    return _first(named, [*vocabulary.ID, *(["currency"] if is_fx else [])])
+    named = {field_name(column.name): column for column in download.columns}
+    if column := _first(named, [*vocabulary.ID, *(["currency"] if is_fx or "rate" in named else [])]):
+        return column
+    if len(np.unique(days)) == len(days):
+        return None
+    telling = [column for column in download.columns if _tells_apart(download.sheet, column, days)]
+    if len(telling) != 1:
+        return None
+    cause = f"the dates repeat, so the ids are taken from column `{telling[0].key}`"
+    warnings.append(Fault(cause, "If they are in another column, name that one `id`.", download.place))
+    return telling[0]
+
+
+def _tells_apart(sheet: Sheet, column: Column, days: Ints) -> bool:
+    """Whether a column holds names, of which none comes twice on one day."""
+    codes, labels = sheet.texts(column.key)
+    if codes.min() < 0 or all(is_number(text) or is_date(text) or has_no_value(text) for text in labels):
+        return False
+    return len(np.unique(stamp(codes, days))) == len(days)
 
 
 def choose(
@@ -59,7 +84,8 @@ def choose(
         raise DataError(
             "the file has no column of numbers", "Check that the download is complete.", download.place
         )
-    if len(choices) > 1 and (id is not None or id_column is not None):
+    is_one_history = id is not None or id_column is not None
+    if len(choices) > 1 and (is_one_history or (field_row is None and not picks and _has_ranges(choices))):
         keys = [choice.value.key for choice in choices if choice.value]
         raise DataError(
             "several columns could hold the values",
@@ -73,10 +99,16 @@ def _first(named: dict[str, Column], names: Iterable[str]) -> Column | None:
     return next((named[name] for name in names if name in named), None)
 
 
+def _has_ranges(choices: Sequence[Choice]) -> bool:
+    """Whether columns such as `SAP.Open`, `SAP.High` and `SAP.Low` are too many to be tickers by chance."""
+    words = [re.split("[^a-z]", choice.owner.lower()) for choice in choices]
+    return all(12 * sum(word in each for each in words) >= len(choices) for word in vocabulary.RANGE)
+
+
 def _field_row(download: Download, columns: Sequence[Column]) -> int | None:
     rows = reversed(range(len(download.dates.headers)))
     return next(
-        (row for row in rows if any(normal_name(c.headers[row]) in vocabulary.FIELDS for c in columns)), None
+        (row for row in rows if any(field_name(c.headers[row]) in vocabulary.FIELDS for c in columns)), None
     )
 
 
@@ -87,9 +119,13 @@ def _by_owner(
     if picks:
         return [Choice(column.name, column) for column in columns if any(map(column.answers_to, picks))]
     choices = []
+    has_names = any(column.name for column in columns)
     for column in columns:
         cells = download.sheet.columns[column.key].distinct().values
-        if any(map(is_number, cells)):
+        if has_names and _NO_NAME.fullmatch(column.name) and any(map(is_number, cells)):
+            cause = f"column `{column.key}` is left out, because it has no name"
+            warnings.append(Fault(cause, "If it is wanted, write its id in the header.", download.place))
+        elif any(map(is_number, cells)):
             choices.append(Choice(column.name, column))
         elif near := [cell for cell in cells if any(map(str.isdigit, str(cell))) and not is_date(cell)]:
             cause = f"column `{column.key}` is left out, because {quoted(near[0])} is not a number"
@@ -103,7 +139,7 @@ def _by_field(download: Download, columns: Sequence[Column], row: int, picks: Se
     owners: dict[str, dict[str, Column]] = {}
     for column in columns:
         fields = owners.setdefault("" if owner_row is None else column.headers[owner_row], {})
-        name = normal_name(column.headers[row]) or column.key
+        name = field_name(column.headers[row]) or column.key
         if fields.setdefault(name, column) is not column and name in vocabulary.FIELDS and not picks:
             raise DataError(
                 f"two columns are named `{column.headers[row]}`",
@@ -140,7 +176,7 @@ def _owner_row(download: Download, columns: Sequence[Column], field_row: int) ->
     """The header row of tickers: one that is marked so, or that tells apart columns of the same field."""
     rows = [row for row in range(len(download.dates.headers)) if row != field_row]
     for row in rows:
-        if normal_name(download.dates.headers[row]) in vocabulary.ID and all(c.headers[row] for c in columns):
+        if field_name(download.dates.headers[row]) in vocabulary.ID and all(c.headers[row] for c in columns):
             return row
     fields = [column.headers[field_row] for column in columns]
     for row in rows if len(set(fields)) < len(fields) else ():

@@ -9,7 +9,7 @@ from dataclasses import replace
 from indexsmith.errors import DataError, Fault, Location
 from indexsmith.market.audit.currencies import CURRENCIES, FX_BASE
 from indexsmith.market.importing.quotes import Quotes
-from indexsmith.market.reading.words import normal_name
+from indexsmith.market.importing.vocabulary import field_name
 from indexsmith.market.table import Tables
 
 _PAIR = re.compile(rf"(?:{FX_BASE}[/ _.-]?)?([A-Z]{{3}})(?:=X)?")
@@ -21,7 +21,7 @@ def find_table(found: Sequence[Quotes], tables: Tables, warnings: list[Fault]) -
     for name, home in (("instruments", "prices"), ("series", "series")):
         if (table := tables.get(name)) is not None and ids <= set(table.texts("id")[1]):
             return home
-    headers = set(map(normal_name, found[0].headers))
+    headers = set(map(field_name, found[0].headers))
     if all(_currency(id) in CURRENCIES for id in ids):
         return "fx"
     if headers & {"value", "level", "index_level", "indexvalue", "rate"} or all(id[0] == "^" for id in ids):

@@ -77,7 +77,9 @@ def import_files(
         raise UsageError("there is no file to import", "Give one download or more.")
 
     warnings: list[Fault] = []
-    downloads = [read_quotes(read_download(path, settings), picks, id, warnings) for path in paths]
+    downloads = [
+        read_quotes(read_download(path, settings), picks, id, table == "fx", warnings) for path in paths
+    ]
     with writing.held(folder):
         tables = read_folder(folder)
         quotes = _assign(downloads, table, id is not None, tables, warnings)

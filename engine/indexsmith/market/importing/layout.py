@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import accumulate, combinations, zip_longest
 from pathlib import Path
 
 import numpy as np
 
 from indexsmith.errors import DataError, Location
 from indexsmith.market.importing import vocabulary
+from indexsmith.market.importing.vocabulary import field_name
 from indexsmith.market.reading.cells import Cell, Distinct, has_no_value
 from indexsmith.market.reading.dates import is_date
 from indexsmith.market.reading.files import read_grid, read_sheets
@@ -89,7 +90,7 @@ def _cell(row: Row, position: int) -> Cell:
 def _find_dates(rows: Sequence[Row], file: str) -> tuple[int, int]:
     """The first row of data, and the position of its date."""
     for index, row in enumerate(rows):
-        named = [position for position, cell in enumerate(row) if normal_name(cell) in vocabulary.DATE]
+        named = [position for position, cell in enumerate(row) if field_name(cell) in vocabulary.DATE]
         if any(map(is_date, row)):
             continue
         for position in named:
@@ -135,13 +136,25 @@ def _is_note(row: Row, position: int) -> bool:
     return not is_dated and not any(map(is_number, row))
 
 
+def _spanning(upper: list[str], lower: list[str]) -> list[str]:
+    """A header row with each merged cell written out, if that is what tells apart the names below it."""
+    spread = list(accumulate(upper, lambda left, cell: cell or left))
+    pairs = [(above, name) for above, name in zip(spread, lower, strict=True) if name]
+    is_needed = len({name for _, name in pairs}) < len(pairs) == len(set(pairs))
+    if not is_needed or not all(above for above, _ in pairs):
+        return upper
+    return [above if name else cell for cell, above, name in zip(upper, spread, lower, strict=True)]
+
+
 def _name_columns(headers: Sequence[Row], count: int, dates: int) -> list[Column]:
     rows = [[read_text(_cell(row, position)) for position in range(count)] for row in headers]
+    for upper, lower in combinations(rows, 2):
+        upper[dates + 1 :] = _spanning(upper[dates + 1 :], lower[dates + 1 :])
 
     def merit(index: int) -> tuple[bool, int, bool, int]:
         """The row of `Date` is best. Then one that names many columns, beside an empty corner, and early."""
         corner, names = rows[index][dates], set(rows[index][:dates] + rows[index][dates + 1 :]) - {""}
-        return bool(names) and normal_name(corner) in vocabulary.DATE, len(names), not corner, -index
+        return bool(names) and field_name(corner) in vocabulary.DATE, len(names), not corner, -index
 
     names = rows[max(range(len(rows)), key=merit)] if rows else [""] * count
     columns: list[Column] = []

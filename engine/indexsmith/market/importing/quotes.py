@@ -18,6 +18,7 @@ from indexsmith.market.importing.choice import Choice, choose, find_id_column
 from indexsmith.market.importing.layout import Column, Download
 from indexsmith.market.importing.noise import without_noise
 from indexsmith.market.reading.cells import Floats, Ints, quoted
+from indexsmith.market.reading.dates import is_date
 from indexsmith.market.reading.sheet import Sheet
 from indexsmith.market.reading.words import normal_name
 
@@ -41,24 +42,27 @@ class Quotes:
     days: Ints
     values: Floats
     volumes: Floats
+    turnovers: Floats
     dividends: Floats
     splits: Floats
     """New shares for each old one."""
 
 
 def read_quotes(
-    download: Download, picks: Sequence[str], id: str | None, warnings: list[Fault]
+    download: Download, picks: Sequence[str], id: str | None, is_fx: bool, warnings: list[Fault]
 ) -> list[Quotes]:
     sheet = download.sheet
-    id_column = find_id_column(download)
     days, lines = sheet.dates(download.dates.key), np.asarray(sheet.lines, np.int32)
+    _refuse_other_dates(download, days)
+    id_column = find_id_column(download, days, is_fx, warnings)
     found = []
     for choice in choose(download, id_column, picks, id, warnings):
         is_yahoo = _is_yahoo(download, choice)
         values = _numbers(sheet, choice.value)
         dividends = _numbers(sheet, choice.fields.get(vocabulary.DIVIDENDS))
         splits = _split_ratios(sheet, choice.fields.get(vocabulary.SPLITS))
-        volumes = _volumes(sheet, choice, warnings)
+        volumes = _optional(sheet, choice, vocabulary.VOLUME, warnings)
+        turnovers = _optional(sheet, choice, [vocabulary.TURNOVER], warnings)
         filled = ~np.isnan(values) | (dividends > 0) | (splits > 0)
         _require(sheet, download.dates, filled & (days == NO_DAY))
         values = without_noise(values, is_yahoo)
@@ -78,6 +82,7 @@ def read_quotes(
                     days[rows],
                     values[rows],
                     volumes[rows],
+                    turnovers[rows],
                     dividends[rows],
                     splits[rows],
                 )
@@ -85,6 +90,21 @@ def read_quotes(
     if not any(len(quotes.days) for quotes in found):
         raise DataError("the file has no values", "Check that the download is complete.", download.place)
     return [quotes for quotes in found if len(quotes.days)]
+
+
+def _refuse_other_dates(download: Download, days: Ints) -> None:
+    """Histories side by side, each with its own dates, must not be read under the dates of the first."""
+    sheet, name = download.sheet, normal_name(download.dates.name)
+    for column in download.columns:
+        is_namesake = re.sub("[._]?[0-9]+$", "", normal_name(column.name)) == name
+        if is_namesake and any(map(is_date, sheet.columns[column.key].distinct().values)):
+            own = sheet.dates(column.key)
+            if (differs := (own != days) & (own != NO_DAY)).any():
+                raise DataError(
+                    f"the row has different dates in columns `{download.dates.key}` and `{column.key}`",
+                    "Save each history with its dates in a file of its own.",
+                    sheet.locate(int(np.argmax(differs))),
+                )
 
 
 def _is_yahoo(download: Download, choice: Choice) -> bool:
@@ -98,13 +118,13 @@ def _numbers(sheet: Sheet, column: Column | None) -> Floats:
     return sheet.numbers(column.key, in_percent=True) if column else np.full(len(sheet), np.nan)
 
 
-def _volumes(sheet: Sheet, choice: Choice, warnings: list[Fault]) -> Floats:
-    column = next((choice.fields[name] for name in vocabulary.VOLUME if name in choice.fields), None)
+def _optional(sheet: Sheet, choice: Choice, names: Sequence[str], warnings: list[Fault]) -> Floats:
+    column = next((choice.fields[name] for name in names if name in choice.fields), None)
     try:
         return _numbers(sheet, column)
     except DataError as error:
         fault = error.faults[0]
-        warnings.append(Fault(f"the volumes are left out: {fault.cause}", fault.remedy, fault.location))
+        warnings.append(Fault(f"the {names[0]}s are left out: {fault.cause}", fault.remedy, fault.location))
         return _numbers(sheet, None)
 
 

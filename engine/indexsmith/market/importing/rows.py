@@ -18,14 +18,14 @@ from indexsmith.market.importing.yahoo import is_split
 def value_records(quotes: Quotes, table: str) -> list[Record]:
     column = COLUMNS[table][-1]
     records = []
-    arrays = quotes.days, quotes.values, quotes.volumes, quotes.lines
-    for day, value, volume, line in zip(*(array.tolist() for array in arrays), strict=True):
+    arrays = quotes.days, quotes.values, quotes.volumes, quotes.turnovers, quotes.lines
+    for day, value, volume, turnover, line in zip(*(array.tolist() for array in arrays), strict=True):
         if value == value:
-            values = (
-                {column: value, "volume": volume}
-                if table == "prices" and volume == volume
-                else {column: value}
-            )
+            values = {column: value}
+            if table == "prices" and volume == volume:
+                values["volume"] = volume
+            if table == "prices" and turnover == turnover:
+                values["turnover"] = turnover
             records.append(Record(Key(day, quotes.id), values, quotes.file, line))
     return records
 

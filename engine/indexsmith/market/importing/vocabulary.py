@@ -1,8 +1,14 @@
-"""What vendors call their columns, as `normal_name` spells it."""
+"""What vendors call their columns, as `field_name` spells it."""
+
+import re
+
+from indexsmith.market.reading.cells import Cell
+from indexsmith.market.reading.words import normal_name
 
 DATE = frozenset(
     [
         "date",
+        "dates",
         "datum",
         "datetime",
         "day",
@@ -26,9 +32,18 @@ CLOSE = (
 """The best first, for a file that has several."""
 
 ADJUSTED_CLOSE = "adj_close"
-VOLUME = ("volume", "stuecke", "stücke", "stück")
+VOLUME = ("volume", "px_volume", "stuecke", "stücke", "stück")
+TURNOVER = "turnover"
+RANGE = ("open", "high", "low")
 DIVIDENDS = "dividends"
 SPLITS = "stock_splits"
 
 FIELDS = frozenset([*CLOSE, ADJUSTED_CLOSE, DIVIDENDS, SPLITS])
 """A header row with one of these says what each column holds, rather than whose it is."""
+
+_ORNAMENTS = re.compile(r"^<|>$|\*+$|^[0-9]\._|_?[(\[](?:in_)?(?:(?!adj)[a-z]{3}|[%€$£¥])[)\]]$")
+
+
+def field_name(cell: Cell) -> str:
+    """A header without its ornaments: `<CLOSE>`, `Close*`, `4. close` and `Close (EUR)` are `close`."""
+    return _ORNAMENTS.sub("", normal_name(cell))

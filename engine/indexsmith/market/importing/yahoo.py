@@ -22,7 +22,6 @@ from indexsmith.market.importing.noise import scale, split_terms, without_noise
 from indexsmith.market.importing.quotes import Quotes
 from indexsmith.market.importing.records import Record
 from indexsmith.market.reading.cells import Mask
-from indexsmith.market.reading.words import normal_name
 
 _NEAR_ROWS = 5
 
@@ -112,7 +111,7 @@ def _doubts(quotes: Quotes, undone: Mapping[Day, Fraction], later: list[Day]) ->
                 "If the file was downloaded after that day, the split counts twice. Download up to today.",
             )
         )
-    is_adjusted = vocabulary.ADJUSTED_CLOSE in map(normal_name, quotes.headers)
+    is_adjusted = vocabulary.ADJUSTED_CLOSE in map(vocabulary.field_name, quotes.headers)
     if is_adjusted or vocabulary.ADJUSTED_CLOSE not in quotes.fields:
         reason = (
             "these closes are" if is_adjusted else "the file has no `Adj Close`, so its closes are likely"

@@ -23,8 +23,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 Texts: TypeAlias = tuple[Ints, list[str]]
 
 _NO_VALUE = frozenset(
-    ["", ".", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "#nv", "k.a.", "nan", "nat", "none", "null"]
-)
+    ("", ".", "-", "--", "–", "—", "na", "<na>", "n/a", "n.a.", "k.a.", "nan", "nat", "none", "null")
+) | {"#n/a", "#n/a n/a", "#nv"}
 _CHUNK = 1 << 16
 
 
