@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, combinations, zip_longest
+from itertools import combinations, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -138,7 +138,9 @@ def _is_note(row: Row, position: int) -> bool:
 
 def _spanning(upper: list[str], lower: list[str]) -> list[str]:
     """A header row with each merged cell written out, if that is what tells apart the names below it."""
-    spread = list(accumulate(upper, lambda left, cell: cell or left))
+    spread = upper[:1]
+    for cell in upper[1:]:
+        spread.append(cell or spread[-1])
     pairs = [(above, name) for above, name in zip(spread, lower, strict=True) if name]
     is_needed = len({name for _, name in pairs}) < len(pairs) == len(set(pairs))
     if not is_needed or not all(above for above, _ in pairs):
