@@ -17,6 +17,7 @@ from indexsmith.live.basket import LiveBasket
 from indexsmith.live.board import Board, LiveRates, pair
 from indexsmith.live.channel import Channel, Source, publication_times
 from indexsmith.live.derived import LiveDerived
+from indexsmith.live.edits import Edited
 from indexsmith.live.journal import Journal
 from indexsmith.live.options import LiveOptions
 from indexsmith.market.currencies import major
@@ -32,6 +33,8 @@ class Past:
     jobs: list[Job]
     states: dict[Key, State] = field(default_factory=dict)
     levels: dict[Key, History] = field(default_factory=dict)
+    edited: dict[Key, Edited] = field(default_factory=dict)
+    """Those whose stored state is of another rule, and so is calculated anew."""
 
 
 def live_jobs(jobs: Sequence[Job], day: Day, journal: Journal) -> list[Job]:
@@ -67,7 +70,9 @@ def stored_past(jobs: Sequence[Job], day: Day, store: Store, journal: Journal) -
                     cause = f"{job.series}: the store has it with another start."
                     raise UsageError(cause, "Leave out --start and --level, or use another store.")
                 opening, levels = edition.opening, store.levels(key)
-                if state := store.state_before(key, day):
+                if edited := Edited.find(job, edition, store):
+                    past.edited[key] = edited
+                elif state := store.state_before(key, day):
                     past.states[key] = state
                     past.levels[key] = History(
                         levels.days[levels.days < day], levels.values[levels.days < day]
@@ -97,10 +102,12 @@ def catch_up(past: Past, market: Market, journal: Journal) -> None:
         elif not state or len(job.series.methodology.calendar.between(to_day(state["day"]) + 1, last)):
             tasks.append(Task(job, last, state))
     for key, outcome in run_tasks(tasks, market, earlier=past.levels):
-        if isinstance(outcome, Figures):
-            past.states[key], past.levels[key] = outcome.state, extended(past.levels.get(key), outcome.levels)
-        else:
+        if not isinstance(outcome, Figures):
             journal.failures[key] = outcome
+        elif key in past.edited and (objection := past.edited[key].objection(outcome)):
+            journal.failures[key] = objection
+        else:
+            past.states[key], past.levels[key] = outcome.state, extended(past.levels.get(key), outcome.levels)
     baskets = (task.job.series.methodology for task in tasks if task.job.key not in journal.failures)
     needed = [each.calendar.on_or_before(last) for each in baskets if each.kind == "basket"]
     if needed and market.closes.last < max(needed):

@@ -1,0 +1,48 @@
+"""Whether a store's closes still hold under a rule that has been edited since they were published."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from indexsmith.calculation.figures import Figures
+from indexsmith.calculation.job import Job
+from indexsmith.days import Day, iso
+from indexsmith.errors import DataError, Fault
+from indexsmith.ledger import Store
+from indexsmith.ledger.changes import Change
+from indexsmith.ledger.differences import differences
+from indexsmith.ledger.editions import Edition
+from indexsmith.ledger.rule_changes import rule_changes
+from indexsmith.ledger.update import likeliest
+
+
+@dataclass(frozen=True, eq=False)
+class Edited:
+    changes: list[Change]
+    published: dict[str, bytes]
+    last_day: Day
+
+    @staticmethod
+    def find(job: Job, edition: Edition, store: Store) -> Edited | None:
+        """None if the rules of the published days are those in the store."""
+        if edition.rule == store.rules.digest(job.series.methodology):
+            return None
+        stored = store.rules.load(edition.rule).variant(job.key[1])
+        changes = rule_changes(stored, job.series, edition.last_day)
+        return Edited(changes, store.publications(edition).tables(), edition.last_day) if changes else None
+
+    def objection(self, figures: Figures) -> DataError | None:
+        """`figures` are calculated from the series' start, and may end before or after the published ones."""
+        ends = {iso(self.last_day), figures.state["day"]}
+        found = [
+            each
+            for each in differences(figures.key, self.published, figures.tables)
+            # What an ex-date does at the close before it is missing on the side that ends with that close.
+            if each.date < min(ends) or (each.date == min(ends) and (len(ends) == 1 or each.column))
+        ]
+        if not found:
+            return None
+        name = " ".join(figures.key)
+        cause = f"{name}: its rule has changed, and the store's figures would differ, such as {found[0]}."
+        remedy = "Undo the change, or publish it with `indexsmith restate`."
+        return DataError([*(each.fault() for each in likeliest(self.changes, found)), Fault(cause, remedy)])
