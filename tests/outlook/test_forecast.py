@@ -38,6 +38,7 @@ def test_from_the_fixing_on_it_has_the_real_counts_and_review(data, day):
     assert counts(outlook.csv("constituents"), date=CHAINING) == expected
     assert read_rows(outlook.csv("selection")) == read_rows(later.csv("selection"), date=CHAINING)
     assert list(counts(outlook.csv("forecast"), status="enters")) == ["L20"]
+    assert [row["id"] for row in read_rows(outlook.csv("leavers"), chaining_date=CHAINING)] == ["L19"]
     assert outlook.warnings == ()
 
 

@@ -35,7 +35,7 @@ def forecast(
 ) -> Outlook:
     """The composition of the first regular chaining on or after a day, from what is known at its close.
 
-    The result has the tables `forecast`, `constituents` and `selection`.
+    The result has the tables `forecast`, `leavers`, `constituents` and `selection`.
 
     Args:
         rules: Ids, paths of rule files, or folders of them. None is the whole catalogue, or the whole store.

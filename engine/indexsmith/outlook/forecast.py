@@ -18,7 +18,7 @@ from indexsmith.days import Day, iso
 from indexsmith.errors import Fault
 from indexsmith.exact import Ints, Labels, Num, positions
 
-TABLES = ("forecast", "constituents", "selection")
+TABLES = ("forecast", "leavers", "constituents", "selection")
 
 _PLACES = 10
 
@@ -42,9 +42,16 @@ class Forecast:
         tabulator.add(self.chained)
         return {
             "forecast": self._fixed(shares, free_float),
+            "leavers": self._leavers(),
             "constituents": constituents.encode(),
             "selection": tabulator.encode()["selection"],
         }
+
+    def _leavers(self) -> bytes:
+        leavers, lines = np.setdiff1d(self.members, self.chained.scope.ids), Lines()
+        ids = Labels.of(sorted(self.engine.market.instruments.labels(leavers).tolist()))
+        lines.add(len(leavers), np.array([self.day]), np.array([self.chained.day]), *self.engine.job.key, ids)
+        return lines.encode()
 
     def _fixed(self, shares: Labels | Decimals, free_float: Labels | Decimals) -> bytes:
         """The members at the closes that fix their counts, for each share as it is at the chaining."""

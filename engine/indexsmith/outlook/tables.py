@@ -21,6 +21,7 @@ _TERMS = ("amount", "new_shares", "old_shares", "price", "currency", "new_id")
 
 COLUMNS = {
     "forecast": ("date", "chaining_date", *_SERIES, "id", *_WEIGHTS, "status", "fixing_date"),
+    "leavers": ("date", "chaining_date", *_SERIES, "id"),
     "constituents": HEADERS["constituents"],
     "selection": HEADERS["selection"],
     "closing": _PORTFOLIO,

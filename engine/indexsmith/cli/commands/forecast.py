@@ -18,7 +18,7 @@ from indexsmith.cli import options, report
 def command(rules: tuple[str, ...], whole: bool, **given: Any) -> None:
     """Give the composition and weights of the coming chaining.
 
-    It writes forecast.csv, and constituents.csv and selection.csv as they would be at that chaining.
+    It writes forecast.csv and leavers.csv, and constituents.csv and selection.csv as they would be then.
     """
     from indexsmith.api.outlook import forecast
 
