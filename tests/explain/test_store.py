@@ -96,6 +96,28 @@ def test_a_restatement_is_listed(published, tmp_path):
     assert all(part["name"] != "restated" for variant in before["parts"] for part in variant["parts"])
 
 
+def test_a_withdrawn_figure_is_explained_as_it_stood(published, tmp_path):
+    rules, data, store = published
+    small.market(tmp_path, CLOSES, actions=small.actions("2024-03-12,A,dividend,5"))
+    succeed(
+        "restate", rules, "--data", data, "--store", store, "--from", "2024-03-12", "--reason", "it was 5"
+    )
+    assert explain("small", "2024-03-13", store=store).find("restated").facts["run"] == "3"
+    for run in (1, "2"):
+        tree = explain("small", "2024-03-13", store=store, variant="tr-eur", as_of=run)
+        assert tree.find("members", "A").facts["c"] == "1.041667"  # 100 / 96
+        assert (tree.parts[0].facts["published"], tree.warnings) == ("1015.21", ())
+        assert "restated" not in [each.name for each in tree.walk()]
+    # 980.00 of the parent, and 4 * 1000 shares in points of a base of 200,000
+    assert "pr-eur = 1000.00" in succeed(
+        "explain", "points", "--date", "2024-03-12", "--store", store, "--as-of", 2
+    )
+    with pytest.raises(DataError, match="published up to 2024-03-13"):
+        explain("small", "2024-03-14", store=store, as_of=1)
+    with pytest.raises(UsageError, match="only a store"):
+        explain(rules / "small.yaml", "2024-03-13", data=data, as_of=1)
+
+
 def test_what_a_store_cannot_answer(published):
     store = published[2]
     with pytest.raises(DataError, match="published up to 2024-03-18"):

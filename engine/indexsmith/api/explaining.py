@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from os import PathLike
 
 from indexsmith.batch.planning import Date, Level, Starts, Variants, day_of, opening
@@ -18,6 +19,7 @@ def explain(
     *,
     data: str | PathLike[str] | None = None,
     store: str | PathLike[str] | None = None,
+    as_of: datetime | Date | int | None = None,
     variant: Variants = None,
     id: str | None = None,
     start: Date | None = None,
@@ -31,6 +33,7 @@ def explain(
         date: The close.
         data: A data folder to calculate from.
         store: A store whose rules and inputs are used instead.
+        as_of: Explain the store's figure as it stood at a moment or after a run, as for `export`.
         variant: Only these variants. Without it, one that cannot be calculated is a warning.
         id: An instrument to explain in place of the level.
         start: The close at which the index is taken over, in place of its base date.
@@ -40,7 +43,7 @@ def explain(
     if data is not None and store is not None:
         raise UsageError("an explanation has one source.", "Give --data or --store, not both.")
     day = day_of(date)
-    with open_source(index, data, store, variant, opening(start, level), starts) as source:
+    with open_source(index, data, store, variant, opening(start, level), starts, as_of) as source:
         methodology, ids = source.jobs[0].series.methodology, {job.key[0] for job in source.jobs}
         if len(ids) > 1:
             raise UsageError(f"`{index}` holds {len(ids)} indices.", "Name one of them.")

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from datetime import date as calendar_date
-from datetime import datetime, time
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from indexsmith.calculation.job import Job, Key
 from indexsmith.days import iso
 from indexsmith.errors import DataError, UsageError
 from indexsmith.ledger.editions import Edition
+from indexsmith.ledger.moments import moment_of
 from indexsmith.ledger.reports import Restated, RunReport, Verified
 from indexsmith.ledger.restating import Restating
 from indexsmith.ledger.running import Run
@@ -127,7 +127,7 @@ def export(
         as_of: The figures as they stood at a moment, at the end of a day, or after the run of that number.
             Without a time zone it is in UTC.
     """
-    moment = None if as_of is None else _moment(as_of)
+    moment = None if as_of is None else moment_of(as_of)
     with open_store(store) as opened:
         results = opened.results(moment)
     if out is not None:
@@ -169,19 +169,3 @@ def _with_stored_starts(planned: Iterable[Job], editions: Mapping[Key, Edition])
 
 def _is_synthetic(data: str | PathLike[str]) -> bool:
     return (Path(data) / "SYNTHETIC.md").is_file()
-
-
-def _moment(given: datetime | Date | int) -> datetime | int:
-    if isinstance(given, datetime | int):
-        return given
-    if isinstance(given, calendar_date):
-        return datetime.combine(given, time.max)
-    try:
-        if given.isdecimal():
-            return int(given)
-        return (
-            datetime.fromisoformat(given) if len(given) > 10 else _moment(calendar_date.fromisoformat(given))
-        )
-    except ValueError:
-        remedy = "Write it as 2024-03-15T18:30+01:00 or 2024-03-15, or give the number of a run."
-        raise UsageError(f"`{given}` is not a moment.", remedy) from None

@@ -72,4 +72,5 @@ def _restatements(source: Source, job: Job, day: Day) -> Iterator[Explanation]:
     for each in source.store.restatements() if source.store else ():
         if (each.index, each.variant) == job.key and to_day(each.first) <= day:
             when = each.when.isoformat(timespec="seconds")
-            yield Explanation("restated", when, each.reason, facts={"from": each.first.isoformat()})
+            facts = {"from": each.first.isoformat(), "run": str(each.run)}
+            yield Explanation("restated", when, each.reason, facts=facts)

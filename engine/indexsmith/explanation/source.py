@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from indexsmith.batch.planning import Starts, Variants, chosen_series, plan
+from indexsmith.batch.planning import Date, Starts, Variants, chosen_series, plan
 from indexsmith.calculation.figures import calculate
 from indexsmith.calculation.job import Job, Key, Opening, State
 from indexsmith.days import LAST_DAY, Day, iso
@@ -85,9 +86,12 @@ def open_source(
     variant: Variants,
     start: Opening | None,
     starts: Starts | None,
+    as_of: datetime | Date | int | None = None,
 ) -> Iterator[Source]:
     if data is None and store is None:
         raise UsageError("there is nothing to calculate from.", "Give --data or --store.")
+    if store is None and as_of is not None:
+        raise UsageError("only a store has earlier figures.", "Give --store, or leave out --as-of.")
     tables = None if data is None else read_folder(Path(data))
     if store is None:
         shelf = Shelf()
@@ -98,8 +102,10 @@ def open_source(
     if start or starts:
         raise UsageError("the store has its own starts.", "Leave out --start, --level and --start-of.")
     from indexsmith.ledger import open_store
+    from indexsmith.ledger.moments import moment_of
 
-    with open_store(store) as opened:
+    with open_store(store) as current:
+        opened = current if as_of is None else current.as_of(moment_of(as_of))
         jobs = _stored(opened.jobs(), rules, variant)
         yield Source(jobs, None if tables is None else opened.with_observations(tables), opened)
 

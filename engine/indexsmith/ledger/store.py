@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from indexsmith.ledger import observations
 from indexsmith.ledger.database import Database
 from indexsmith.ledger.editions import Edition, RuleArchive, editions_at
 from indexsmith.ledger.inputs import Snapshot
+from indexsmith.ledger.moments import timestamp
 from indexsmith.ledger.publications import NOW, Publications
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
@@ -45,22 +46,22 @@ def open_store(path: str | PathLike[str], *, create: bool = False, wait: float =
         yield Store(database)
 
 
-def timestamp(moment: datetime) -> str:
-    """As the store writes a moment. One without a zone is in UTC."""
-    zoned = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
-    return zoned.isoformat(timespec="microseconds")
-
-
 class Store:
-    def __init__(self, database: Database) -> None:
-        self.database, self.rules = database, RuleArchive(database)
+    """As it stands, or as it stood after `run`."""
+
+    def __init__(self, database: Database, run: int = NOW) -> None:
+        self.database, self.rules, self._run = database, RuleArchive(database), run
+
+    def as_of(self, moment: datetime | int) -> Store:
+        """The store as it stood at a moment, or after the run of that number."""
+        return Store(self.database, self._run_at(moment))
 
     def reading(self) -> AbstractContextManager[None]:
         """One consistent view for several calls. No run can finish meanwhile."""
         return self.database.reading()
 
     def editions(self, run: int = NOW) -> dict[Key, Edition]:
-        return editions_at(self.database, run)
+        return editions_at(self.database, min(run, self._run))
 
     def publications(self, edition: Edition) -> Publications:
         return Publications(self.database, edition.series, edition.key)
@@ -109,27 +110,30 @@ class Store:
 
     def last_day(self, key: Key) -> Day | None:
         """The last close that a series has reached; None if the store lacks the series."""
-        edition = self.editions().get(key)
-        return edition.last_day if edition else None
+        if (edition := self.editions().get(key)) is None:
+            return None
+        return edition.last_day if self._run == NOW else int(self.levels(key).days[-1])
 
     def levels(self, key: Key) -> History:
-        return self.publications(self._edition(key)).history()
+        return self.publications(self._edition(key)).history(self._run)
 
     def state_before(self, key: Key, day: Day) -> State | None:
         """The latest stored state of a close before a day. If there is none, begin at the job's start."""
-        return self.publications(self._edition(key)).state_before(day)
+        edition = self._edition(key)
+        return None if edition.closed else self.publications(edition).state_before(day)
 
     def results(self, as_of: datetime | int | None = None) -> Results:
         """The figures as they stand, or as they stood at a moment or after the run of that number."""
         with self.reading():
-            run = NOW if as_of is None else self._run_at(as_of)
+            run = self._run if as_of is None else self._run_at(as_of)
             return Results({key: self.publications(e).tables(run) for key, e in self.editions(run).items()})
 
     def restatements(self) -> list[Restatement]:
         found = self.database.rows(
             "SELECT time, name, variant, restated_from, reason, opened FROM editions "
             "JOIN series ON series.id = editions.series JOIN runs ON runs.id = opened "
-            "WHERE restated_from IS NOT NULL ORDER BY opened, name, variant"
+            "WHERE restated_from IS NOT NULL AND opened <= ? ORDER BY opened, name, variant",
+            self._run,
         )
         return [
             Restatement(datetime.fromisoformat(time), name, variant, date.fromisoformat(first), reason, run)

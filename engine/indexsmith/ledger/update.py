@@ -17,9 +17,10 @@ from indexsmith.ledger.changes import Change, data_changes
 from indexsmith.ledger.differences import Difference, differences
 from indexsmith.ledger.editions import start_cells
 from indexsmith.ledger.inputs import Folder, Snapshot
+from indexsmith.ledger.moments import timestamp
 from indexsmith.ledger.publications import NOW, Publications
 from indexsmith.ledger.rule_changes import rule_changes
-from indexsmith.ledger.store import Store, timestamp
+from indexsmith.ledger.store import Store
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
 from indexsmith.market.table import Tables

@@ -12,6 +12,7 @@ from indexsmith.cli import options, report
 @click.option("--date", required=True, metavar="DATE", help="The close to explain.")
 @click.option("--data", metavar="DIR", help="Calculate from this data folder.")
 @click.option("--store", metavar="FILE", help="Use the rules and inputs of this store instead.")
+@click.option("--as-of", metavar="WHEN", help="The store's figure as it stood at a moment, or after a run.")
 @options.variant
 @click.option("--id", metavar="ID", help="Explain this instrument in place of the level.")
 @options.start
