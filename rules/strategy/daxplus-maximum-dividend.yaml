@@ -31,6 +31,12 @@ definitions:
     formula: has_action("dividend_cancelled", 6 months)
     about: The company has cancelled a dividend in the last six months.
     interpretation: A cancellation bars a company for the length of one period.
+  paid_yield:
+    formula: sum_actions("dividend", amount / p, 12 months)
+    about: The dividends of the last twelve months, each over the close before its ex-date.
+  stands_in:
+    formula: count(is_member) = 0 and count(qualifies) < 20 and (paid_yield > 0 otherwise false)
+    about: The index starts with too few payers, and the company has paid a dividend in the last twelve months.
 
 schedule:
   chaining:
@@ -57,7 +63,7 @@ selection:
     traded: {require: is_member or known(daily_turnover), reason: its turnover is unknown}
     liquid: {require: is_member or liquid, reason: its daily turnover is below EUR 2 million}
     size: {require: is_member or large, reason: its free-float value is below EUR 1 billion}
-    dividend: {require: is_member or pays, reason: no dividend is expected in the period}
+    dividend: {require: is_member or pays or stands_in, reason: no dividend is expected in the period}
   rank: [expected_yield desc]
   take: 20
   admit:
@@ -68,10 +74,15 @@ selection:
       interpretation: >-
         The best companies of the previous period are its members that are still in the HDAX. They are ranked
         and weighted by their yields of that period. A successor has the yield of the member that it replaced.
+    - name: tops up at the start, by the dividends paid
+      rank: [paid_yield desc]
+      interpretation: >-
+        A start has no previous members. The large and liquid companies that paid the highest yields in the
+        last twelve months stand for them, and are weighted by those yields.
 
 weighting:
   section: "3.5.2"
-  by: as_of(cutoff, if qualifies then expected_yield else previous_basis)
+  by: as_of(cutoff, if qualifies then expected_yield else if is_member then previous_basis else paid_yield)
   caps: [{each: company, limit: 10%, section: "2.9"}]
   count: weight / price * 1e9
   interpretation: The yields are those at the end of the month, and the prices those of the chaining day.

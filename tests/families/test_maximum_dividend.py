@@ -1,7 +1,7 @@
 import pytest
 
-from support.comparing import compared
-from support.reference.days import day
+from support.comparing import Output, compared
+from support.reference.days import DAY, day
 from support.reference.strategy import MaximumDividend
 from support.reference.synthetic import Synthetic
 
@@ -67,3 +67,19 @@ def test_a_cancellation_between_the_ranking_and_the_review_keeps_a_company_out(t
     members = run(made, tmp_path).members(MAY)
     assert len(members) == 20
     assert not members & {"H06", "H20"}
+
+
+def test_a_start_with_too_few_payers_tops_up_by_the_dividends_paid(tmp_path):
+    made = hdax("2018-12-31")
+    market = made.write(tmp_path)
+    paid = {
+        id_: action.amount / market.local(id_, action.ex_date - DAY)
+        for id_ in IDS[:3] + IDS[6:21]
+        for action in market.actions[id_]
+    }
+    best = sorted(paid, key=paid.get, reverse=True)[:14]
+    output = Output("daxplus-maximum-dividend", tmp_path, "tr-eur", "2018-12-03", 100)
+    assert output.members("2018-12-03") == {*IDS[21:], *best}
+    weights = output.weights("2018-12-03")
+    assert weights[best[-1]] / weights[best[-2]] == pytest.approx(float(paid[best[-1]] / paid[best[-2]]))
+    assert "by the dividends paid" in output.review("2018-12-03")[best[0]]["reason"]
