@@ -36,6 +36,18 @@ CASES = {
         {"actions": actions("2024-03-12,A,dividend,120")},
         ["actions.csv:2", "A on 2024-03-12", "120", "100"],
     ),
+    "a factor that rounds to zero": (
+        {"actions": actions("2024-03-12,A,split,,1,10000000")},
+        ["actions.csv:2", "A on 2024-03-12", "the factor 0."],
+    ),
+    "an attribute that picks the candidates and is absent": (
+        {"rule": "amendments: [{effective: 2024-01-01, summary: a, set: {selection: {where: known(isin)}}}]"},
+        ["rule.yaml:", "no instrument meets `known(isin)`"],
+    ),
+    "a list that has ended": (
+        {"members": "universe,id,from,to\nALL,A,,2024-03-11"},
+        ['member_of("ALL")', "read for 2024-03-12"],
+    ),
     "a misspelt type": ({"actions": actions("2024-03-12,A,divident,1")}, ["actions.csv:2", "`dividend`"]),
     "a split with no terms": ({"actions": actions("2024-03-12,A,split")}, ["actions.csv:2", "`new_shares`"]),
     "an action of an unknown id": ({"actions": actions("2024-03-12,Z,dividend,1")}, ["actions.csv:2", "`Z`"]),

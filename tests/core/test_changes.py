@@ -1,5 +1,7 @@
 """Changes of members that the rules of the catalogue do not show."""
 
+import pytest
+
 from indexsmith import calc, trading_days
 from support.running import read_rows, write_rule, write_tables
 from support.small import Run, actions, market
@@ -27,6 +29,12 @@ def test_an_excluded_company_has_the_committee_s_reason(tmp_path):
 def test_a_delisting_that_the_rule_ignores_gives_a_warning(tmp_path):
     run = Run(tmp_path, CLOSES, "changes: null", actions=actions("2024-03-13,A,delisting"))
     assert "the delisting of A on 2024-03-13 does not change the members" in run.warnings[0]
+
+
+@pytest.mark.parametrize("ended", ["2024-03-12", "2024-03-13"])
+def test_a_named_successor_whose_own_listing_has_ended_does_not_enter(tmp_path, ended):
+    run = Run(tmp_path, CLOSES, actions=actions("2024-03-13,A,merger,,,,,C", f"{ended},C,delisting"))
+    assert run.column("constituents", "id", date="2024-03-12") == ["B"]
 
 
 def test_new_members_exchanges_do_not_repeat_the_adjustment_day(tmp_path):

@@ -28,6 +28,13 @@ def test_a_day_with_no_prices_is_indicative(tmp_path):
     assert "no prices at all on 2024-03-12" in run.warnings[0]
 
 
+def test_a_start_on_a_trading_day_with_no_prices_is_indicative(tmp_path):
+    data = market(tmp_path, {"A": [100, None, 102], "B": [50, None, 50]})
+    results = package.calc(write_rule(tmp_path, RULE), data, variant="pr-eur", start="2024-03-12", level=50)
+    assert results.levels["label"].to_pylist() == ["I", "A"]
+    assert "no prices at all on 2024-03-12" in str(results.warnings[0])
+
+
 def test_a_start_on_a_closed_day_takes_the_last_closes(tmp_path):
     data = market(tmp_path, {"A": [100] * 4 + [150, 200], "B": [50] * 6})
     results = package.calc(write_rule(tmp_path, RULE), data, variant="pr-eur", start="2024-03-17", level=50)

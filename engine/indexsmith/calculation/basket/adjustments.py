@@ -159,10 +159,7 @@ def steps(setting: Setting, holdings: Holdings, rows: Ints, day: Day) -> Iterato
         if (parts := events.chosen(**properties)) not in factors:
             scope = events.combined(parts)
             factors[parts] = numbers = rule.factor.numbers(scope) if parts else Num.full(scope.size, 1)
-            if (bad := ~(numbers.value > 0)).any():
-                actions, row = setting.market.actions, int(events.first_rows[bad.argmax()])
-                cause = f"{actions.describe(row)} gives the factor {numbers.value[bad][0]:g}."
-                raise DataError(cause, "A factor is above zero. Check the terms.", actions.locate(row))
+            _refuse_unless_positive(setting, numbers, events.first_rows)
         return factors[parts]
 
     members = positions(holdings.ids, events.scope.ids)[0]
@@ -176,6 +173,7 @@ def steps(setting: Setting, holdings: Holdings, rows: Ints, day: Day) -> Iterato
         if events.chosen(applied=True) != events.chosen(applied=True, own=True):
             spill = factor(applied=True).take(now) / own
         kept = own if rule.places is None else own.rounded(rule.places)
+        _refuse_unless_positive(setting, kept, events.first_rows[now])
         if limit:
             before, every = distributed.take(members[now]), factor(distribution=True).take(now)
             after = (before * every.rounded(places)).rounded(places)
@@ -191,6 +189,14 @@ def steps(setting: Setting, holdings: Holdings, rows: Ints, day: Day) -> Iterato
         yield Step(
             members[now], ex_days, events.types[now], kept, spill, distributed, terms, events.first_rows[now]
         )
+
+
+def _refuse_unless_positive(setting: Setting, factors: Num, rows: Ints) -> None:
+    if (bad := ~(factors.value > 0)).any():
+        actions, row = setting.market.actions, int(rows[bad.argmax()])
+        cause = f"{actions.describe(row)} gives the factor {factors.value[bad][0]:g}."
+        remedy = "A factor is above zero at the places that the rule keeps. Check the terms."
+        raise DataError(cause, remedy, actions.locate(row))
 
 
 def _excess(reinvested: Num, every: Num, before: Num, limit: Fraction, over: Flags) -> Num:

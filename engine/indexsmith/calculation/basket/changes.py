@@ -161,7 +161,7 @@ def swaps(
 ) -> list[Swap]:
     """What the notices do to the members `ids` at the close of `day`."""
     members, made = set(ids.tolist()), []
-    leaving = {notice.instrument for notice in notices if notice.change.do != "add"} | set(excluded)
+    leaving = {notice.instrument for notice in notices if notice.change.do != "add"}
     for notice in notices:
         change, instrument = notice.change, notice.instrument
         if (instrument in members) == (change.do == "add"):
@@ -173,10 +173,10 @@ def swaps(
         ):
             continue
         swap = Swap(notice, -1, -1)
-        if change.do == "add" and instrument not in leaving:
+        if change.do == "add" and instrument not in leaving and instrument not in excluded:
             swap = Swap(notice, -1, instrument)
         elif change.do == "remove":
-            entrant = _successor(setting, notice, members - {instrument}, leaving, day)
+            entrant = _successor(setting, notice, members - {instrument}, leaving, set(excluded), day)
             if entrant >= 0 or not change.keeps_without_successor:
                 swap = Swap(notice, instrument, entrant)
         members = (members | {swap.entrant}) - {swap.leaver, -1}
@@ -184,10 +184,15 @@ def swaps(
     return made
 
 
-def _successor(setting: Setting, notice: Notice, staying: set[int], barred: set[int], day: Day) -> int:
+def _successor(
+    setting: Setting, notice: Notice, staying: set[int], gone: set[int], excluded: set[int], day: Day
+) -> int:
+    """`gone` has notice to leave on the same day. A company that is named may be one of the `excluded`."""
+    barred = gone | excluded
     for source in notice.change.successor:
-        if source == "named" and notice.successor >= 0 and notice.successor not in staying:
-            return notice.successor
+        if source == "named" and notice.successor not in {-1, *staying, *gone}:
+            if not Members(setting, np.array([notice.successor]), day).get("ended")[0]:
+                return notice.successor
         if (
             source == "next"
             and (found := _next_in_ranking(setting, notice.change, staying, barred, day)) >= 0

@@ -93,11 +93,22 @@ def _compose(
     for swap in made:
         ids = np.sort(np.append(ids[ids != swap.leaver], [swap.entrant] if swap.entrant >= 0 else ids[:0]))
     if not len(ids):
-        counted = Counter(held.reasons.tolist() if held else ())
-        why = "; ".join(f"{count} out because {reason}" for reason, count in counted.most_common(3))
-        raise DataError(
-            f"the index has no members on {iso(day)}: {why or 'there is no candidate'}.",
-            "Check that the data reaches back to this day, or start later with --start and --level.",
-            setting.rules.cite("selection").location,
-        )
+        raise _no_members(setting, dates, held)
     return Composition(held, made, weigh(setting, ids, dates.fixing, day))
+
+
+def _no_members(setting: Setting, dates: Dates, held: Review | None) -> DataError:
+    rule, cause = setting.rules.selection, f"the index has no members on {iso(dates.chaining)}"
+    wanted = rule.initial if dates.initial and rule.initial else rule.where
+    if held and not len(held.ids) and wanted:
+        remedy = "Give the data what this formula reads."
+        if "member_of" in wanted.functions and setting.listed_on is not None:
+            remedy += f" A list is read for {iso(setting.listed_on)}, the first day of the new weights."
+        return DataError(f"{cause}: no instrument meets `{wanted.text}`.", remedy, wanted.location)
+    counted = Counter(held.reasons.take(~held.selected).tolist() if held else ())
+    why = "; ".join(f"{count} out because {reason}" for reason, count in counted.most_common(3))
+    return DataError(
+        f"{cause}: {why or 'none is left'}.",
+        "Check that the data reaches back to this day, or start later with --start and --level.",
+        setting.rules.cite("selection").location,
+    )

@@ -19,9 +19,9 @@ from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.job import Job, Opening, State
-from indexsmith.calculation.records import Published, Record
+from indexsmith.calculation.records import Record
 from indexsmith.days import LAST_DAY, Day, month_start, to_date
-from indexsmith.exact import Ints, Labels, Num, round_half_up, shortened
+from indexsmith.exact import Ints, shortened
 from indexsmith.market.market import Market
 from indexsmith.rulebook import BasketRules
 
@@ -93,8 +93,7 @@ class Basket:
             position.level = position.exact_level = self._scaled_start()
         yield from start.warnings(self.job, self.market.closes)
         setting = self._at_chaining(day)
-        level = Num.of(round_half_up(position.level, setting.rules.places))
-        yield Published(np.array([day], np.int32), level, Labels.of(["A"]), setting.rules.places)
+        yield from valuation.publish_start(setting, position)
         first = self.composition(start.dates(self.job, setting, day))
         yield from Chainer(setting, position).regular(first, "start")
 

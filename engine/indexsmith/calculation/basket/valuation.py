@@ -13,9 +13,9 @@ from indexsmith.calculation.basket.records import Valued
 from indexsmith.calculation.basket.scopes import Members, Terms
 from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.records import Noted, Published, Record, Warned
-from indexsmith.days import LAST_DAY, iso
+from indexsmith.days import LAST_DAY, Day, iso
 from indexsmith.errors import DataError, Fault, Location
-from indexsmith.exact import Flags, Ints, Labels, Num, positions, shortened
+from indexsmith.exact import Flags, Ints, Labels, Num, positions, round_half_up, shortened
 from indexsmith.language import Scope
 from indexsmith.market.lists import Decision
 
@@ -66,6 +66,21 @@ def value(
     return Valued(days, scope, levels, holdings, local, spin_offs), priced >= max(needed.__ceil__(), 1)
 
 
+def _unpriced(setting: Setting, day: Day) -> Warned:
+    cause = f"there are no prices at all on {iso(day)}, so its level is indicative, from the last ones."
+    place = Location(setting.market.closes.table.file)
+    return Warned(day, Fault(cause, "Add the day's closes if there were any.", place), "no prices")
+
+
+def publish_start(setting: Setting, position: Position) -> Iterator[Record]:
+    """The level that the index is given on its first day."""
+    day, closes, places = position.day, setting.market.closes, setting.rules.places
+    if unpriced := setting.calendar.is_open(day) and bool(closes.days[closes.rows(day)] != day):
+        yield _unpriced(setting, day)
+    level = Num.of(round_half_up(position.level, places))
+    yield Published(np.array([day], np.int32), level, Labels.of([LABELS[unpriced]]), places)
+
+
 def publish(
     setting: Setting, position: Position, valued: Valued, official: Flags, decisions: Sequence[Decision]
 ) -> Iterator[Record]:
@@ -88,12 +103,7 @@ def publish(
             if first >= days[0]:
                 yield Noted(first, "disruption", "", str(decision))
     for day in days[shown & (closes.days[closes.rows(days)] != days)].tolist():
-        cause = f"there are no prices at all on {iso(day)}, so its level is indicative, from the last ones."
-        yield Warned(
-            day,
-            Fault(cause, "Add the day's closes if there were any.", Location(closes.table.file)),
-            "no prices",
-        )
+        yield _unpriced(setting, day)
     labels = Labels((~official).astype(np.int32), LABELS)
     yield Published(days[shown], levels.take(shown), labels.take(shown), rules.places)
     position.day, position.level = int(days[-1]), levels.exact(len(days) - 1)
