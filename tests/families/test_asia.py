@@ -1,11 +1,12 @@
 import re
 from collections import Counter
+from functools import partial
 
 import pytest
 
-from support.comparing import Output, compared, edited, refusal
+from support.comparing import compared, edited, refusal
 from support.reference.arithmetic import totals
-from support.reference.daxglobal import Asia, AsiaUtilities
+from support.reference.daxglobal import Asia, AsiaSector
 from support.reference.synthetic import Synthetic
 
 START, REVIEW = "2018-03-16", "2018-09-21"
@@ -57,7 +58,8 @@ def test_asia(asia, variant):
 
 @pytest.mark.parametrize("variant", ["tr-eur", "pr-usd"])
 def test_a_sector_index(asia, variant):
-    output = compared("daxglobal-asia-utilities", AsiaUtilities, asia, variant, START)
+    reference = partial(AsiaSector, sector="Utilities")
+    output = compared("daxglobal-asia-utilities", reference, asia, variant, START)
     assert list(output.weights(REVIEW).values()) == pytest.approx([1 / 15] * 15)
     review = output.review(REVIEW)
     assert review["SG-MILLION"]["selected"] == "true"
@@ -67,9 +69,19 @@ def test_a_sector_index(asia, variant):
 
 
 @pytest.mark.parametrize(("name", "sector"), SECTORS.items())
-def test_each_other_sector_index_holds_its_sector(asia, name, sector):
-    output = Output(f"daxglobal-asia-{name}", asia.folder, "pr-eur", START, 100, to=START)
-    assert output.members(START) == {id_ for id_, row in asia.instruments.items() if row["sector"] == sector}
+def test_each_other_sector_index(tmp_path, name, sector):
+    """Seventeen companies for the 15 seats, of which the smallest grows into one."""
+    made, countries = Synthetic("2018-03-01", "2018-10-05"), ["KR", "TW", "ID", "TH", "SG", "HK"]
+    ids = [f"S{n:02}" for n in range(17)]
+    for n, id_ in enumerate(ids):
+        facts = {"country": countries[n % 6], "listing": "share", "sector": sector}
+        made.company(id_, 2e10 * 0.85**n, ("KRW", "USD", "HKD")[n % 3], drift=0.008 * (n == 16), **facts)
+    made.company("OTHER", 9e10, country="SG", listing="share", sector="Utilities")
+    made.usual_actions(ids, "2018-07-02", "2018-09-28")
+    market, reference = made.write(tmp_path), partial(AsiaSector, sector=sector)
+    for variant in ("tr-usd", "pr-eur"):
+        output = compared(f"daxglobal-asia-{name}", reference, market, variant, START)
+    assert "S16" in output.members(REVIEW) - output.members(START)
 
 
 def test_a_missing_gdp_is_an_error(asia, tmp_path):

@@ -117,11 +117,14 @@ class Asia(Global):
         return rounded(leaver_value / self.price(id_, when), 2)
 
 
-class AsiaUtilities(Asia):
+class AsiaSector(Asia):
+    def __init__(self, market, variant, sector):
+        super().__init__(market, variant)
+        self.sector = sector
+
     def choose(self, when):
-        return [id_ for id_ in self.ranking(when) if self.market.value(id_, "sector", when) == "Utilities"][
-            :15
-        ]
+        sector = self.attribute("sector", when)
+        return [id_ for id_ in self.ranking(when) if sector(id_) == self.sector][:15]
 
     def weights(self, ids, when):
         return fractions_of(dict.fromkeys(ids, 1))
