@@ -190,9 +190,12 @@ def _successor(
     """`gone` has notice to leave on the same day. A company that is named may be one of the `excluded`."""
     barred = gone | excluded
     for source in notice.change.successor:
-        if source == "named" and notice.successor not in {-1, *staying, *gone}:
-            if not Members(setting, np.array([notice.successor]), day).get("ended")[0]:
-                return notice.successor
+        if (
+            source == "named"
+            and notice.successor not in {-1, *staying, *gone}
+            and not Members(setting, np.array([notice.successor]), day).get("ended")[0]
+        ):
+            return notice.successor
         if (
             source == "next"
             and (found := _next_in_ranking(setting, notice.change, staying, barred, day)) >= 0
