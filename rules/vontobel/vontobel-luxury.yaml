@@ -82,7 +82,7 @@ selection:
   at: adjustment
   cutoff: selection
   initial: >-
-    (isin otherwise "") in ["FR0000121014", "CH0045039655", "FR0000052292", "CH0012255151", "IT0003874101",
+    (isin otherwise id) in ["FR0000121014", "CH0045039655", "FR0000052292", "CH0012255151", "IT0003874101",
     "FR0000121485", "KYG211461085", "US1897541041", "US7512121010", "VGG607541015"]
   where: luxury_fashion otherwise false
   filters:
