@@ -21,7 +21,7 @@ def workers_for(
         if jobs > 1:
             raise UsageError("--jobs and --scheduler do not go together.", "Give one of them.")
         if not find_spec("distributed"):
-            raise UsageError("--scheduler needs dask.distributed.", "Install `indexsmith[cluster]`.")
+            raise UsageError("--scheduler needs dask.distributed.", "Run `pip install distributed`.")
         from indexsmith.batch.cluster import cluster
 
         return cluster(market, scheduler)
