@@ -8,6 +8,7 @@ from indexsmith.market.audit import Findings, audit, suspect_prices, suspect_ser
 from indexsmith.market.folder import read_folder
 from indexsmith.market.table import Table, Tables
 from support.folders import write
+from support.running import indexsmith
 
 HOLIDAY = "2020-01-20"
 DAYS = np.busday_offset("2020-01-06", np.arange(30), holidays=[HOLIDAY]).astype(np.int32)
@@ -211,3 +212,52 @@ def test_rates(values, expected):
 @pytest.mark.parametrize("name", ["dax-2012-2015", "dax-and-rates"])
 def test_real_data_raises_no_false_alarm(shared, name):
     assert audit(read_folder(shared / "data" / name / "data")) == Findings()
+
+
+def test_a_week_of_equal_closes_is_stale(tmp_path, closes):
+    closes[5:10, 2] = 105
+    assert "stays at 105 for 5 days" in only(check(tmp_path, closes).warnings)
+
+
+def test_a_payment_above_the_price(tmp_path, closes):
+    actions = f"{ACTIONS}{EX},B,Special Dividend,250,,,,\n2019-01-07,B,dividend,250,,,,\n"
+    message = only(check(tmp_path, closes, actions_csv=actions).warnings)
+    assert f"B on {EX}: the payment of 250 is not below the close before it, 100" in message
+
+
+@pytest.fixture
+def calculate(tmp_path, closes):
+    """`calc` on the market, with further files."""
+
+    def run(**files):
+        instruments = "id,currency,shares,free_float\nA,EUR,1000,1\nB,EUR,1000,1\nC,EUR,1000,1\n"
+        check(tmp_path, closes, instruments_csv=instruments)
+        for name, text in files.items():
+            (tmp_path / name).write_text(text)
+        start = "--start", "2020-01-06", "--level", "100"
+        return indexsmith("calc", "top-three", "--data", tmp_path, "--out", tmp_path / "_out", *start)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("file", "code", "words"),
+    [
+        ("actions.xls", 1, "Save it as `actions.csv`"),
+        ("Actions.csv.txt", 1, "Save it as `actions.csv`"),
+        ("corporate actions.csv", 0, "there is no table `actions`, and `corporate_actions` is not read"),
+        ("action.csv", 0, "`action` is not read"),
+    ],
+)
+def test_actions_are_never_passed_over_in_silence(tmp_path, calculate, file, code, words):
+    result = calculate(**{file: f"{ACTIONS}{EX},B,dividend,1,,,,\n"})
+    assert (result.exit_code, words in result.stderr) == (code, True)
+    found = audit(read_folder(tmp_path))
+    assert words in only(found.errors if code else found.warnings)
+
+
+def test_a_calculation_warns_of_two_dividends_on_one_day(calculate):
+    actions = f"{ACTIONS}{EX},B,dividend,1,,,,\n{EX},B,dividend,1.1,,,,\n"
+    result = calculate(**{"actions.csv": actions, "actions.xls": "an old copy"})
+    assert result.exit_code == 0
+    assert f"dividend of B on {EX} is given twice with different terms, and both count" in result.stderr

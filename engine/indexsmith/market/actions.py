@@ -146,23 +146,28 @@ class Actions:
         """Count a repeated row once. Two splits or factors on one day contradict each other."""
         alike = (np.diff(self.days) == 0) & (np.diff(self.ids) == 0) & (np.diff(self.types) == 0)
         seen: set[str] = set()
-        repeated, clash = np.zeros(len(self), bool), np.zeros(len(self), bool)
+        repeated, differs = np.zeros(len(self), bool), np.zeros(len(self), bool)
         for row in np.flatnonzero(np.append(alike, False) | np.append(False, alike)).tolist():
             terms = [values[row] for values in (*self.terms.values(), self.new_ids, self.currencies.codes)]
             repeated[row] = (key := f"{self.describe(row)} {terms}") in seen
-            clash[row] = (
-                not repeated[row]
-                and self.describe(row) in seen
-                and ACTIONS[self.types[row]] in ("split", "factor")
-            )
+            differs[row] = not repeated[row] and self.describe(row) in seen
             seen |= {key, self.describe(row)}
+        clash = differs & type_mask(["split", "factor"])[self.types]
         self._refuse(clash, "is given twice, with different terms", "Keep the right one.")
         remedy = "If it was paid twice, give the sum in one row."
         warnings = [
             Fault(f"{self.describe(row)} is given twice, and counts once.", remedy, self.locate(row))
             for row in np.flatnonzero(repeated)[:20].tolist()
         ]
-        if warnings:
+        warnings += [
+            Fault(
+                f"{self.describe(row)} is given twice with different terms, and both count.",
+                "If one corrects the other, keep the right one. Else give the sum in one row.",
+                self.locate(row),
+            )
+            for row in np.flatnonzero(differs & type_mask(CASH_ACTIONS)[self.types])[:20].tolist()
+        ]
+        if repeated.any():
             for name in ("_source", "days", "ids", "types", "announced", "known", "new_ids"):
                 setattr(self, name, getattr(self, name)[~repeated])
             self.terms = {name: values[~repeated] for name, values in self.terms.items()}

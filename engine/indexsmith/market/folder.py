@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from functools import partial
 from pathlib import Path
 
 from indexsmith.errors import DataError, Location
 from indexsmith.market.reading.files import SUFFIXES, file_errors, read_sheets
+from indexsmith.market.reading.grid import KEY_COLUMNS
 from indexsmith.market.reading.settings import Settings
 from indexsmith.market.reading.settings_file import read_settings
 from indexsmith.market.reading.words import normal_name
 from indexsmith.market.table import Table, Tables
+
+_UNREAD = re.compile(r"(.+?)(?:\.(?:csv|tsv|parquet))?\.(?:xls|xlsb|xlsm|ods|numbers|txt|json|pq|gz|zip|zst)")
+_KNOWN_TABLES = (*KEY_COLUMNS, "decisions", "dividend_forecasts", "resets", "suspensions")
 
 
 def read_folder(path: Path) -> Tables:
@@ -19,9 +24,10 @@ def read_folder(path: Path) -> Tables:
         cause = "this is a file, not a data folder" if path.exists() else "there is no such data folder"
         raise DataError(cause, "Give the folder that holds the tables.", Location(str(path)))
     with file_errors():
-        sources = find_sources(path)
+        sources, unread = find_sources(path), _unread(path)
     settings = read_settings(path, sources)
-    tables = {name: partial(_read_table, name, sources[name], settings(name)) for name in sources}
+    tables = {name: partial(_refuse, name, file) for name, file in unread.items()}
+    tables |= {name: partial(_read_table, name, sources[name], settings(name)) for name in sources}
     return Tables(tables, str(path))
 
 
@@ -32,6 +38,20 @@ def find_sources(folder: Path) -> dict[str, list[Path]]:
         if not _is_aside(path.name) and (path.is_dir() or path.suffix.lower() in SUFFIXES):
             sources.setdefault(normal_name(path.name if path.is_dir() else path.stem), []).append(path)
     return sources
+
+
+def _unread(folder: Path) -> dict[str, Path]:
+    """Tables in a format that is not read. To pass one over would leave out, say, every dividend."""
+    found = {path: _UNREAD.fullmatch(normal_name(path.name)) for path in sorted(folder.iterdir())}
+    return {name[1]: path for path, name in found.items() if name and name[1] in _KNOWN_TABLES}
+
+
+def _refuse(name: str, path: Path) -> Table:
+    raise DataError(
+        f"the file has the name of the table `{name}`, but not that of a CSV, Parquet or xlsx file",
+        f"Save it as `{name}.csv`, `{name}.parquet` or `{name}.xlsx`, or move it out of the folder.",
+        Location(str(path)),
+    )
 
 
 def _table_files(name: str, sources: list[Path]) -> list[Path]:

@@ -8,12 +8,13 @@ from indexsmith.days import Day
 from indexsmith.errors import DataError, Fault
 from indexsmith.market.actions import type_mask
 from indexsmith.market.audit.matrix import suspect_prices
+from indexsmith.market.audit.naming import misnamed
 from indexsmith.market.market import Market
 from indexsmith.rulebook.basket_words import CASH_ACTIONS, PRICE_ACTIONS
 
 
 def doubt_prices(market: Market, first: Day, last: Day) -> list[Fault]:
-    """Jumps and missed splits in the closes of some days."""
+    """Jumps and missed splits in the closes of some days, and actions that may have been passed over."""
     closes, actions = market.closes, market.actions
     days = slice(max(int(closes.rows(first - 1)), 1), int(closes.rows(last)) + 1)
     rows = actions.between(first - 1, last)
@@ -27,7 +28,7 @@ def doubt_prices(market: Market, first: Day, last: Day) -> list[Fault]:
     ratios[splits] = actions.terms["old_shares"][rows[splits]] / actions.terms["new_shares"][rows[splits]]
     ratios[factors] = 1 / actions.terms["amount"][rows[factors]]
     ratios[~(ratios > 0)] = 1
-    return suspect_prices(
+    return misnamed(market.tables, ["actions"]) + suspect_prices(
         closes.days[days], market.instruments.ids, closes.matrix[days], ex_days, ids, ratios, splits
     )
 

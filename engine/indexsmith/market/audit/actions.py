@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from indexsmith.days import NO_DAY
 from indexsmith.errors import Fault, suggest
+from indexsmith.market.audit.findings import figure
 from indexsmith.market.audit.history import History, pair_keys, positions
 from indexsmith.market.audit.jumps import Effects
 from indexsmith.market.audit.keys import first_rows
 from indexsmith.market.audit.rows import optional_numbers, report_rows, rows_with
-from indexsmith.market.reading.cells import Floats
+from indexsmith.market.reading.cells import Floats, Ints, Mask
+from indexsmith.market.reading.words import normal_name
 from indexsmith.market.table import Table
 
 CASH_TYPES = ("dividend", "bonus", "special_dividend")
@@ -29,7 +30,7 @@ _TYPES = (*TERMS, *ENDING_TYPES, "dividend_cancelled")
 
 def unknown_types(actions: Table) -> list[Fault]:
     codes, labels = actions.texts("type")
-    rows = first_rows(codes, np.array([*(label.lower() not in _TYPES for label in labels), False]))
+    rows = first_rows(codes, np.array([*(normal_name(label) not in _TYPES for label in labels), False]))
 
     def explain(row: int) -> tuple[str, str]:
         return f"`{labels[codes[row]]}` is not a standard type of action", suggest(labels[codes[row]], _TYPES)
@@ -64,11 +65,9 @@ def price_effects(actions: Table | None, prices: History) -> Effects:
     amount, new, old, price = (
         optional_numbers(actions, column) for column in ("amount", "new_shares", "old_shares", "price")
     )
-    close = _close_before(prices, pair_keys(codes, days))
+    close = _close_before(prices, codes, days)
     is_split = rows_with(actions, "type", "split")
-    is_cash = rows_with(actions, "type", *CASH_TYPES)
-    if actions.has("currency"):  # an amount in another currency says nothing without a rate
-        is_cash &= actions.texts("currency")[0] < 0
+    is_cash = _pays_in_listing_currency(actions)
     with np.errstate(all="ignore"):
         ratios = np.select(
             [is_split, is_cash, rows_with(actions, "type", "rights"), rows_with(actions, "type", "factor")],
@@ -81,8 +80,32 @@ def price_effects(actions: Table | None, prices: History) -> Effects:
     return Effects(codes[kept], days[kept], ratios[kept], is_split[kept])
 
 
-def _close_before(prices: History, keys: NDArray[np.int64]) -> Floats:
-    """The last close before each pair of id and day. It is another id's only where no move spans the day."""
+def payments_above_price(actions: Table | None, prices: History) -> list[Fault]:
+    if actions is None:
+        return []
+    codes, labels = actions.texts("id")
+    close = _close_before(prices, positions(labels, prices.ids)[codes], actions.dates("ex_date"))
+    amount = optional_numbers(actions, "amount")
+
+    def explain(row: int) -> tuple[str, str]:
+        return (
+            f"the payment of {figure(amount[row])} is not below the close before it, {figure(close[row])}",
+            "Likely it is in pence or cents and the price is not. A calculation refuses it for a member.",
+        )
+
+    rows = np.flatnonzero(_pays_in_listing_currency(actions) & (amount >= close))
+    return report_rows(actions, "payments above the price", rows, explain)
+
+
+def _pays_in_listing_currency(actions: Table) -> Mask:
+    """An amount in another currency says nothing without a rate."""
+    is_cash = rows_with(actions, "type", *CASH_TYPES)
+    return is_cash & (actions.texts("currency")[0] < 0) if actions.has("currency") else is_cash
+
+
+def _close_before(prices: History, codes: Ints, days: Ints) -> Floats:
+    """The last close of each id before each day, or NaN."""
     if not len(prices.values):
-        return np.full(len(keys), np.nan)
-    return prices.values[np.searchsorted(pair_keys(prices.codes, prices.days), keys) - 1]
+        return np.full(len(codes), np.nan)
+    last = np.searchsorted(pair_keys(prices.codes, prices.days), pair_keys(codes, days)) - 1
+    return np.where((last >= 0) & (prices.codes[last] == codes), prices.values[last], np.nan)

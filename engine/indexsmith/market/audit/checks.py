@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import ParamSpec, TypeVar
 
 from indexsmith.errors import DataError, Fault
-from indexsmith.market.audit import actions, currencies, gaps, keys, prices, ranges, series
+from indexsmith.market.audit import actions, currencies, gaps, keys, naming, prices, ranges, series
 from indexsmith.market.audit.findings import Findings
 from indexsmith.market.audit.history import History
 from indexsmith.market.audit.venues import IsOpen, Venue, find_venues
@@ -51,6 +51,7 @@ def audit(tables: Tables, is_open: IsOpen | None = None) -> Findings:
     """
     report = _Report()
     found = {name: table for name in KEY_COLUMNS if (table := report.attempt(tables.get, name)) is not None}
+    report.warn(naming.misnamed, tables, KEY_COLUMNS)
     for table in found.values():
         _check_rows(report, table)
     _check_references(report, found)

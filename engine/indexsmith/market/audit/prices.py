@@ -6,17 +6,17 @@ import numpy as np
 
 from indexsmith.days import iso
 from indexsmith.errors import Fault
-from indexsmith.market.audit.actions import price_effects
+from indexsmith.market.audit.actions import payments_above_price, price_effects
 from indexsmith.market.audit.findings import figure
 from indexsmith.market.audit.history import History, pair_keys
 from indexsmith.market.audit.jumps import JUMP, Moves, judge_moves
 from indexsmith.market.table import Table
 
-_STALE_DAYS = 7
+_STALE_DAYS = 5
 
 
 def price_jumps(prices: History, actions: Table | None) -> list[Fault]:
-    """Jumps by about 100, jumps with no action, and splits with no jump."""
+    """Jumps by about 100, jumps with no action, splits with no jump, and payments that no price could bear."""
     effects = price_effects(actions, prices)
     closes = prices.values
     with np.errstate(all="ignore"):
@@ -29,7 +29,8 @@ def price_jumps(prices: History, actions: Table | None) -> list[Fault]:
     moves = Moves(
         prices.codes[ends], prices.days[ends - 1], prices.days[ends], closes[ends - 1], closes[ends]
     )
-    return judge_moves(moves, effects, prices.ids, lambda move: prices.table.locate(prices.rows[ends[move]]))
+    jumps = judge_moves(moves, effects, prices.ids, lambda move: prices.table.locate(prices.rows[ends[move]]))
+    return jumps + payments_above_price(actions, prices)
 
 
 def stale_prices(prices: History) -> list[Fault]:

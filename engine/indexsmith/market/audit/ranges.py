@@ -59,7 +59,7 @@ SUSPECT = (
         "close",
         lambda values: values == 0,
         "makes the share worthless",
-        "Likely the source writes 0 for no price. If so, leave the cell empty.",
+        "Likely the source writes 0 for no price. Leave the cell empty: a calculation refuses a close of 0.",
     ),
 )
 

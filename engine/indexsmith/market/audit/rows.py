@@ -12,6 +12,7 @@ from indexsmith.days import NO_DAY, iso
 from indexsmith.errors import Fault
 from indexsmith.market.audit.findings import summarise
 from indexsmith.market.reading.cells import Floats, Texts
+from indexsmith.market.reading.words import normal_name
 from indexsmith.market.table import Table
 
 DATE_COLUMNS = {
@@ -35,7 +36,7 @@ def optional_numbers(table: Table, column: str) -> Floats:
 def rows_with(table: Table, column: str, *texts: str) -> NDArray[np.bool_]:
     """Whether each row has one of these lower-case words in a column."""
     codes, labels = table.texts(column)
-    return np.array([*(label.lower() in texts for label in labels), False])[codes]
+    return np.array([*(normal_name(label) in texts for label in labels), False])[codes]
 
 
 def report_rows(

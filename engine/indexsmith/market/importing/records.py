@@ -13,6 +13,7 @@ from indexsmith.errors import Fault, Location
 from indexsmith.market.reading.cells import ArrayCells, Cell, Cells, Distinct, Mask
 from indexsmith.market.reading.grid import KEY_COLUMNS
 from indexsmith.market.reading.sheet import Sheet
+from indexsmith.market.reading.words import normal_name
 from indexsmith.market.table import Table
 
 Value: TypeAlias = float | str
@@ -95,7 +96,7 @@ def stored_records(table: Table, rows: Iterable[int], kinds: Mapping[str, type])
 
     date_column, id_column, type_column = KEYS[table.name]
     days = table.dates(date_column)[chosen].tolist() if date_column else [0] * len(chosen)
-    types = [kind.lower() for kind in texts(type_column)] if type_column else [""] * len(chosen)
+    types = [normal_name(kind) for kind in texts(type_column)] if type_column else [""] * len(chosen)
     columns = {
         column: texts(column) if kind is str else table.numbers(column)[chosen].tolist()
         for column, kind in kinds.items()
