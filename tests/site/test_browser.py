@@ -164,6 +164,12 @@ def test_no_page_is_wider_than_a_phone(visit, served):
         assert page.evaluate("document.documentElement.scrollWidth") == 360, path
 
 
+def test_a_phone_shows_each_case_of_a_formula_with_its_condition(visit):
+    page = visit("guides/levdax-x2.html", viewport={"width": 390, "height": 720})
+    boxes = [cell.bounding_box() for cell in page.locator(".cases mtd + mtd").all()]
+    assert max(box["x"] + box["width"] for box in boxes) <= 390
+
+
 def test_dark_mode_follows_the_system_and_prints_dark_on_white(visit):
     def brightness(selector, part):
         colour = page.locator(selector).first.evaluate(f"element => getComputedStyle(element).{part}")

@@ -215,3 +215,21 @@ def test_the_language_reference_has_every_function_and_name():
     assert [each for each in symbols if each.about.replace("`", "") not in text] == []
     for kind, examples in language_reference.VALUES.items():
         assert {getattr(parse(example), "kind", "list") for example in examples} == {kind}
+
+
+def test_a_condition_inside_a_like_one_needs_no_brackets(tmp_path):
+    rule = "definitions: {fit: price > 1 and volume > 2}\nselection: {where: is_member and fit}"
+    words = "it is a member already, and its price is above 1, and its volume is above 2."
+    assert words in variation(tmp_path, "dax", rule)
+
+
+def test_with_limits_the_members_are_not_said_to_be_the_first(tmp_path):
+    text = variation(tmp_path, "divdax", "selection: {limits: [{per: sector, take: 2}]}")
+    assert "The index has 15 seats, which are filled in order of rank." in text
+    assert "passed over if its group is full. No sector has more than 2 members." in text
+
+
+def test_a_legend_has_no_letter_that_its_chapter_does_not_show(tmp_path):
+    chapter = variation(tmp_path, "divdax", "").split("## Changes between reviews")[1].split("## ")[0]
+    assert "its dividend yield is above 0" in chapter
+    assert "The last close before the ex-date" not in chapter

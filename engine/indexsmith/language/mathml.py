@@ -35,7 +35,7 @@ _FENCES = {"floor": "⌊⌋", "ceil": "⌈⌉", "abs": "||"}
 _SHORT = re.compile(r"([A-Za-z]{1,2})(?:_([A-Za-z0-9]{1,2})|([0-9]+))?")
 _GAP = '<mspace width="0.4em"></mspace>'
 _NARROW_SPACE = "\u202f"
-_LONG = 28  # characters, beyond which the parts of a case's condition stand one below the other
+_LONG = 28  # characters, beyond which the parts of a case stand one below the other
 
 
 def identifier(name: str, *, symbol: str = "", each: bool = False) -> str:
@@ -71,6 +71,10 @@ def _letters(text: str) -> str:
 
 def _text(text: str) -> str:
     return escape(text).replace(" ", "\u00a0")
+
+
+def _length(content: str) -> int:
+    return len(re.sub("<[^>]*>", "", content))
 
 
 def _row(*parts: str) -> str:
@@ -176,11 +180,13 @@ class _Setter:
             rest = rest.otherwise
         rows.append((self.at_least(_FALLBACK, rest), "<mtext>otherwise</mtext>"))
         table = "".join(f"<mtr><mtd>{value}</mtd><mtd>{condition}</mtd></mtr>" for value, condition in rows)
-        return _row("<mo>{</mo>", f'<mtable class="cases" displaystyle="true">{table}</mtable>')
+        is_wide = sum(max(map(_length, column)) for column in zip(*rows, strict=True)) > _LONG
+        kind = "cases long" if is_wide else "cases"
+        return _row("<mo>{</mo>", f'<mtable class="{kind}" displaystyle="true">{table}</mtable>')
 
     def _condition(self, node: Node, opening: str) -> list[str]:
         whole = self.at_least(_FALLBACK, node)
-        long = len(re.sub("<[^>]*>", "", whole)) > _LONG
+        long = _length(whole) > _LONG
         if not (long and isinstance(node, Binary) and node.operator in ("and", "or")):
             return [_row(_word(opening, first=True), whole)]
         return [

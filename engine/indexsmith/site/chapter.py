@@ -35,8 +35,8 @@ class Statement:
     label: str
     body: Markup
     section: str = field(default="", compare=False)
-    lettered: bool = field(default=False, compare=False)
-    """It is a term whose symbol says nothing by itself, so every legend repeats it."""
+    letter: str = field(default="", compare=False)
+    """The symbol of a term, if it says nothing by itself. Each chapter that shows it repeats the term."""
     plain: bool = field(default=False, compare=False)
     """It is a term that has no formula or value in the rule."""
 
@@ -160,7 +160,8 @@ class Chapter:
         named = not is_short(node.name) and not str(entry.get("symbol", node.name)).startswith(node.name)
         label = joined([math(symbol), tag("small", spaced(node.name)) if named else ""], " ")
         lettered = (is_short(node.name) or "symbol" in entry) and not worked_out
-        self._legend[key] = Statement("term", label, meaning, section, lettered, plain) if meaning else None
+        if meaning:
+            self._legend[key] = Statement("term", label, meaning, section, symbol if lettered else "", plain)
 
 
 def _origin(attribute: Map) -> Iterator[str]:
@@ -219,7 +220,11 @@ def interpretations(readings: dict[str, str]) -> Markup:
 
 def written(chapter: Chapter, seen: set[str]) -> list[str]:
     """The chapter for a page. `seen` has the interpretations and terms that the page has given already."""
-    statements = [each for each in chapter.statements if each.lettered or each.label + each.body not in seen]
+    new = [each for each in chapter.statements if each.label + each.body not in seen]
+    shown = "".join(each.body + each.label for each in new)
+    statements = [
+        each for each in chapter.statements if each in new or (each.letter and each.letter in shown)
+    ]
     seen.update(each.label + each.body for each in statements if each.kind == "term")
     readings = {text: about for text, about in chapter.readings.items() if text not in seen}
     seen.update(readings)

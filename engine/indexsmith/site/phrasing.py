@@ -7,7 +7,7 @@ from collections.abc import Callable
 from markupsafe import Markup, escape
 
 from indexsmith.calendar import Duration
-from indexsmith.language.mathml import chain, is_short
+from indexsmith.language.mathml import is_short
 from indexsmith.language.syntax import (
     Binary,
     Call,
@@ -167,10 +167,17 @@ class Phraser:
         return self._test(node, negated=False)
 
     def _joined(self, node: Binary) -> Markup:
-        parts = [part for part in chain(node, node.operator) if truth(part, self._terms) is None]
+        parts = [part for part in self._links(node, node.operator) if truth(part, self._terms) is None]
         words = [self._member(part) for part in parts] if len(parts) > 1 else [self.clause(parts[0])]
         plain = len(words) == 2 and sum(len(each.striptags()) for each in words) < 70
         return joined(words, f" {node.operator} " if plain else f", {node.operator} ")
+
+    def _links(self, node: Node, operator: str) -> list[Node]:
+        """The parts of `a and b`, with those of any definition in it that is such a chain itself."""
+        match unfolded(node, self._terms):
+            case Binary() as inner if inner.operator == operator:
+                return [link for part in children(inner) for link in self._links(part, operator)]
+        return [node]
 
     def _member(self, node: Node) -> Markup:
         """A clause inside another, in brackets if it has parts of its own."""

@@ -8,7 +8,7 @@ from indexsmith.language.syntax import Choice, Name
 from indexsmith.rulebook import BasketRules
 from indexsmith.rulebook.basket import Change
 from indexsmith.site.chapter import Chapter
-from indexsmith.site.markup import fill, joined
+from indexsmith.site.markup import fill, joined, tag
 from indexsmith.site.phrasing import action_name
 from indexsmith.site.words import article, listed
 
@@ -23,7 +23,9 @@ _OUTCOMES = {
 def changes(rules: BasketRules) -> Chapter:
     chapter = Chapter("Changes between reviews", rules)
     for change in rules.changes:
-        chapter.entry(change.name, *_sentences(chapter, change), at=("changes", change.name))
+        parts = (joined(part(chapter, change), " ") for part in (_occasion, _succession))
+        paragraphs = [tag("p", part) for part in parts if part]
+        chapter.entry(change.name, *paragraphs, *_count(chapter, change), at=("changes", change.name))
     return chapter
 
 
@@ -34,7 +36,7 @@ def _cause(trigger: str) -> str:
     return "a committee's decision" if trigger == "decision" else article(action_name(trigger))
 
 
-def _sentences(chapter: Chapter, change: Change) -> Iterator[str]:
+def _occasion(chapter: Chapter, change: Change) -> Iterator[str]:
     condition = fill(" if {}", chapter.clause(change.when)) if change.when else ""
     occasion = (
         fill("After {}", listed(map(_cause, change.after), "or")) if change.after else "At a regular chaining"
@@ -53,17 +55,23 @@ def _sentences(chapter: Chapter, change: Change) -> Iterator[str]:
             yield fill(words, phraser.clause(day.condition), phraser.noun(day.then))
             day, subject = day.otherwise, "Otherwise the"
         yield fill("{} change applies from {}.", subject, phraser.noun(day))
-    if change.do == "remove":
-        yield from _succession(chapter, change)
+
+
+def _count(chapter: Chapter, change: Change) -> Iterator[str]:
     if change.count and change.after and (change.do == "add" or change.successor):
-        yield "It enters with this count:" if change.do == "add" else "A successor enters with this count:"
+        yield tag("p", f"{'It' if change.do == 'add' else 'A successor'} enters with this count:")
         yield chapter.equation("q", change.count, each=True)
 
 
 def _succession(chapter: Chapter, change: Change) -> Iterator[str]:
+    if change.do != "remove":
+        return
     if change.successor:
         ranking = fill("of {}", chapter.noun(change.ranked_at)) if change.ranked_at else "of the last review"
-        sources = {"named": "the one that is named", "next": fill("the next in the ranking {}", ranking)}
+        sources = {
+            "named": "the one that is named with the event",
+            "next": fill("the next in the ranking {}", ranking),
+        }
         yield fill("Its successor is {}.", joined((sources[each] for each in change.successor), ", or else "))
         if change.successor_where and "next" in change.successor:
             yield fill(

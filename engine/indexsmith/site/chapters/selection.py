@@ -57,10 +57,14 @@ def _seats(chapter: Chapter, rules: BasketRules) -> None:
         )
     if rule.take:
         words = "The index has {} seats." if rule.tiers else "The first {} become members."
+        if rule.limits and not rule.tiers:
+            words = "The index has {} seats, which are filled in order of rank."
         short = " with a warning" if rule.warns_if_short else ""
         chapter.say(fill(words, chapter.noun(rule.take)), f"If too few qualify, seats stay empty{short}.")
     elif not rule.tiers:
-        chapter.say("All that qualify become members.")
+        chapter.say(f"All that qualify become members{', in order of rank' if rule.limits else ''}.")
+    if rule.limits:
+        chapter.say("A candidate is passed over if its group is full.")
     for number, limit in enumerate(rule.limits):
         group = chapter.label(limit.per)
         if limit.take.each:
