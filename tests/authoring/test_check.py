@@ -147,3 +147,19 @@ def test_needs_follow_the_formulas():
     assert needed("vontobel-luxury")["`country`, `rate` in `tax_rates`"] == "at times"
     assert needed("dax-dividend-points") == {"the index `dax`, variant `pr-eur`": "needed"}
     assert any("`strike`" in what and "`options`" in what for what in needed("daxplus-covered-call"))
+
+
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [
+        ("schedule:\n  review: {from: chaining, months: [april]}", "`review` never takes place"),
+        (
+            "variants: {tr-eur: {isin: DE000A0C33D1},\n  pr-eur: {isin: DE000A0C33D1}}",
+            "same ISIN as `tr-eur`",
+        ),
+    ],
+)
+def test_slips_that_would_calculate(here, rule, words):
+    (doubt,) = check(write_rule(here, f"id: mine\nextends: divdax\n{rule}\n")).warnings
+    assert words in doubt.cause
+    assert doubt.location.line == 4

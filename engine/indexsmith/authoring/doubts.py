@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from indexsmith.calendar import Shifted
 from indexsmith.documents import Map
 from indexsmith.errors import Fault, suggest
 from indexsmith.language.syntax import Defined, walk
@@ -22,6 +23,8 @@ def doubts_about(methodology: Methodology) -> list[Fault]:
     return [
         *_unused(versions, file),
         *_ignored_weights(versions),
+        *_never_due(methodology, file),
+        *_shared_isins(methodology),
         *list(_left_empty(methodology.document, file))[:_MOST],
     ]
 
@@ -57,6 +60,38 @@ def _ignored_weights(versions: list[Rules]) -> Iterator[Fault]:
                     "For any weights, write `count: weight * 1e9 / price` and `free_float: null`.",
                     rule.key_place("by" if "by" in rule else "optimise"),
                 )
+
+
+def _never_due(methodology: Methodology, file: str) -> Iterator[Fault]:
+    """`months` beside `from` picks among the other event's dates, and may leave none of them."""
+    for series in methodology.series.values():
+        for rules in series.versions:
+            for name, event in rules.events.items():
+                rule = rules.document["schedule"][name]
+                if (
+                    not isinstance(event, Shifted)
+                    or "months" not in rule
+                    or rule.place("months").file != file
+                ):
+                    continue
+                schedule = series.schedule(rules)
+                if not schedule.between(name, schedule.calendar.first, schedule.calendar.last):
+                    yield Fault(
+                        f"`{name}` never takes place: `{event.source}` falls in none of these months.",
+                        f"Choose among the months of `{event.source}`, or give `{name}` a `day` of its own.",
+                        rule.place("months"),
+                    )
+
+
+def _shared_isins(methodology: Methodology) -> Iterator[Fault]:
+    owners: dict[str, str] = {}
+    for variant, series in methodology.series.items():
+        if series.isin and owners.setdefault(series.isin, variant) != variant:
+            yield Fault(
+                f"`{variant}` has the same ISIN as `{owners[series.isin]}`.",
+                "Give each variant its own, or none.",
+                methodology.document["variants"][variant].place("isin"),
+            )
 
 
 def _left_empty(node: Any, file: str) -> Iterator[Fault]:

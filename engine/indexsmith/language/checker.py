@@ -255,6 +255,8 @@ class _Formula:
         remedy = self._suggest(name, chain(context.names, checker.definitions))
         if name in context.functions:
             remedy = f"It is a function: `{context.functions[name].example}`."
+        elif name in ("equal", "equally", "equal_weight"):
+            remedy = "For equal weights, write `by: 1`."
         elif name.isupper() and len(name) > 1:
             other = remedy if remedy.startswith("Did") else "Else declare it as a parameter or definition."
             remedy = f'If it is a text, write `"{name}"`. {other}'
