@@ -23,9 +23,10 @@ selection:
   where: member_of("DAX")
   filters:
     history: {require: "known(as_of(date - window, price))", reason: its history is too short, warn: true}
+  ties: [(market_value otherwise 0) desc]
   interpretation: >-
     The guide counts 30 members. Any number will do, and one without a full window of prices is left out
-    with a warning.
+    with a warning. The rank decides nothing, so the data need not give numbers of shares.
 
 weighting:
   section: "3.4.2"

@@ -86,6 +86,30 @@ def test_a_singular_covariance_matrix(tmp_path, rule):
     assert_optimal(rule, market, "tr-eur", START)
 
 
+@pytest.mark.parametrize("excess", [1e-3, 1e-5, 1e-7])
+def test_a_best_ratio_just_above_zero(tmp_path, excess):
+    """The rate leaves so little that only the ten best returns, at 10% each, can be the optimum."""
+    made = dax()
+    market = made.write(tmp_path)
+    returns = dict(zip(IDS, Problem(market, IDS, day(START)).annual, strict=True))
+    best = sorted(IDS, key=returns.get)[-10:]
+    rate = f"{100 * (sum(returns[id_] for id_ in best) / 10 - excess):.9f}"
+    write_tables(tmp_path, series=[row | {"value": rate} for row in made.tables["series"]])
+    output = Output(SHARPE, tmp_path, "tr-eur", START, 100, to=START)
+    assert output.members(START) == set(best)
+    assert output.rows("events") == []
+
+
+@pytest.mark.parametrize("rule", [VARIANCE, SHARPE])
+def test_ten_members_have_a_tenth_each_and_need_no_numbers_of_shares(tmp_path, rule):
+    made = dax()
+    made.tables["members"] = made.tables["members"][6:]
+    market = made.write(tmp_path)
+    (tmp_path / "reference.csv").unlink()
+    for chaining, counts in Output(rule, tmp_path, "tr-eur", START, 100).portfolios.items():
+        assert counts == {id_: rounded(10**8 / market.price(id_, cutoff_of(chaining)), 2) for id_ in IDS[6:]}
+
+
 def test_a_short_history_is_left_out_with_a_warning(tmp_path):
     market = dax().write(
         tmp_path, gaps={("O15", str(each)) for each in between(day("2017-02-01"), day("2017-02-28"))}

@@ -18,7 +18,9 @@ from indexsmith.rulebook.linearity import form
 _UNBOUNDED = 1e30
 _EQUALITY = 5  # daqp's mark of a constraint that is always active
 _RIDGE = 1e-10  # of the mean variance: it picks one optimum where a singular covariance matrix has many
-_TOLERANCE = 1e-12
+_TOLERANCES = (1e-12, 1e-10, 5e-9)  # the next is tried if rounding makes a corner look infeasible
+_NOTHING = 1e-6  # a scaled solution this small is only the noise of the tolerance
+_HALVINGS = 50
 _BREACH = 1e-8  # the most by which a solution may miss a constraint
 
 
@@ -85,21 +87,30 @@ class _Problem:
             np.where(equal, bounds, -_UNBOUNDED),
         )
         senses = np.where(equal, _EQUALITY, 0).astype(np.intc)
-        x, _, flag, _ = daqp.solve(
-            *(np.array(a, float, order="C") for a in arrays), senses, primal_tol=_TOLERANCE
-        )
-        return np.asarray(x) if flag > 0 else None
+        for tolerance in _TOLERANCES:
+            x, _, flag, _ = daqp.solve(
+                *(np.array(a, float, order="C") for a in arrays), senses.copy(), primal_tol=tolerance
+            )
+            if flag > 0:
+                return np.asarray(x)
+        return None
+
+    def meets_constraints(self, weights: Floats) -> bool:
+        excess = self.rows @ weights - self.bounds
+        return bool(np.where(self.equal, np.abs(excess), excess).max(initial=0) <= _BREACH)
 
     def quadratic(self, curvature: float, slope: Floats) -> Floats:
         """The minimum of `curvature * variance + slope @ x`."""
         if curvature < 0:
             raise self.failure("the objective rewards variance", "Minimise the variance, or subtract it.")
-        scale = max(2 * curvature * self._scale, float(np.abs(slope).max())) or 1.0
-        hessian = 2 * curvature * self.covariances / scale if curvature else 1e-6 * np.eye(self.size)
-        weights = self.solve(hessian, slope / scale, self.rows, self.bounds, self.equal)
-        if weights is None:
+        if (weights := self._least(curvature, slope)) is None:
             raise self.failure("the constraints cannot all be met", "Loosen them, or admit more members.")
         return weights
+
+    def _least(self, curvature: float, slope: Floats) -> Floats | None:
+        scale = max(2 * curvature * self._scale, float(np.abs(slope).max())) or 1.0
+        hessian = 2 * curvature * self.covariances / scale if curvature else 1e-6 * np.eye(self.size)
+        return self.solve(hessian, slope / scale, self.rows, self.bounds, self.equal)
 
     def best_ratio(self, gain: Floats, constant: float) -> Floats:
         """The maximum of `(gain @ x + constant) / sqrt(variance)`, or the largest gain if none is positive.
@@ -114,10 +125,31 @@ class _Problem:
         rows = np.vstack([rows, np.append(np.zeros(self.size), -1)])
         bounds, equal = np.append(np.zeros(len(self.rows)), [1, 0]), np.append(self.equal, [True, False])
         scaled = self.solve(hessian, np.zeros(self.size + 1), rows, bounds, equal)
-        if scaled is None or scaled[-1] <= 0:
-            raise self.failure("the ratio has no maximum", "Bound the weights.")
-        weights: Floats = scaled[:-1] / scaled[-1]
-        return weights
+        if scaled is not None and np.abs(scaled).max() > _NOTHING:
+            if scaled[-1] <= 0:
+                raise self.failure("the ratio has no maximum", "Bound the weights.")
+            if self.meets_constraints(weights := scaled[:-1] / scaled[-1]):
+                return np.asarray(weights)
+        return self._along_the_frontier(gain, constant, greediest)
+
+    def _along_the_frontier(self, gain: Floats, constant: float, greediest: Floats) -> Floats:
+        """The best ratio by bisection. Slower, but sound where a gain near zero spoils the scaled problem.
+
+        Among the minima of `aversion * variance - gain`, the ratio rises with the aversion for as long as
+        the numerator is above `2 * aversion * variance`.
+        """
+        found, low, high = [greediest], 1e-6 * float(np.abs(gain).max()) / self._scale, 1e6 / self._scale
+        for _ in range(_HALVINGS):
+            aversion = (low * high) ** 0.5
+            rising = True  # the solver gives up only where there is next to no curvature
+            if (weights := self._least(aversion, -gain)) is not None:
+                found.append(weights)
+                rising = gain @ weights + constant > 2 * aversion * self._variance(weights)
+            low, high = (aversion, high) if rising else (low, aversion)
+        return max(found, key=lambda weights: self._ratio(weights, gain, constant))
+
+    def _ratio(self, weights: Floats, gain: Floats, constant: float) -> float:
+        return float((gain @ weights + constant) / max(self._variance(weights), 1e-30) ** 0.5)
 
     def optimum(self) -> tuple[Floats, float]:
         objective, sign = self.rule.objective, -1 if self.rule.maximise else 1
@@ -126,7 +158,7 @@ class _Problem:
             assert isinstance(node, Binary)
             (gain,), (constant,) = self.affine(objective, node.left)
             weights = self.best_ratio(gain, constant)
-            return weights, float(gain @ weights + constant) / max(self._variance(weights), 1e-30) ** 0.5
+            return weights, self._ratio(weights, gain, constant)
         if form(node) == "deviation":
             weights = self.quadratic(1, np.zeros(self.size))
             return weights, self._variance(weights) ** 0.5
@@ -155,9 +187,9 @@ def _covariances(rule: Optimisation, scope: Members) -> Floats:
 def optimise(rule: Optimisation, scope: Members) -> Optimum:
     problem = _Problem(rule, scope)
     weights, value = problem.optimum()
-    excess = problem.rows @ weights - problem.bounds
-    if np.where(problem.equal, np.abs(excess), excess).max(initial=0) > _BREACH:
+    if not problem.meets_constraints(weights):
         raise problem.failure("the solver misses a constraint", "Check the returns for absurd values.")
+    excess = problem.rows @ weights - problem.bounds
     bounding = (np.count_nonzero(problem.rows, axis=1) == 1) & (excess > -_BREACH)
     members = np.abs(problem.rows[bounding]).argmax(axis=1)
     weights[members] = problem.bounds[bounding] / problem.rows[bounding].sum(axis=1)  # not nearly, but on it
