@@ -62,6 +62,10 @@ class Course:
         rules = moment.setting.rules
 
         def origin(name: str, scope: Scope) -> Explanation | None:
+            if name in rules.inputs and name in moment.given and scope.day == moment.day:
+                return Explanation(
+                    name, shown(moment.given[name]), "Its value at the tick that was recorded."
+                )
             if name in rules.inputs:
                 return self._input(
                     rules.inputs[name], scope.day, members=scope is self._close and setters is not None
