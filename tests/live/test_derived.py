@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from indexsmith.api.explaining import explain
 from indexsmith.api.live import publish_live
 from indexsmith.ledger import open_store
 from support.derived import cents, series
@@ -63,6 +64,28 @@ def test_a_crash_day_resets_twice_and_the_close_follows_from_it(tmp_path):
     assert evening(tmp_path, "levdax-x4", DAY, "--variant", "tr-eur") == "295.50"
     times = [row["detail"][18:26] for row in read_rows(tmp_path / "out/events.csv", event="reset")]
     assert times == ["10:00:01", "14:00:03"]
+    tree = explain("levdax-x4", DAY, store=tmp_path / "store.db")
+    resets = [each for each in tree.parts[0].parts if each.name == "trigger reset"]
+    assert [each.find("U_T", "U").value for each in resets] == ["8700", "7482"]
+    assert tree.find("level", "U").value == "8230.2"
+
+
+def test_two_resets_within_one_second_keep_their_order(tmp_path):
+    result = crash(tmp_path, ["10:00:01,DAX,8700", "10:00:01,DAX,7482", "17:30:00,DAX,8230.2"])
+    leverage_data(tmp_path, **{DAY: "8230.2"})
+    assert result.at["17:45:00"][0] == evening(tmp_path, "levdax-x4", DAY, *START) == "295.50"
+
+
+def test_a_feed_that_begins_after_the_hours_is_reported(tmp_path):
+    result = crash(tmp_path, ["17:45:01,DAX,10000"])
+    assert (result.code, result.stdout) == (0, "")
+    assert "the first tick comes after the hours" in result.stderr
+
+
+def test_an_index_of_the_close_only_does_not_start_its_parent(tmp_path):
+    result = live("dax-dividend-points", leverage_data(tmp_path), DAY, feed(DAY, *CRASH))
+    assert (result.code, result.stdout) == (0, "")
+    assert "dax-dividend-points tr-eur: published at the close only" in result.stderr
 
 
 def test_a_replay_after_a_crash_gives_the_same_output_and_records_nothing_twice(tmp_path):

@@ -56,8 +56,9 @@ def publish_live(
     """
     shelf, day, path = Shelf(), day_of(date), None if store is None else Path(store)
     journal = Journal(day, path, warn or (lambda fault: warnings.warn(str(fault), stacklevel=2)))
-    planned = plan(shelf, chosen_series(shelf.load(rules), variant), opening(start, level), starts)
-    tables, past = read_folder(Path(data)), Past(live_jobs(planned, day, journal))
+    asked = chosen_series(shelf.load(rules), variant)
+    planned = plan(shelf, asked, opening(start, level), starts)
+    tables, past = read_folder(Path(data)), Past(live_jobs(planned, asked, day, journal))
     if not past.jobs:
         return iter(())
     if path:

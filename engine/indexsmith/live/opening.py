@@ -23,7 +23,7 @@ from indexsmith.live.options import LiveOptions
 from indexsmith.market.currencies import major
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
-from indexsmith.rulebook import DerivedRules
+from indexsmith.rulebook import DerivedRules, Series
 
 
 @dataclass
@@ -37,11 +37,13 @@ class Past:
     """Those whose stored state is of another rule, and so is calculated anew."""
 
 
-def live_jobs(jobs: Sequence[Job], day: Day, journal: Journal) -> list[Job]:
-    """Those that publish during the day, and those that they follow."""
+def live_jobs(jobs: Sequence[Job], asked: Sequence[Series], day: Day, journal: Journal) -> list[Job]:
+    """Those asked for that publish during the day, and those that they follow."""
     needed: set[Key] = set()
     idle: dict[str, list[str]] = {}
     for job in reversed(jobs):
+        if job.series not in asked and job.key not in needed:
+            continue
         if not job.series.at(day).hours:
             reason = "published at the close only"
         elif not job.series.methodology.calendar.is_open(day):

@@ -158,6 +158,8 @@ class Session:
     def _publish_before(self, end: Instant) -> Iterator[LiveLevel]:
         if self._next is None:
             self._next = bisect_left(self._times, end)
+            if end > max(self._due):
+                self._journal.report(Fault("the first tick comes after the hours, so nothing is published."))
         heard = self._heard() if end == NEVER else end
         while (time := self._times[self._next]) < end:
             self._next += 1
