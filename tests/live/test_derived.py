@@ -234,6 +234,12 @@ def test_the_evening_takes_the_inclusion_price_that_was_averaged(tmp_path, comma
     assert monday(tmp_path) == cents(F(1001 * 10040, 10000 - mean))
 
 
+def test_a_suspension_of_the_day_may_stand_in_the_data_folder(tmp_path):
+    write_tables(tmp_path / "data", suspensions=f"id,from,to\n{NEW},{DAY}T13:30+01:00,{DAY}T13:35+01:00")
+    assert option_day(tmp_path, DAY, [*MORNING, *BIDS]).code == 0
+    assert monday(tmp_path) == cents(F(1001 * 10040, 10000 - 50))  # (10 * 40 + 5 * 70) / 15
+
+
 def test_a_suspension_to_the_end_of_trading_moves_the_averaging_to_the_next_day(tmp_path):
     option_day(tmp_path, DAY, [*MORNING, BIDS[0], f"13:10:00,{NEW},suspend"])
     option_data(tmp_path, DAY)

@@ -61,6 +61,7 @@ def publish_live(
     tables, past = read_folder(Path(data)), Past(live_jobs(planned, asked, day, journal))
     if not past.jobs:
         return iter(())
+    folder = Market(tables, day)
     if path:
         if not path.exists():
             journal.report(
@@ -70,7 +71,7 @@ def publish_live(
             past, tables = stored_past(past.jobs, day, opened, journal), opened.with_observations(tables)
     market = Market(tables, day - 1, ahead=day)
     catch_up(past, market, journal)
-    options = LiveOptions(market, day, board_for(past.jobs, market, journal), journal)
+    options = LiveOptions(market, folder, day, board_for(past.jobs, market, journal), journal)
     channels = open_channels(past, market, day, options, journal)
     if not any(channel.times for channel in channels):
         journal.raise_failures()

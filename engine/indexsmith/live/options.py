@@ -17,7 +17,7 @@ from indexsmith.live.journal import Journal
 from indexsmith.market.contracts import SIDES, Contract, contract_of
 from indexsmith.market.instants import DAY, NEVER, SECOND, Instant, iso_time, on_clock
 from indexsmith.market.market import Market
-from indexsmith.market.suspensions import Span
+from indexsmith.market.suspensions import Span, suspensions
 from indexsmith.rulebook import DerivedRules
 from indexsmith.rulebook.derived import Averaging
 
@@ -25,8 +25,11 @@ _MOST_SUSPENSIONS = 1000  # of one id on one day
 
 
 class LiveOptions(OptionPrices):
-    def __init__(self, market: Market, day: Day, board: Board, journal: Journal) -> None:
+    """`folder` has the data folder up to the day, without what an earlier session of the day recorded."""
+
+    def __init__(self, market: Market, folder: Market, day: Day, board: Board, journal: Journal) -> None:
         super().__init__(market)
+        self._folder = folder
         self.board, self._day, self._journal = board, day, journal
         self.now: Instant = 0
         self.asked: dict[str, Fraction] = {}
@@ -141,10 +144,10 @@ class LiveOptions(OptionPrices):
         return all(self._mean(contract, side) is None for side in SIDES)
 
     def suspensions(self, contract: Contract) -> list[Span]:
-        today = (
-            span for id_ in (contract.underlying, str(contract)) for span in self._suspended.get(id_, ())
-        )
-        return sorted([*super().suspensions(contract), *today])
+        ids = contract.underlying, str(contract)
+        listed = (span for span in suspensions(self._folder, *ids) if span[0] // DAY == self._day)
+        commanded = (span for id_ in ids for span in self._suspended.get(id_, ()))
+        return sorted([*super().suspensions(contract), *listed, *commanded])
 
     def _window(self, contract: Contract) -> Window | None:
         if contract not in self._windows:
