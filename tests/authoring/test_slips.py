@@ -21,6 +21,9 @@ def amended(*amendments):
 
 
 SLIPS = {
+    "equal weights in a word": (BY, "by: equal", "write `by: 1`"),
+    "an earlier value by subscript": (BY, "by: price[-1]", "as_of"),
+    "a product without its sign": (BY, "by: price (1 + free_float)", "To multiply"),
     # YAML
     "a tab": (TAKE, "\ttake: size", "spaces, not tabs"),
     "one space too many": (TAKE, "   take: size", "must line up"),

@@ -150,6 +150,11 @@ def test_exchange_rates_in_a_long_file_of_any_columns(bring, data):
     assert rows(data, "fx") == ["2020-01-02,JPY,120", "2020-01-02,USD,1.1"]
 
 
+def test_an_id_like_a_formula_is_kept_with_a_warning(bring, data):
+    assert "takes the id `=A1` for a formula" in bring("Date,=A1\n2020-01-02,1\n")
+    assert rows(data) == ["2020-01-02,=A1,1"]
+
+
 def test_the_currency_is_asked_for_and_never_guessed(bring, data):
     content = "date,id,close\n2020-01-02,A,1\n2020-01-02,B,1\n"
     assert "needs the currency of A, B" in bring(content)

@@ -270,6 +270,9 @@ class _Formula:
                 remedy = f"Here there are: {', '.join(sorted(context.functions))}."
                 return self.fault(node, f"`{node.name}` cannot be used in {context.title}.", remedy)
             remedy = _OTHER_NAMES.get(node.name.lower()) or self._suggest(node.name, context.functions)
+            is_value = node.name in context.names or node.name in self.checker.definitions
+            if is_value and node.name.lower() not in _OTHER_NAMES:
+                remedy = "It is a value. To multiply, write `*` before the bracket."
             return self.fault(node, f"`{node.name}` is not a function.", remedy)
         parameters, given = function.parameters, len(node.arguments)
         least = sum(not parameter.optional for parameter in parameters)

@@ -22,6 +22,7 @@ _IN_CONTEXT = [
     (r"\*", r"\*", "Write `^` for a power."),
     (r"\bif\s*\([^()]*", "[,;]", "Write `if a then b else c`."),
     ("", r"(ascending|descending)\b", "Write `asc` or `desc`."),
+    (r"\w", r"\[", "For an earlier value, write `as_of(date - 1 trading day, x)`, or keep it under `state`."),
     (r"\s", r"x\s", "Write `*` to multiply."),
 ]
 _ALONE = {

@@ -16,7 +16,7 @@ _STALE_DAYS = 5
 
 
 def price_jumps(prices: History, actions: Table | None) -> list[Fault]:
-    """Jumps by about 100, jumps with no action, splits with no jump, and payments that no price could bear."""
+    """Jumps by about 100, jumps with no action, splits with no jump, and payments above the price."""
     effects = price_effects(actions, prices)
     closes = prices.values
     with np.errstate(all="ignore"):

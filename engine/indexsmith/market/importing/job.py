@@ -121,6 +121,9 @@ def _assign(
         found = [as_currency(quotes, has_id) for quotes in found] if name == "fx" else found
         assigned.setdefault(name, []).extend(found)
         for quotes in found:
+            if quotes.id.startswith(("=", "+", "-", "@")):
+                cause = f"a spreadsheet that opens the data folder takes the id `{quotes.id}` for a formula"
+                warnings.append(Fault(cause, "Give another with `--id`.", Location(quotes.file)))
             if not quotes.is_named:
                 cause = f"the file gives no id, so its name is used: `{quotes.id}`"
                 warnings.append(Fault(cause, "Give `--id` to choose one.", Location(quotes.file)))

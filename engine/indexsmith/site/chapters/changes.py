@@ -86,5 +86,7 @@ def _succession(chapter: Chapter, change: Change) -> Iterator[str]:
         )
     if change.after and change.successor and not change.chains:
         yield "A successor takes the leaver's place without a chaining."
+        if not change.keeps_without_successor:
+            yield "Without one, the index is chained."
     elif change.after:
         yield "The index is chained."
