@@ -17,7 +17,7 @@ from indexsmith.market.importing import vocabulary
 from indexsmith.market.importing.choice import Choice, choose, find_id_column
 from indexsmith.market.importing.layout import Column, Download
 from indexsmith.market.importing.noise import without_noise
-from indexsmith.market.reading.cells import Floats, Ints, quoted
+from indexsmith.market.reading.cells import Floats, Ints, has_no_value, quoted
 from indexsmith.market.reading.dates import is_date
 from indexsmith.market.reading.sheet import Sheet
 from indexsmith.market.reading.words import normal_name
@@ -97,7 +97,8 @@ def _refuse_other_dates(download: Download, days: Ints) -> None:
     sheet, name = download.sheet, normal_name(download.dates.name)
     for column in download.columns:
         is_namesake = re.sub("[._]?[0-9]+$", "", normal_name(column.name)) == name
-        if is_namesake and any(map(is_date, sheet.columns[column.key].distinct().values)):
+        cells = sheet.columns[column.key].distinct().values if is_namesake else ()
+        if cells and all(is_date(cell) or has_no_value(cell) for cell in cells):
             own = sheet.dates(column.key)
             if (differs := (own != days) & (own != NO_DAY)).any():
                 raise DataError(
