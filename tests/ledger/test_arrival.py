@@ -139,3 +139,11 @@ def test_an_index_fails_with_all_its_variants_unless_they_are_chosen(desk):
     assert (result.exit_code, having("failed", result)) == (1, ["spread pr-eur", "spread tr-eur"])
     assert verify(desk.store).series == 0
     assert desk.run(DAY, "--variant", "tr-eur", only="spread").statuses == {"spread tr-eur": "published"}
+
+
+def test_a_variant_that_only_a_follower_needs_holds_no_other_back(desk):
+    desk.edit_rule("spread", "{tr-eur: {}}", "{tr-eur: {}, pr-eur: {set: {inputs: {Y: {series: Z}}}}}")
+    desk.edit_rule("double", "{index: six}", "{index: spread, variant: pr-eur}")
+    result = desk.run(DAY, "--variant", "tr-eur")
+    assert having("failed", result) == ["double tr-eur", "spread pr-eur"]
+    assert result.statuses["spread tr-eur"] == "published"

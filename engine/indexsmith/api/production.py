@@ -44,7 +44,7 @@ def run(
 ) -> RunReport:
     """Publish every day that a store still lacks, up to a date.
 
-    A series that fails or waits for data does not stop the others, and raises nothing: the report has it, and
+    An index that fails or waits for data does not stop the others, and raises nothing: the report has it, and
     its `check()` raises. Arguments that are not described here are those of `calc`.
 
     Args:
@@ -54,7 +54,7 @@ def run(
         final: The data is complete up to `date`, so do not wait for more.
         wait: For how many seconds to wait if another process holds the store.
     """
-    day, (_, planned) = day_of(date), _planned(rules, variant, start, level, starts)
+    day, (named, planned) = day_of(date), _planned(rules, variant, start, level, starts)
     tables = read_folder(Path(data))
     if (given := opening(start, level)) and given.day > day:
         raise UsageError(f"the start, {iso(given.day)}, lies after {iso(day)}.", "Ask for a later day.")
@@ -64,7 +64,7 @@ def run(
         published = (editions[job.key].last_day for job in planned if job.key in editions)
         update = Update(opened, tables, _is_synthetic(data), max([day, *published, *map(scaled_on, planned)]))
         with workers_for(update.market, [Task(job) for job in planned], jobs, scheduler) as workers:
-            return Run(update, planned, day, final, progress).execute(workers)
+            return Run(update, planned, named, day, final, progress).execute(workers)
 
 
 def restate(

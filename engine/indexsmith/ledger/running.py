@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal, InvalidOperation
@@ -32,12 +32,19 @@ from indexsmith.rulebook import catalogue_paths
 
 
 class Run:
-    """`final` vouches that all data up to `day` has arrived."""
+    """`jobs` are the series `named` and their parents. `final` vouches that all data up to `day` is there."""
 
     def __init__(
-        self, update: Update, jobs: Sequence[Job], day: Day, final: bool, progress: Progress | None
+        self,
+        update: Update,
+        jobs: Sequence[Job],
+        named: Set[Key],
+        day: Day,
+        final: bool,
+        progress: Progress | None,
     ) -> None:
         self._update, self._jobs, self._day, self._progress = update, jobs, day, progress
+        self._named = named
         self._arrival = None if final else Arrival(update.market)
         self._failed: dict[Key, tuple[Fault, ...]] = {}
         self._waiting: dict[Key, Fault] = {}
@@ -121,7 +128,7 @@ class Run:
             if figures := self._settled(tasks[key], outcome, levels):
                 self._new[key] = Calculated(tasks[key], figures)
             self._step()
-        for key in [key for key in tasks if key in self._new]:
+        for key in [key for key in tasks if key in self._new and key in self._named]:
             self._keep_in_step(tasks[key], levels)
         for key in self._new.keys() & tasks.keys() & {key for job in self._jobs for key in job.parents}:
             levels[key] = extended(levels.get(key), self._new[key].figures.levels)
@@ -129,7 +136,8 @@ class Run:
     def _keep_in_step(self, task: Task, levels: dict[Key, History]) -> None:
         """An index's day is all or nothing: a variant goes no further than one that has failed or waits."""
         key, name = task.job.key, task.job.series
-        variants = [job for job in self._jobs if job.key[0] == key[0] and job.key not in self._held]
+        others = self._named - self._held
+        variants = [job for job in self._jobs if job.key[0] == key[0] and job.key in others]
         if failed := next((job for job in variants if job.key in self._failed), None):
             cause = f"{name}: it is published together with {failed.key[1]}, which failed."
             self._failed[key] = (Fault(cause, "Mend that first, or choose the others with --variant."),)
@@ -139,10 +147,8 @@ class Run:
         waiting = (job for job in variants if job.key in self._waiting)
         reached = {job.key[1]: max(self._last_day(job.key), job.first_day - 1) for job in waiting}
         if reached and (last := min(reached.values())) < self._last_day(key):
-            cause = (
-                f"{name}: it is published together with {min(reached, key=reached.__getitem__)}, which waits."
-            )
-            self._waiting[key] = Fault(cause)
+            slowest = min(reached, key=reached.__getitem__)
+            self._waiting[key] = Fault(f"{name}: it is published together with {slowest}, which waits.")
             self._held.add(key)
             del self._new[key]
             if figures := calculated_up_to(task, last, self._update.market, levels):
