@@ -4,7 +4,7 @@ import pytest
 
 from indexsmith import calc, trading_days
 from support.running import read_rows, write_rule, write_tables
-from support.small import Run, actions, market
+from support.small import RULE, Run, actions, market
 
 CLOSES = {"A": [100] * 3, "B": [50] * 3, "C": [20] * 3}
 DECISIONS = "date,index,decision,id,new_id,until,by,reason\n"
@@ -71,3 +71,29 @@ def test_an_instrument_that_is_not_yet_listed_is_no_candidate(tmp_path):
     rule = write_rule(tmp_path, "{id: all, extends: capped-all-share, weighting: {caps: []}}")
     selection = calc(rule, data, variant="pr-eur", start="2024-03-11", level=100).selection
     assert selection["id"].to_pylist() == ["A", "B", "A", "B", "C"]
+
+
+@pytest.mark.parametrize(("last", "level"), [("2024-03-12", "1000.00"), ("", "1047.62")])
+def test_a_new_company_in_the_list_from_its_ex_date_counts_once(tmp_path, last, level):
+    # A's c is 1.25. If C stays, it is 500 * 20 of 100,000 + 100,000 + 10,000, and doubles: a rise of 1/21.
+    run = Run(
+        tmp_path,
+        {"A": [100, 80, 80], "B": [50] * 3, "C": [None, 20, 40]},
+        "changes: {in: {after: [joins ALL], do: add, count: shares}, out: {after: [leaves ALL]}}",
+        actions=actions("2024-03-12,A,spin_off,,1,1,,C"),
+        members=f"universe,id,from,to\nALL,A,2024-01-02,\nALL,B,2024-01-02,\nALL,C,2024-03-12,{last}",
+    )
+    assert run.levels == ["1000.00", "1000.00", level]
+
+
+@pytest.mark.parametrize(
+    ("name", "warns"),
+    [("Small Example 1", True), ("smal-example-1", True), ("small-example-12", False), ("another", False)],
+)
+def test_a_decision_for_a_misspelt_index_gives_a_warning(tmp_path, name, warns):
+    data = market(tmp_path, CLOSES, decisions=f"{DECISIONS}2024-03-13,{name},remove,B,,,A committee,a test")
+    rule = write_rule(tmp_path, RULE.replace("id: small", "id: small-example-1"))
+    warnings = [warning.cause for warning in calc(rule, data).warnings]
+    assert (
+        warnings == [f"`decisions` has rows for `{name}`, which do not count for `small-example-1`."] * warns
+    )

@@ -56,6 +56,9 @@ def test_a_sound_market_has_no_findings(tmp_path, closes):
         ),
         ({"more": "2020-01-06,Z,5\n2020-01-07,Z,6\n"}, ["prices.csv:92: Z on 2020-01-06: unknown id `Z`"]),
         ({"more": "2020-02-18,A,-5\n"}, ["A on 2020-02-18: `close` of -5 is negative"]),
+        ({"more": "2020-02-18,A,0\n"}, ["`close` of 0 makes the share worthless"]),
+        ({"actions_csv": f"{ACTIONS}{EX},A,dividnd,1,,,,\n"}, ["no type of action", "mean `dividend`"]),
+        ({"actions_csv": f"{ACTIONS}{EX},A,merger,,,,,Z\n"}, ["unknown", "`Z`"]),
         ({"more": ",A,5\n"}, ["csv:92: A: the row has no `date`"]),
         ({"more": "2020-02-18,A,x\n"}, ["csv:92: column `close`: `x` is not a number"]),
         (

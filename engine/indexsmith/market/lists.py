@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 import numpy as np
 
 from indexsmith.days import LAST_DAY, NO_DAY, Day
-from indexsmith.errors import DataError, Location, suggest
+from indexsmith.errors import DataError, Fault, Location, suggest
 from indexsmith.exact import Flags, Ints
 from indexsmith.market import columns
+from indexsmith.market.actions import Actions
 from indexsmith.market.instruments import Instruments
 from indexsmith.market.table import Table
 
@@ -17,9 +21,12 @@ DECISIONS = ("replace", "remove", "exclude", "disruption")
 
 
 class Universe:
-    """The spells of one list of the table `members`. A change is known at the close before it."""
+    """The spells of one list of the table `members`. A change is known at the close before it.
 
-    def __init__(self, table: Table, name: str, instruments: Instruments) -> None:
+    A company that joins on the day of its spin-off joins a day later, since it counts with its parent then.
+    """
+
+    def __init__(self, table: Table, name: str, instruments: Instruments, actions: Actions) -> None:
         lists = columns.full_labels(table, "universe")
         if name not in lists.names:
             remedy = f"Add its members. {suggest(name, lists.names)}"
@@ -31,6 +38,9 @@ class Universe:
         columns.refuse(
             table, self.lasts < self.firsts, lambda row: "`to` lies before `from`", "Swap them.", rows
         )
+        spun_off = actions.of_types(["spin_off"])
+        births = columns.stamp(actions.new_ids[spun_off], actions.days[spun_off])
+        self.firsts = self.firsts + np.isin(columns.stamp(self.ids, self.firsts), births)
         self._size = len(instruments)
 
     def on(self, day: Day) -> Flags:
@@ -84,3 +94,23 @@ def read_decisions(table: Table | None, instruments: Instruments, horizon: Day) 
         *(each.tolist() for each in (days, kinds, ids, new_ids, until, by, reason, index)), strict=True
     )
     return sorted({Decision(*row) for row in rows if row[0] <= horizon})
+
+
+def misspelt(decisions: Iterable[Decision], index: str, folder: str) -> list[Fault]:
+    """Warnings of decisions that are likely meant for `index`, but spell it otherwise."""
+    return [
+        Fault(
+            f"`decisions` has rows for `{name}`, which do not count for `{index}`.",
+            f"If they should, write `{index}`.",
+            Location(folder),
+        )
+        for name in sorted({each.index for each in decisions} - {index})
+        if _is_slip_for(name, index)
+    ]
+
+
+def _is_slip_for(name: str, index: str) -> bool:
+    """Case and punctuation aside, the same or nearly. Other digits make another index."""
+    given, wanted = (re.sub(r"[\W_]", "", text.casefold()) for text in (name, index))
+    same_digits = re.sub(r"\D", "", given) == re.sub(r"\D", "", wanted)
+    return same_digits and bool(get_close_matches(given, [wanted], cutoff=0.95))

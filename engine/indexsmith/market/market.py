@@ -13,7 +13,7 @@ from indexsmith.market.actions import Actions
 from indexsmith.market.closes import Closes
 from indexsmith.market.currencies import Rates
 from indexsmith.market.instruments import Instruments
-from indexsmith.market.lists import Decision, Universe, read_decisions
+from indexsmith.market.lists import Decision, Universe, misspelt, read_decisions
 from indexsmith.market.prices import Prices
 from indexsmith.market.series import History, read_history
 from indexsmith.market.table import Table, Tables
@@ -86,9 +86,12 @@ class Market:
         )
 
     def universe(self, name: str) -> Universe:
-        return self.kept(("list", name), lambda: Universe(self.require("members"), name, self.instruments))
+        return self.kept(
+            ("list", name), lambda: Universe(self.require("members"), name, self.instruments, self.actions)
+        )
 
     def decisions(self, index: str) -> list[Decision]:
         table = self.tables.get("decisions")
         every = self.kept("decisions", lambda: read_decisions(table, self.instruments, self.ahead))
+        self.warn(self.kept(("misspelt", index), lambda: misspelt(every, index, self.tables.origin)))
         return [decision for decision in every if decision.index == index]

@@ -14,26 +14,23 @@ from indexsmith.market.audit.rows import optional_numbers, report_rows, rows_wit
 from indexsmith.market.reading.cells import Floats, Ints, Mask
 from indexsmith.market.reading.words import normal_name
 from indexsmith.market.table import Table
+from indexsmith.rulebook.basket_words import ACTIONS, CASH_ACTIONS
 
-CASH_TYPES = ("dividend", "bonus", "special_dividend")
-ENDING_TYPES = ("delisting", "merger", "takeover", "nationalisation", "insolvency")
 TERMS = {
-    **dict.fromkeys((*CASH_TYPES, "factor"), ("amount",)),
+    **dict.fromkeys((*CASH_ACTIONS, "factor"), ("amount",)),
     "split": ("new_shares", "old_shares"),
     "rights": ("new_shares", "old_shares", "price"),
     "spin_off": ("new_shares", "old_shares", "new_id"),
 }
 """The columns that each type of action with an effect on the price must fill."""
 
-_TYPES = (*TERMS, *ENDING_TYPES, "dividend_cancelled")
-
 
 def unknown_types(actions: Table) -> list[Fault]:
     codes, labels = actions.texts("type")
-    rows = first_rows(codes, np.array([*(normal_name(label) not in _TYPES for label in labels), False]))
+    rows = first_rows(codes, np.array([*(normal_name(label) not in ACTIONS for label in labels), False]))
 
     def explain(row: int) -> tuple[str, str]:
-        return f"`{labels[codes[row]]}` is not a standard type of action", suggest(labels[codes[row]], _TYPES)
+        return f"`{labels[codes[row]]}` is no type of action", suggest(labels[codes[row]], ACTIONS)
 
     return report_rows(actions, "unknown types", rows, explain)
 
@@ -99,7 +96,7 @@ def payments_above_price(actions: Table | None, prices: History) -> list[Fault]:
 
 def _pays_in_listing_currency(actions: Table) -> Mask:
     """An amount in another currency says nothing without a rate."""
-    is_cash = rows_with(actions, "type", *CASH_TYPES)
+    is_cash = rows_with(actions, "type", *CASH_ACTIONS)
     return is_cash & (actions.texts("currency")[0] < 0) if actions.has("currency") else is_cash
 
 

@@ -73,11 +73,10 @@ def _check_rows(report: _Report, table: Table) -> None:
         report.refuse(keys.conflicting_duplicates, table)
     if table.name == "actions":
         report.refuse(actions.missing_terms, table)
-        report.warn(actions.unknown_types, table)
-    for limits, note in ((ranges.IMPOSSIBLE, report.refuse), (ranges.SUSPECT, report.warn)):
-        for limit in limits:
-            if limit.table == table.name:
-                note(ranges.out_of_range, table, limit)
+        report.refuse(actions.unknown_types, table)
+    for limit in (*ranges.IMPOSSIBLE, *ranges.UNUSABLE):
+        if limit.table == table.name:
+            report.refuse(ranges.out_of_range, table, limit)
 
 
 def _check_references(report: _Report, found: Mapping[str, Table]) -> None:
@@ -93,7 +92,7 @@ def _check_references(report: _Report, found: Mapping[str, Table]) -> None:
         if name in found:
             report.refuse(keys.unknown_ids, found[name], "id", instruments)
     if "actions" in found:
-        report.warn(keys.unknown_ids, found["actions"], "new_id", instruments)
+        report.refuse(keys.unknown_ids, found["actions"], "new_id", instruments)
 
 
 def _check_prices(report: _Report, found: Mapping[str, Table], is_open: IsOpen | None) -> None:

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from indexsmith.days import NO_DAY, iso
 from indexsmith.errors import Fault, Location
-from indexsmith.market.audit.actions import ENDING_TYPES, TERMS
+from indexsmith.market.audit.actions import TERMS
 from indexsmith.market.audit.findings import summarise
 from indexsmith.market.audit.history import History, positions
 from indexsmith.market.audit.rows import report_rows, rows_with
 from indexsmith.market.audit.venues import IsOpen, Venue
 from indexsmith.market.reading.cells import Ints, Mask
 from indexsmith.market.table import Table
+from indexsmith.rulebook.basket_words import ENDING_ACTIONS
 
 _LONGEST_HOLIDAY = 11
 """The most days from one close to the next that holidays explain."""
@@ -91,7 +92,7 @@ def stopped_members(
     current = _labels(codes[ends == NO_DAY], labels)
     if actions is not None:
         codes, labels = actions.texts("id")
-        current -= _labels(codes[rows_with(actions, "type", *ENDING_TYPES)], labels)
+        current -= _labels(codes[rows_with(actions, "type", *ENDING_ACTIONS)], labels)
     lasts = []
     for venue in venues:
         for last in (prices.spans[code].stop - 1 for code in venue.codes if prices.ids[code] in current):

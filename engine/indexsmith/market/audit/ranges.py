@@ -53,7 +53,7 @@ IMPOSSIBLE = (
     _not_positive("fx", "rate"),
 )
 
-SUSPECT = (
+UNUSABLE = (
     Limit(
         "prices",
         "close",
@@ -62,6 +62,7 @@ SUSPECT = (
         "Likely the source writes 0 for no price. Leave the cell empty: a calculation refuses a close of 0.",
     ),
 )
+"""What a download may hold, so that importing only warns of it, but no calculation takes."""
 
 
 def out_of_range(table: Table, limit: Limit) -> list[Fault]:

@@ -22,7 +22,7 @@ def review(
     table = to_table(name, records)
     errors, warnings = (
         [fault for limit in limits if limit.table == name for fault in ranges.out_of_range(table, limit)]
-        for limits in (ranges.IMPOSSIBLE, ranges.SUSPECT)
+        for limits in (ranges.IMPOSSIBLE, ranges.UNUSABLE)
     )
     if errors:
         remedy = "Correct it, or give `--as series` if these are interest rates. Nothing is imported."

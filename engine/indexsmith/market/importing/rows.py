@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from indexsmith.errors import Fault
-from indexsmith.market.audit.actions import CASH_TYPES
 from indexsmith.market.audit.findings import figure
 from indexsmith.market.importing.noise import split_terms
 from indexsmith.market.importing.quotes import Quotes
 from indexsmith.market.importing.records import COLUMNS, Key, Record, Value
 from indexsmith.market.importing.yahoo import is_split
+from indexsmith.rulebook.basket_words import CASH_ACTIONS
 
 
 def value_records(quotes: Quotes, table: str) -> list[Record]:
@@ -59,7 +59,7 @@ def reconcile_actions(
     kept = []
     for record in records:
         is_cash = record.key.type == "dividend"
-        rivals = CASH_TYPES if is_cash else ("split", "rights", "spin_off", "factor")
+        rivals = CASH_ACTIONS if is_cash else ("split", "rights", "spin_off", "factor")
         same_day = [old for old in by_day.get(record.key._replace(type=""), ()) if old.key.type in rivals]
         others = [old for old in same_day if old.key.type != record.key.type]
         if not others:
