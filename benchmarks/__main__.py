@@ -25,6 +25,7 @@ PARTS = {
     "daily": (targets.daily, "One more day on an old store costs at most 1.5 times that on a young one"),
     "sharing": (targets.sharing, "The catalogue reads its data once, and variants share selections"),
     "many": (many, "Many indices"),
+    "live": (targets.live, "At least 100,000 ticks a second, and levels within 100 ms"),
 }
 
 

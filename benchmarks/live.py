@@ -1,15 +1,14 @@
-"""The whole catalogue live on the synthetic market, on one core: its throughput and its delays.
+"""The whole catalogue live on the synthetic market, on one core: its throughput and its delays, as JSON.
 
-python -m benchmarks.live --ticks 5000000
+python -m benchmarks.live FOLDER TICKS
 """
 
 from __future__ import annotations
 
-import argparse
+import json
 import os
 import statistics
 import sys
-import tempfile
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
@@ -51,28 +50,21 @@ def measure(data: Path, ticks: Path) -> dict[str, float]:
         "series": len(series),
         "ticks": count - 1,
         "intervals": len(delays),
-        "seconds to open the day": opened - began,
-        "seconds for the day": seconds,
-        "ticks a second, with publishing": count / seconds,
-        "ticks a second, between intervals": count / (seconds - sum(delays) / 1000),
-        "median delay in ms": statistics.median(delays),
-        "longest delay in ms": max(delays),
+        "opening": opened - began,
+        "rate": count / seconds,
+        "median": statistics.median(delays),
+        "longest": max(delays),
     }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--ticks", type=int, default=5_000_000)
-    with tempfile.TemporaryDirectory() as folder:
-        count, world = parser.parse_args().ticks, simulate()
-        data, ticks = Path(folder, "data"), Path(folder, "ticks.csv")
-        write_market(world, data)
-        write_ticks(world, ticks, count=count)
-        if hasattr(os, "sched_setaffinity"):
-            os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-        for name, value in measure(data, ticks).items():
-            print(f"{name:36}{value:12,.{0 if value > 999 or isinstance(value, int) else 1}f}")
+def main(folder: str, count: str) -> None:
+    world, data, ticks = simulate(), Path(folder, "data"), Path(folder, "ticks.csv")
+    write_market(world, data)
+    write_ticks(world, ticks, count=int(count))
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    print(json.dumps(measure(data, ticks)))
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

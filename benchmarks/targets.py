@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import shutil
 import sys
@@ -120,3 +121,16 @@ def sharing(bench: Bench) -> str:
         ("What", "Count", "For", "Once each"),
         ((what, count, basis, verdict(count <= limit)) for what, count, basis, limit in rows),
     ) + (f"\n\nSome selections are repeated for {repeated}." if repeated else "")
+
+
+def live(bench: Bench) -> str:
+    ticks = 50_000 if bench.quick else 5_000_000
+    day = json.loads(execute(module("live", bench.scratch / "live", ticks)).output)
+    rows = [
+        ("Ticks a second over the day", f"{round(day['rate'], -3):,.0f}, {verdict(day['rate'] >= 100_000)}"),
+        ("Median delay", f"{day['median']:.0f} ms"),
+        ("Longest delay", f"{day['longest']:.0f} ms, {verdict(day['longest'] <= 100)}"),
+        ("Opening the day without a store", seconds(day["opening"])),
+    ]
+    sizes = f"These are {day['ticks']:,} ticks, {day['series']} series and {day['intervals']:,} intervals."
+    return f"{table(('Measure', 'Result'), rows)}\n\n{sizes}"

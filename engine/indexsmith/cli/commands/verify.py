@@ -11,7 +11,7 @@ from indexsmith.cli import options, report
 @click.option("--store", required=True, metavar="FILE", help="The store.")
 @options.workers
 def command(**given: Any) -> None:
-    """Calculate a store's figures again from its own rules and inputs, and compare."""
+    """Recalculate a store from its own rules and inputs, and compare."""
     from indexsmith.api.production import verify
 
     with report.progress_bar("Verifying") as progress:
