@@ -20,7 +20,7 @@ LEVELS = np.array([100.0, 125.0, 80.0, 121.0])
 
 
 def shown(index, levels, step=1, **tables):
-    days = (np.datetime64("2020-01-01") + n * step for n in range(len(levels)))
+    days = (np.datetime64("2020-01-01") + np.timedelta64(n * step, "D") for n in range(len(levels)))
     lines = "".join(f"{day},{index},tr-eur,{level:.2f},A\n" for day, level in zip(days, levels, strict=True))
     results = Results({(index, "tr-eur"): {"levels": lines.encode(), **tables}})
     return "".join(performance(Shelf().load(index)[0], Figures(results, False)))

@@ -27,7 +27,7 @@ class Database:
             raise DataError("there is no such store.", "`indexsmith run` creates one.", self.place)
         with self._translated():
             uri = f"{path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
-            self._file = sqlite3.connect(uri, wait, isolation_level=None, uri=True)
+            self._file = sqlite3.connect(uri, timeout=wait, isolation_level=None, uri=True)
         self._active = self._file
 
     def close(self) -> None:
