@@ -21,7 +21,8 @@ def workers_for(
         if jobs > 1:
             raise UsageError("--jobs and --scheduler do not go together.", "Give one of them.")
         if not find_spec("distributed"):
-            raise UsageError("--scheduler needs dask.distributed.", "Run `pip install distributed`.")
+            remedy = "Install the extra `indexsmith[cluster]`, or run `pip install distributed`."
+            raise UsageError("--scheduler needs dask.distributed.", remedy)
         from indexsmith.batch.cluster import cluster
 
         return cluster(market, scheduler)
