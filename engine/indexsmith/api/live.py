@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
@@ -77,4 +78,15 @@ def publish_live(
         journal.raise_failures()
         return iter(())
     lines = ticks.splitlines() if isinstance(ticks, str) else ticks
-    return Session(day, channels, options, journal, wall_clock).run(lines)
+    return _without_pauses(Session(day, channels, options, journal, wall_clock).run(lines))
+
+
+def _without_pauses(levels: Iterator[LiveLevel]) -> Iterator[LiveLevel]:
+    """A collection of garbage that went through all that the opening has built would hold up an interval."""
+    was_frozen = gc.get_freeze_count()
+    gc.freeze()
+    try:
+        yield from levels
+    finally:
+        if not was_frozen:
+            gc.unfreeze()
