@@ -76,7 +76,7 @@ def startup(bench: Bench) -> str:
 
 def daily(bench: Bench) -> str:
     rows: list[tuple[object, ...]] = []
-    for names in bench.sizes[:2]:
+    for names in bench.sizes:
         (young, young_reading), (old, old_reading) = (_one_day(bench, names, n) for n in (1, bench.years))
         ratio = at_most((old - old_reading) / (young - young_reading), 1.5)
         rows.append((names, *map(seconds, (young, young_reading, old, old_reading)), ratio))

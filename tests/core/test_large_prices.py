@@ -6,6 +6,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from indexsmith import DataError
+from indexsmith.ledger.rows import Field, Rows
 from indexsmith.market.folder import read_folder
 from indexsmith.market.market import Market
 from indexsmith.market.reading import parquet
@@ -37,6 +38,14 @@ def market(tmp_path, monkeypatch):
 def test_rows_in_any_order_fill_the_matrix(market):
     rows = np.random.default_rng(1).permutation(60)
     assert market(rows, CLOSES.ravel()[rows]).closes.matrix[1:].tolist() == CLOSES.tolist()
+
+
+def test_columns_that_the_store_has_read_whole_fill_the_same_matrix(market):
+    rows = np.random.default_rng(2).permutation(60)
+    made = market(rows, CLOSES.ravel()[rows])
+    fields = Field("dates", "date"), Field("texts", "id"), Field("numbers", "close")
+    assert Rows.read(made.require("prices"), fields).values[fields[2]].tolist() == (rows + 1).tolist()
+    assert made.closes.matrix[1:].tolist() == CLOSES.tolist()
 
 
 def test_a_day_whose_closes_are_all_empty_has_no_prices(market):

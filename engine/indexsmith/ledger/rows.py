@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from indexsmith.days import NO_DAY, Day, iso
 from indexsmith.exact import Floats, Ints
+from indexsmith.market.matrices import in_threads
 from indexsmith.market.reading.cells import ArrayCells, Cells, Distinct, Flags
 from indexsmith.market.reading.sheet import Sheet
 from indexsmith.market.table import Table
@@ -20,7 +21,7 @@ from indexsmith.market.table import Table
 UNDATED = -(10**6)
 """The month of rows that have no date."""
 
-_CHUNK = 1 << 15  # rows at a time, to stay in the cache
+_CHUNK = 1 << 16  # rows at a time, to stay in the cache
 _MULTIPLIERS = (np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD6E8FEB86659FD93))
 
 
@@ -45,12 +46,17 @@ class Rows:
 
     @staticmethod
     def read(table: Table, fields: Iterable[Field]) -> Rows:
-        values, labels = {}, {}
-        for each in sorted(fields):
+        def column(each: Field) -> Any:
+            return getattr(table, each.kind)(each.column)
+
+        values, labels, fields = {}, {}, sorted(fields)
+        is_large = len(table.parts()) > 1  # and typed, so that its columns are independent
+        columns = in_threads(column, fields) if is_large else list(map(column, fields))
+        for each, read in zip(fields, columns, strict=True):
             if each.kind == "texts":
-                values[each], labels[each] = table.texts(each.column)
+                values[each], labels[each] = read
             else:
-                values[each] = getattr(table, each.kind)(each.column)
+                values[each] = read
         return Rows(values, labels)
 
     def __len__(self) -> int:
@@ -61,12 +67,24 @@ class Rows:
 
     def hashes(self) -> NDArray[np.uint64]:
         """A number for each row, which depends on its values alone."""
-        hashes = np.ones(len(self), np.uint64)
-        for each, values in self.values.items():
-            texts = _text_hashes(self.labels[each]) if each in self.labels else None
-            for start in range(0, len(values), _CHUNK):
-                part, mixed = values[start : start + _CHUNK], hashes[start : start + _CHUNK]
-                mixed ^= _bits(part) if texts is None else texts.take(part, mode="wrap")
+        return self._hashes(slice(0, len(self)), self._texts())
+
+    def fingerprints(self, spans: Sequence[slice]) -> list[str]:
+        """Of each span, the same for the same rows in any order."""
+        texts = self._texts()
+        sums = in_threads(lambda span: int(self._hashes(span, texts).sum()), spans)
+        return [f"{each:016x}" for each in sums]
+
+    def _texts(self) -> dict[Field, NDArray[np.uint64]]:
+        return {each: _text_hashes(labels) for each, labels in self.labels.items()}
+
+    def _hashes(self, span: slice, texts: Mapping[Field, NDArray[np.uint64]]) -> NDArray[np.uint64]:
+        hashes = np.ones(span.stop - span.start, np.uint64)
+        for start in range(0, len(hashes), _CHUNK):
+            mixed = hashes[start : start + _CHUNK]
+            for each, values in self.values.items():
+                part = values[span][start : start + _CHUNK]
+                mixed ^= texts[each].take(part, mode="wrap") if each in texts else _bits(part)
                 for multiplier in _MULTIPLIERS:
                     mixed *= multiplier
                     mixed ^= mixed >> np.uint64(32)
@@ -105,9 +123,7 @@ class Months:
 
     @cached_property
     def fingerprints(self) -> dict[int, str]:
-        """The same for the same rows in any order."""
-        hashes = self._rows.hashes()
-        return {month: f"{int(hashes[span].sum()):016x}" for month, span in self._spans.items()}
+        return dict(zip(self._spans, self._rows.fingerprints(list(self._spans.values())), strict=True))
 
 
 def month_of(day: Day) -> int:

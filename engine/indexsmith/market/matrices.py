@@ -25,7 +25,8 @@ _Part = TypeVar("_Part")
 _Result = TypeVar("_Result")
 
 
-def _each(call: Callable[[_Part], _Result], parts: Sequence[_Part]) -> list[_Result]:
+def in_threads(call: Callable[[_Part], _Result], parts: Sequence[_Part]) -> list[_Result]:
+    """For work that numpy or pyarrow does without holding Python's lock."""
     if len(parts) < 2:
         return [call(part) for part in parts]
     with ThreadPoolExecutor(_THREADS) as threads:
@@ -41,7 +42,7 @@ def distinct_days(table: Table) -> Ints:
         least = int(found.min()) if len(found) else 0
         return set((np.flatnonzero(np.bincount(found - least)) + least).tolist())
 
-    return np.array(sorted(set().union(*_each(of, table.parts()))), np.int32)
+    return np.array(sorted(set().union(*in_threads(of, table.parts()))), np.int32)
 
 
 class Filling:
@@ -56,9 +57,9 @@ class Filling:
         self.has_strangers = False
         parts = table.parts()
         blocks = np.array_split(self.matrix, len(parts))
-        _each(lambda block: block.fill(np.nan), blocks)
-        given = sum(_each(self._scatter, parts))
-        self.counts: Ints = np.concatenate(_each(_filled, blocks))
+        in_threads(lambda block: block.fill(np.nan), blocks)
+        given = sum(in_threads(self._scatter, parts))
+        self.counts: Ints = np.concatenate(in_threads(_filled, blocks))
         """The number of values in each row."""
         if given != self.counts.sum():
             self._refuse_conflicts(table, days)

@@ -57,12 +57,17 @@ class Table:
         return self.__dict__ | {"_cache": {}}
 
     def parts(self) -> list[Table]:
-        """The rows in runs that can each be read on their own. A table that has none is its one part."""
+        """The rows in runs that can each be read on their own. A table that has none is its one part.
+
+        A column that has been read whole is not read again.
+        """
         if len(self.sheets) != 1 or not self.sheets[0].parts:
             return [self]
         parts = [Table(self.name, [sheet], self.file) for sheet in self.sheets[0].parts]
-        for part in parts:
+        for part, end in zip(parts, accumulate(map(len, parts)), strict=True):
             part.used = self.used
+            for key, whole in self._cache.items():
+                part._cache[key] = whole if key[0] == "labels" else whole[end - len(part) : end]
         return parts
 
     def has(self, column: str) -> bool:
