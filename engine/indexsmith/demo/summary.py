@@ -63,7 +63,7 @@ def print_summary(results: Results, data: Path, out: Path, page: Path, ticks: Pa
 
 def _table(levels: pa.Table, *, drawn: bool) -> Table:
     table = Table("Index", "Variant", "Since", box=box.SIMPLE_HEAD)
-    for title in ("Last level", "Return p.a."):
+    for title in ("Last level", "Yearly"):
         table.add_column(title, justify="right")
     for index, variant in _SHOWN:
         own = levels.filter((pc.field("index") == index) & (pc.field("variant") == variant))
