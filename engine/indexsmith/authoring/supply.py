@@ -16,6 +16,7 @@ from indexsmith.market.audit import Findings, audit
 from indexsmith.market.currencies import PIVOT, major
 from indexsmith.market.forecasts import Forecasts
 from indexsmith.market.market import Market
+from indexsmith.market.reading.words import letters
 from indexsmith.market.table import Table, Tables
 from indexsmith.rulebook import BasketRules, Series
 from indexsmith.rulebook.needs import Degree, Need, needs
@@ -119,10 +120,6 @@ def _rename(near: str) -> str:
     return near.replace("Did you mean", " Or is it there as") if near.startswith("Did") else ""
 
 
-def _letters(text: str) -> str:
-    return "".join(filter(str.isalnum, text.lower()))
-
-
 def _gap_in(table: Table, need: Need) -> Fault | None:
     place = Location(table.file)
     for column in need.columns:
@@ -131,7 +128,7 @@ def _gap_in(table: Table, need: Need) -> Fault | None:
             return Fault(cause, "Add it." + _rename(suggest(column, table.columns)), place)
     if need.rows and need.rows[1] not in (labels := table.texts(need.rows[0])[1]):
         # An id that is merely similar is another series, so only case and punctuation may differ.
-        alike = [label for label in labels if _letters(label) == _letters(need.rows[1])]
+        alike = [label for label in labels if letters(label) == letters(need.rows[1])]
         return Fault("there are no such rows", "Add them." + _rename(suggest(need.rows[1], alike)), place)
     return None
 

@@ -15,6 +15,7 @@ from indexsmith.exact import Flags, Ints
 from indexsmith.market import columns
 from indexsmith.market.actions import Actions
 from indexsmith.market.instruments import Instruments
+from indexsmith.market.reading.words import letters
 from indexsmith.market.table import Table
 
 DECISIONS = ("replace", "remove", "exclude", "disruption")
@@ -111,6 +112,6 @@ def misspelt(decisions: Iterable[Decision], index: str, folder: str) -> list[Fau
 
 def _is_slip_for(name: str, index: str) -> bool:
     """Case and punctuation aside, the same or nearly. Other digits make another index."""
-    given, wanted = (re.sub(r"[\W_]", "", text.casefold()) for text in (name, index))
+    given, wanted = letters(name), letters(index)
     same_digits = re.sub(r"\D", "", given) == re.sub(r"\D", "", wanted)
     return same_digits and bool(get_close_matches(given, [wanted], cutoff=0.95))

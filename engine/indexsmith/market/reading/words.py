@@ -42,3 +42,8 @@ def read_flag(cell: Cell) -> int:
 def normal_name(cell: Cell) -> str:
     """The name of a column or a table: `Free Float` and `free-float` are `free_float`."""
     return _BREAKS.sub("_", read_text(cell).lower())
+
+
+def letters(text: str) -> str:
+    """What is left of a name without its case, spaces and punctuation."""
+    return "".join(filter(str.isalnum, text.lower()))
