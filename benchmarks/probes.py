@@ -21,13 +21,13 @@ from indexsmith.calculation.basket import composition, selection
 from indexsmith.days import iso
 from indexsmith.demo.folder import write_market
 from indexsmith.demo.world import simulate
-from indexsmith.market import closes, folder, market
-from indexsmith.market.reading import files
+from indexsmith.market import closes, market
+from indexsmith.readers import files, folder
 
 
 def reading(data: str) -> dict[str, Any]:
     """The time from the files to checked prices and actions, with every library imported beforehand."""
-    import_module("indexsmith.market.reading.parquet")
+    import_module("indexsmith.readers.parquet")
     start = perf_counter()
     read = market.Market(folder.read_folder(Path(data)))
     days = read.closes.days
@@ -40,9 +40,9 @@ def sharing(data: str, *rules: str) -> dict[str, Any]:
     write_market(simulate(), Path(data))
     selections = Counter[tuple[str, int]]()
 
-    def review(setting: Any, *arguments: Any, **options: Any) -> selection.Review:
-        selections[calculating.call_args.args[0].key[0], setting.reviewed] += 1
-        return selection.review(setting, *arguments, **options)
+    def review(context: Any, *arguments: Any, **options: Any) -> selection.Review:
+        selections[calculating.call_args.args[0].key[0], context.reviewed] += 1
+        return selection.review(context, *arguments, **options)
 
     with (
         patch.object(running, "calculate", wraps=figures.calculate) as calculating,

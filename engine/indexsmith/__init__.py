@@ -18,14 +18,14 @@ if TYPE_CHECKING:
     from indexsmith.api.demo import Demo as Demo
     from indexsmith.api.demo import run_demo as run_demo
     from indexsmith.api.explaining import explain as explain
+    from indexsmith.api.forecasting import forecast as forecast
+    from indexsmith.api.forecasting import portfolio as portfolio
     from indexsmith.api.listing import Listed as Listed
     from indexsmith.api.listing import Scheduled as Scheduled
     from indexsmith.api.listing import list_series as list_series
     from indexsmith.api.listing import schedule as schedule
     from indexsmith.api.listing import trading_days as trading_days
     from indexsmith.api.live import publish_live as publish_live
-    from indexsmith.api.outlook import forecast as forecast
-    from indexsmith.api.outlook import portfolio as portfolio
     from indexsmith.api.production import export as export
     from indexsmith.api.production import restate as restate
     from indexsmith.api.production import run as run
@@ -43,13 +43,13 @@ if TYPE_CHECKING:
     from indexsmith.errors import TryLater as TryLater
     from indexsmith.errors import UsageError as UsageError
     from indexsmith.explanation.tree import Explanation as Explanation
-    from indexsmith.ledger.reports import Restated as Restated
-    from indexsmith.ledger.reports import RunReport as RunReport
-    from indexsmith.ledger.reports import Verified as Verified
-    from indexsmith.live.channel import LiveLevel as LiveLevel
-    from indexsmith.market.importing import Imported as Imported
-    from indexsmith.market.importing import import_files as import_files
-    from indexsmith.outlook.tables import Outlook as Outlook
+    from indexsmith.forecasting.tables import Outlook as Outlook
+    from indexsmith.importers import Imported as Imported
+    from indexsmith.importers import import_files as import_files
+    from indexsmith.live.publisher import LiveLevel as LiveLevel
+    from indexsmith.publication.reports import Restated as Restated
+    from indexsmith.publication.reports import RunReport as RunReport
+    from indexsmith.publication.reports import Verified as Verified
 
 _HOMES = {
     "api.authoring": ("Compared", "diff", "new", "run_tests", "show"),
@@ -59,7 +59,7 @@ _HOMES = {
     "api.explaining": ("explain",),
     "api.listing": ("Listed", "Scheduled", "list_series", "schedule", "trading_days"),
     "api.live": ("publish_live",),
-    "api.outlook": ("forecast", "portfolio"),
+    "api.forecasting": ("forecast", "portfolio"),
     "api.production": ("export", "restate", "run", "verify"),
     "api.site": ("Site", "build_site"),
     "authoring.reports": ("Checked",),
@@ -67,10 +67,10 @@ _HOMES = {
     "batch.results": ("Results",),
     "errors": ("DataError", "Fault", "IndexsmithError", "Location", "RuleError", "TryLater", "UsageError"),
     "explanation.tree": ("Explanation",),
-    "ledger.reports": ("Restated", "RunReport", "Verified"),
-    "live.channel": ("LiveLevel",),
-    "market.importing": ("Imported", "import_files"),
-    "outlook.tables": ("Outlook",),
+    "publication.reports": ("Restated", "RunReport", "Verified"),
+    "live.publisher": ("LiveLevel",),
+    "importers": ("Imported", "import_files"),
+    "forecasting.tables": ("Outlook",),
 }
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from indexsmith.api.authoring import run_tests
 from indexsmith.bundle import RULES
-from indexsmith.rulebook import Shelf, catalogue_paths
+from indexsmith.rulebook import RuleLoader, catalogue_paths
 from support.running import indexsmith
 
 FILES = sorted(RULES.rglob("*.test.yaml"))
@@ -20,7 +20,7 @@ def test_the_cases_of_the_catalogue(path):
 
 def test_each_family_has_cases():
     tested = {path.name.removesuffix(".test.yaml") for path in FILES}
-    rules = Shelf().load(catalogue_paths())
+    rules = RuleLoader().load(catalogue_paths())
     assert {rule.family for rule in rules} == {rule.family for rule in rules if rule.id in tested}
 
 

@@ -8,7 +8,7 @@ from jsonschema import Draft7Validator
 
 from indexsmith.api.authoring import show
 from indexsmith.bundle import SCHEMAS
-from indexsmith.rulebook import Shelf, catalogue_paths
+from indexsmith.rulebook import RuleLoader, catalogue_paths
 from support.running import indexsmith, write_rule
 
 
@@ -69,11 +69,13 @@ def test_every_rule_as_shown_has_the_same_formulas_and_events(here):
         latest = {name: series.versions[-1] for name, series in rule.series.items()}
         return rule.base, {name: (r.expressions, r.events, r.hours) for name, r in latest.items()}
 
-    for rule in Shelf().load(catalogue_paths()):
-        assert said(Shelf().read(write_rule(here, show(rule.id)))) == said(rule), rule.id
+    for rule in RuleLoader().load(catalogue_paths()):
+        assert said(RuleLoader().read(write_rule(here, show(rule.id)))) == said(rule), rule.id
 
 
 def test_show_keeps_texts_and_decimals_as_they_are(here, edit):
     edit("  size:", '  ids: [0700, 7203, "1234", NO, "True", "1.50"]\n  fine: 0.1234567890123456789\n  size:')
-    rules = [Shelf().read(path) for path in (here / "basket.yaml", write_rule(here, show("basket.yaml")))]
+    rules = [
+        RuleLoader().read(path) for path in (here / "basket.yaml", write_rule(here, show("basket.yaml")))
+    ]
     assert rules[0].document["parameters"] == rules[1].document["parameters"]

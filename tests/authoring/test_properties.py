@@ -14,7 +14,7 @@ from indexsmith.api.checking import check
 from indexsmith.bundle import RULES
 from indexsmith.documents import parse_document, plain, read_document
 from indexsmith.errors import RuleError
-from indexsmith.language.parser import Slip, parse
+from indexsmith.language.parser import SyntaxFault, parse
 from indexsmith.rulebook import catalogue_paths
 
 NAMES = "price shares country date id p q K x level weight cap_factor is_member Base performance U"
@@ -102,7 +102,7 @@ def assert_result_or_located_faults(path):
 def test_the_parser_gives_a_tree_or_a_slip_inside_the_text(text):
     try:
         assert parse(text) == parse(f" {text} ")
-    except Slip as slip:
+    except SyntaxFault as slip:
         assert 0 <= slip.offset <= len(text)
         assert slip.remedy
 

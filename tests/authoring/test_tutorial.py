@@ -32,7 +32,7 @@ def patched(text, lines):
 
 def test_the_tutorial_leads_from_nothing_to_a_tested_index_and_its_page(here):
     failures, printed = [], ""
-    for language, title, body in blocks("tutorial.md"):
+    for language, title, body in blocks("getting-started/first-index.md"):
         path = here / title
         if language == "sh":
             for command in body.splitlines():
@@ -55,5 +55,9 @@ def test_the_tutorial_leads_from_nothing_to_a_tested_index_and_its_page(here):
 
 def test_the_example_of_a_test_file_passes(here):
     write_rule(here, "id: mine\nextends: dax\n", "mine")
-    write_rule(here, next(body for *_, body in blocks("authoring.md") if "cases:" in body), "mine.test")
+    write_rule(
+        here,
+        next(body for *_, body in blocks("how-to/check-and-test-rules.md") if "cases:" in body),
+        "mine.test",
+    )
     assert indexsmith("test", "mine.yaml").stdout.endswith("1 passed, 0 failed.\n")

@@ -1,6 +1,6 @@
 """The bundled rules against the catalogue of published series."""
 
-from indexsmith.rulebook import Shelf
+from indexsmith.rulebook import RuleLoader
 from support.running import indexsmith, read_rows
 
 
@@ -15,6 +15,6 @@ def test_list_is_the_catalogue(shared):
 
 
 def test_alpha_codes_are_the_catalogues(shared):
-    ours = {series.key: series.alpha for rule in Shelf().load(None) for series in rule.series.values()}
+    ours = {series.key: series.alpha for rule in RuleLoader().load(None) for series in rule.series.values()}
     published = {(row["index"], row["variant"]): row["alpha"] for row in read_rows(shared / "catalogue.csv")}
     assert {key: ours[key] for key in published} == published

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import pytest
 from pyarrow import csv, parquet
 
-from indexsmith.rulebook import Shelf, catalogue_paths
+from indexsmith.rulebook import RuleLoader, catalogue_paths
 from support.running import read_rows
 
 
@@ -49,7 +49,7 @@ def test_every_series_runs_from_its_base_date_to_the_end(table, rows):
     spans = table("levels").group_by(["index", "variant"]).aggregate([("date", "min"), ("date", "max")])
     spans = {(row["index"], row["variant"]): (row["date_min"], row["date_max"]) for row in spans.to_pylist()}
     expected = {}
-    for rule in Shelf().load(list(catalogue_paths())):
+    for rule in RuleLoader().load(list(catalogue_paths())):
         base = rule.document["base"]
         first = str(base.get("history_from", base["date"]))
         expected |= {series.key: (first, "2026-01-30") for series in rule.series.values()}

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from indexsmith.api.explaining import explain
 from indexsmith.api.live import publish_live
-from indexsmith.ledger import open_store
+from indexsmith.publication import open_store
 from support.derived import cents, series
 from support.live import feed, live
 from support.running import indexsmith, read_rows, write_rule, write_tables

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ledger.desk import Desk
+from support.desk import Desk
 from support.live import feed, live
 
 DAY = "2021-03-22"

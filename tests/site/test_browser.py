@@ -125,7 +125,7 @@ def test_the_catalogue_finds_an_index_by_name_and_isin(visit):
 
 @pytest.mark.parametrize("on_disk", [False, True])
 def test_the_search_of_the_site_finds_an_isin(visit, built, served, on_disk):
-    page = visit("site.html", f"{built.as_uri()}/" if on_disk else served)
+    page = visit("how-to/build-the-site.html", f"{built.as_uri()}/" if on_disk else served)
     page.locator(".md-search__input").press_sequentially("DE000A0C4B34")
     page.get_by_text("1 matching document").wait_for()
     assert "guides/levdax-x2.html" in page.locator(".md-search-result__link").first.get_attribute("href")
@@ -157,7 +157,7 @@ def test_text_from_rules_and_data_stays_text(visit, built):
 
 
 def test_no_page_is_wider_than_a_phone(visit, served):
-    page = visit("site.html", viewport={"width": 360, "height": 720})
+    page = visit("how-to/build-the-site.html", viewport={"width": 360, "height": 720})
     guides = (f"guides/{name}" for name in ("index", "trio", "world-luxury", "daxplus-covered-call"))
     for path in [*guides, "reference/rules", "reference/language"]:
         page.goto(f"{served}{path}.html")

@@ -11,10 +11,10 @@ from indexsmith.days import to_day
 from indexsmith.errors import Location
 from indexsmith.language import AGGREGATES, GENERAL, TRAILING, Checker, Context, Scope, Symbol
 from indexsmith.language.parser import parse
-from indexsmith.rulebook import Shelf, basket, catalogue_paths, derived, rules
-from indexsmith.rulebook.basket_words import basket_words
+from indexsmith.rulebook import RuleLoader, basket, catalogue_paths, derived, rules
+from indexsmith.rulebook.basket_vocabulary import basket_vocabulary
 from indexsmith.rulebook.counts import counts_give_weights
-from indexsmith.rulebook.derived_words import OPTIONS
+from indexsmith.rulebook.derived_vocabulary import OPTIONS
 from indexsmith.site import language_reference
 from indexsmith.site.format_reference import format_reference
 from indexsmith.site.guide import guide
@@ -24,7 +24,7 @@ from support.pages import guide_of, text_of, variation
 
 @pytest.fixture(scope="module")
 def methodologies():
-    return Shelf().load(list(catalogue_paths()))
+    return RuleLoader().load(list(catalogue_paths()))
 
 
 def test_the_guides_read_every_part_of_the_rules(methodologies, monkeypatch):
@@ -208,7 +208,7 @@ def test_the_format_reference_has_every_description_of_the_schemas():
 
 def test_the_language_reference_has_every_function_and_name():
     text = text_of(language_reference.language_reference())
-    contexts = basket_words({}, ()).every()
+    contexts = basket_vocabulary({}, ()).every()
     tables = [GENERAL, AGGREGATES, TRAILING, OPTIONS, *(context.functions for context in contexts)]
     assert [each.name for table in tables for each in table.values() if each.signature not in text] == []
     symbols = [symbol for context in contexts for symbol in context.names.values()]

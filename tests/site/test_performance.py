@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from indexsmith.batch.results import Results
 from indexsmith.days import to_day
-from indexsmith.rulebook import Shelf
+from indexsmith.rulebook import RuleLoader
 from indexsmith.site import chart, returns
 from indexsmith.site.figures import Figures
 from indexsmith.site.performance import performance
@@ -23,7 +23,7 @@ def shown(index, levels, step=1, **tables):
     days = (np.datetime64("2020-01-01") + np.timedelta64(n * step, "D") for n in range(len(levels)))
     lines = "".join(f"{day},{index},tr-eur,{level:.2f},A\n" for day, level in zip(days, levels, strict=True))
     results = Results({(index, "tr-eur"): {"levels": lines.encode(), **tables}})
-    return "".join(performance(Shelf().load(index)[0], Figures(results, False)))
+    return "".join(performance(RuleLoader().load(index)[0], Figures(results, False)))
 
 
 def test_returns_and_drawdown():

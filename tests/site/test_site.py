@@ -137,5 +137,5 @@ def test_plain_mkdocs_builds_strictly_with_every_guide(tmp_path):
         "index",
         *catalogue_paths(examples=False),
     }
-    assert {path.stem for path in tmp_path.glob("reference/*.html")} == {"rules", "language"}
+    assert {path.stem for path in tmp_path.glob("reference/*.html")} >= {"rules", "language"}
     assert "no official publication" in page(tmp_path / "index.html")

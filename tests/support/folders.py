@@ -1,7 +1,7 @@
 """Small synthetic data folders, and typed columns as plain lists."""
 
 from indexsmith.days import NO_DAY, iso
-from indexsmith.market.folder import read_folder
+from indexsmith.readers.folder import read_folder
 
 
 def write(folder, **files):

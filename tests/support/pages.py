@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from textwrap import dedent
 
 from indexsmith.days import to_day
-from indexsmith.rulebook import Shelf
+from indexsmith.rulebook import RuleLoader
 from indexsmith.site.guide import guide
 from support.running import write_rule, write_tables
 
@@ -80,7 +80,7 @@ def text_of(markup):
 
 def guide_of(rule):
     """The Markdown of a guide, with the calendar of 2024."""
-    return guide(Shelf().load(rule)[0], None, to_day("2024-06-03"))
+    return guide(RuleLoader().load(rule)[0], None, to_day("2024-06-03"))
 
 
 def variation(folder, parent, text):

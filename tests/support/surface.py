@@ -11,9 +11,9 @@ import indexsmith
 from indexsmith.bundle import RULES, SCHEMAS
 from indexsmith.calculation.tables import HEADERS
 from indexsmith.cli import main
-from indexsmith.outlook.tables import COLUMNS
-from indexsmith.rulebook.basket_words import basket_words
-from indexsmith.rulebook.derived_words import LEVELS, MOMENT, OPTIONS, WINDOWS
+from indexsmith.forecasting.tables import COLUMNS
+from indexsmith.rulebook.basket_vocabulary import basket_vocabulary
+from indexsmith.rulebook.derived_vocabulary import LEVELS, MOMENT, OPTIONS, WINDOWS
 
 
 def commands():
@@ -57,7 +57,7 @@ def keys():
 
 
 def language():
-    contexts = basket_words({}, ()).every()
+    contexts = basket_vocabulary({}, ()).every()
     yield "words basket", [word for each in contexts for word in (*each.names, *each.functions)]
     yield "words derived", [*MOMENT, *LEVELS, *WINDOWS, *OPTIONS]
 

@@ -17,9 +17,9 @@ from indexsmith.authoring.testing import Tested, run_file
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
 from indexsmith.days import LAST_DAY, Day, to_date
 from indexsmith.errors import Fault, IndexsmithError, RuleError, UsageError
-from indexsmith.market.folder import read_folder
 from indexsmith.market.market import Market
-from indexsmith.rulebook import Methodology, RuleNames, Shelf
+from indexsmith.readers.folder import read_folder
+from indexsmith.rulebook import Methodology, RuleLoader, RuleNames
 
 
 def new(id: str, *, kind: str = "basket", out: str | PathLike[str] = ".") -> tuple[Path, Path]:
@@ -41,7 +41,7 @@ def show(rule: str | PathLike[str], *, date: Date | None = None, variant: str | 
         date: Only the amendments in force on this day.
         variant: Only this variant, with what it sets.
     """
-    methodology = _one(Shelf(), rule)
+    methodology = _one(RuleLoader(), rule)
     chosen_series([methodology], variant)
     return as_yaml(methodology, LAST_DAY if date is None else day_of(date), variant)
 
@@ -123,7 +123,7 @@ def diff(
 
     def run(side: _Side, name: str) -> Course:
         own = {key: given for key, given in (starts or {}).items() if key in side.names(name)}
-        jobs = plan(side.shelf, [side.rule.variant(name)], opening(start, level), own)
+        jobs = plan(side.loader, [side.rule.variant(name)], opening(start, level), own)
         try:
             return course(jobs, market, until)
         except IndexsmithError as error:
@@ -134,15 +134,15 @@ def diff(
 
 
 class _Side:
-    """One of two rules. Each has its own shelf, since they may share an id."""
+    """One of two rules. Each has its own loader, since they may share an id."""
 
     def __init__(self, name: str | PathLike[str]) -> None:
-        self.title, self.shelf = os.fspath(name), Shelf()
+        self.title, self.loader = os.fspath(name), RuleLoader()
         self.day: Day = LAST_DAY
         rule, at, when = self.title.rpartition("@")
         if at and when[:1].isdigit() and not os.path.exists(name):  # noqa: PTH110 (pathlib raises for a long name)
             name, self.day = rule, day_of(when)
-        self.rule = self.whole = _one(self.shelf, name)
+        self.rule = self.whole = _one(self.loader, name)
         self.dated = self.day != LAST_DAY
 
     def freeze(self) -> None:
@@ -152,12 +152,12 @@ class _Side:
     def names(self, variant: str = "") -> set[str]:
         """What a start may be given for."""
         own = [series for series in self.rule.series.values() if variant in ("", series.variant)]
-        keys = [each.key for series in own for each in self.shelf.ancestry(series)]
+        keys = [each.key for series in own for each in self.loader.ancestry(series)]
         return {name for key in keys for name in (key[0], ":".join(key))}
 
 
-def _one(shelf: Shelf, rule: str | PathLike[str]) -> Methodology:
-    methodology, *others = shelf.load(rule)
+def _one(loader: RuleLoader, rule: str | PathLike[str]) -> Methodology:
+    methodology, *others = loader.load(rule)
     if others:
         raise UsageError(f"`{rule}` holds {len(others) + 1} rules.", "Name one of its files.")
     return methodology

@@ -12,9 +12,9 @@ from indexsmith.batch.workers import workers_for
 from indexsmith.calculation.figures import Figures
 from indexsmith.calculation.job import Key
 from indexsmith.errors import IndexsmithError
-from indexsmith.market.folder import read_folder
 from indexsmith.market.market import Market
-from indexsmith.rulebook import RuleNames, Shelf
+from indexsmith.readers.folder import read_folder
+from indexsmith.rulebook import RuleLoader, RuleNames
 
 
 def calc(
@@ -46,8 +46,8 @@ def calc(
         scheduler: The address of a dask.distributed scheduler, whose workers then do the work.
         progress: Called with the number of series done and their total.
     """
-    shelf, until = Shelf(), None if to is None else day_of(to)
-    planned = plan(shelf, chosen_series(shelf.load(rules), variant), opening(start, level), starts)
+    loader, until = RuleLoader(), None if to is None else day_of(to)
+    planned = plan(loader, chosen_series(loader.load(rules), variant), opening(start, level), starts)
     market = Market(read_folder(Path(data)))
     tasks = [Task(job, until, clipped=True) for job in planned]
     figures: dict[Key, Figures] = {}

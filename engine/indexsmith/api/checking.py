@@ -33,8 +33,8 @@ def check(
     if data is None:
         return Checked(sound, faults, doubts, ())
     # Reading tables takes longer to import than a rule takes to check.
-    from indexsmith.authoring.supply import inspect
-    from indexsmith.market.folder import read_folder
+    from indexsmith.authoring.data_coverage import inspect
+    from indexsmith.readers.folder import read_folder
 
     try:
         tables = read_folder(Path(data))
@@ -49,6 +49,6 @@ def _with_parents(found: Survey, variant: str | Iterable[str] | None) -> dict[st
 
     asked = chosen_series(found.indices, variant) if found.indices else []
     indices: dict[str, list[Series]] = {}
-    for series in dict.fromkeys(each for child in asked for each in found.shelf.ancestry(child)):
+    for series in dict.fromkeys(each for child in asked for each in found.loader.ancestry(child)):
         indices.setdefault(series.methodology.id, []).append(series)
     return indices

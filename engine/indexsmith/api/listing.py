@@ -10,12 +10,12 @@ from pathlib import Path
 from indexsmith.batch.planning import Date, day_of
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.job import Job
-from indexsmith.calendar import CalendarShelf
+from indexsmith.calendar import CalendarLoader
 from indexsmith.days import Day, iso, to_date
 from indexsmith.errors import UsageError
-from indexsmith.market.folder import read_folder
 from indexsmith.market.market import Market
-from indexsmith.rulebook import BasketRules, RuleNames, Series, Shelf
+from indexsmith.readers.folder import read_folder
+from indexsmith.rulebook import BasketRules, RuleLoader, RuleNames, Series
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Scheduled:
 
 def list_series(rules: RuleNames | None = None) -> list[Listed]:
     """Every series of some rules, or of the catalogue."""
-    methodologies = sorted(Shelf().load(rules), key=lambda methodology: methodology.id)
+    methodologies = sorted(RuleLoader().load(rules), key=lambda methodology: methodology.id)
     return [
         Listed(m.id, series.variant, m.name, series.isin)
         for m in methodologies
@@ -56,7 +56,7 @@ def _span(first: Date, last: Date) -> tuple[Day, Day]:
 
 def trading_days(calendar: str, first: Date, last: Date) -> list[date]:
     """The trading days of a bundled calendar or a calendar file, from one date to another."""
-    return [to_date(day) for day in CalendarShelf().get(calendar).between(*_span(first, last)).tolist()]
+    return [to_date(day) for day in CalendarLoader().get(calendar).between(*_span(first, last)).tolist()]
 
 
 def schedule(
@@ -69,7 +69,7 @@ def schedule(
     """
     begin, end = _span(first, last)
     market = None if data is None else Market(read_folder(Path(data)))
-    series = (next(iter(methodology.series.values())) for methodology in Shelf().load(rules))
+    series = (next(iter(methodology.series.values())) for methodology in RuleLoader().load(rules))
     return sorted(each for one in series for each in _dates(one, begin, end, market))
 
 
@@ -83,7 +83,7 @@ def _dates(series: Series, begin: Day, end: Day, market: Market | None) -> list[
             basket = basket or Basket(Job(series), market)
             for _ in basket.advance(min(day - 1, basket.last_day())):
                 pass
-            events, last = basket.setting(day).schedule, min(last, basket.next_chaining(day).chaining)
+            events, last = basket.context(day).schedule, min(last, basket.next_chaining(day).chaining)
         for name in rules.events:
             found += [
                 Scheduled(to_date(each), series.key[0], name) for each in events.between(name, day, last)

@@ -10,15 +10,15 @@ from pathlib import Path
 
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
 from indexsmith.errors import Fault
-from indexsmith.ledger import open_store
-from indexsmith.live.channel import LiveLevel
-from indexsmith.live.journal import Journal
+from indexsmith.live.diagnostics import Diagnostics
 from indexsmith.live.opening import Past, board_for, catch_up, live_jobs, open_channels, stored_past
 from indexsmith.live.options import LiveOptions
+from indexsmith.live.publisher import LiveLevel
 from indexsmith.live.session import Session
-from indexsmith.market.folder import read_folder
 from indexsmith.market.market import Market
-from indexsmith.rulebook import RuleNames, Shelf
+from indexsmith.publication import open_store
+from indexsmith.readers.folder import read_folder
+from indexsmith.rulebook import RuleLoader, RuleNames
 
 __all__ = ["LiveLevel", "publish_live"]
 
@@ -55,30 +55,30 @@ def publish_live(
         wall_clock: Publish when an interval has ended by the clock, even if no later tick has come.
         warn: Called with each warning as it arises. Without it they are Python warnings.
     """
-    shelf, day, path = Shelf(), day_of(date), None if store is None else Path(store)
-    journal = Journal(day, path, warn or (lambda fault: warnings.warn(str(fault), stacklevel=2)))
-    asked = chosen_series(shelf.load(rules), variant)
-    planned = plan(shelf, asked, opening(start, level), starts)
-    tables, past = read_folder(Path(data)), Past(live_jobs(planned, asked, day, journal))
+    loader, day, path = RuleLoader(), day_of(date), None if store is None else Path(store)
+    diagnostics = Diagnostics(day, path, warn or (lambda fault: warnings.warn(str(fault), stacklevel=2)))
+    asked = chosen_series(loader.load(rules), variant)
+    planned = plan(loader, asked, opening(start, level), starts)
+    tables, past = read_folder(Path(data)), Past(live_jobs(planned, asked, day, diagnostics))
     if not past.jobs:
         return iter(())
     folder = Market(tables, day)
     if path:
         if not path.exists():
-            journal.report(
+            diagnostics.report(
                 Fault(f"there is no store `{path}` yet, so one is made and the history is calculated.")
             )
         with open_store(path, create=True) as opened:
-            past, tables = stored_past(past.jobs, day, opened, journal), opened.with_observations(tables)
+            past, tables = stored_past(past.jobs, day, opened, diagnostics), opened.with_observations(tables)
     market = Market(tables, day - 1, ahead=day)
-    catch_up(past, market, journal)
-    options = LiveOptions(market, folder, day, board_for(past.jobs, market, journal), journal)
-    channels = open_channels(past, market, day, options, journal)
-    if not any(channel.times for channel in channels):
-        journal.raise_failures()
+    catch_up(past, market, diagnostics)
+    options = LiveOptions(market, folder, day, board_for(past.jobs, market, diagnostics), diagnostics)
+    publishers = open_channels(past, market, day, options, diagnostics)
+    if not any(publisher.times for publisher in publishers):
+        diagnostics.raise_failures()
         return iter(())
     lines = ticks.splitlines() if isinstance(ticks, str) else ticks
-    return _without_pauses(Session(day, channels, options, journal, wall_clock).run(lines))
+    return _without_pauses(Session(day, publishers, options, diagnostics, wall_clock).run(lines))
 
 
 def _without_pauses(levels: Iterator[LiveLevel]) -> Iterator[LiveLevel]:

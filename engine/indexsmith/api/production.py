@@ -14,16 +14,16 @@ from indexsmith.batch.workers import workers_for
 from indexsmith.calculation.job import Job, Key
 from indexsmith.days import iso
 from indexsmith.errors import DataError, UsageError
-from indexsmith.ledger.editions import Edition
-from indexsmith.ledger.moments import moment_of
-from indexsmith.ledger.reports import Restated, RunReport, Verified
-from indexsmith.ledger.restating import Restating
-from indexsmith.ledger.running import Run
-from indexsmith.ledger.store import WAIT, open_store
-from indexsmith.ledger.update import Update, scaled_on
-from indexsmith.ledger.verifying import verify_store
-from indexsmith.market.folder import read_folder
-from indexsmith.rulebook import RuleNames, Shelf
+from indexsmith.publication.reports import Restated, RunReport, Verified
+from indexsmith.publication.restating import Restating
+from indexsmith.publication.revisions import Revision
+from indexsmith.publication.running import Run
+from indexsmith.publication.store import WAIT, open_store
+from indexsmith.publication.timestamps import moment_of
+from indexsmith.publication.update import Update, scaled_on
+from indexsmith.publication.verifying import verify_store
+from indexsmith.readers.folder import read_folder
+from indexsmith.rulebook import RuleLoader, RuleNames
 
 
 def run(
@@ -59,9 +59,9 @@ def run(
     if (given := opening(start, level)) and given.day > day:
         raise UsageError(f"the start, {iso(given.day)}, lies after {iso(day)}.", "Ask for a later day.")
     with open_store(store, create=True, wait=wait) as opened, opened.database.writing():
-        editions = opened.editions()
-        planned = _with_stored_starts(planned, editions)
-        published = (editions[job.key].last_day for job in planned if job.key in editions)
+        revisions = opened.revisions()
+        planned = _with_stored_starts(planned, revisions)
+        published = (revisions[job.key].last_day for job in planned if job.key in revisions)
         update = Update(opened, tables, _is_synthetic(data), max([day, *published, *map(scaled_on, planned)]))
         with workers_for(update.market, [Task(job) for job in planned], jobs, scheduler) as workers:
             return Run(update, planned, named, day, final, progress).execute(workers)
@@ -98,16 +98,16 @@ def restate(
     day, (named, planned) = day_of(first), _planned(rules, variant, start, level, starts)
     tables = read_folder(Path(data))
     with open_store(store, wait=wait) as opened, opened.reading() if dry_run else opened.database.writing():
-        editions = opened.editions()
-        published = [job for job in _with_stored_starts(planned, editions) if job.key in editions]
-        if not named & editions.keys():
+        revisions = opened.revisions()
+        published = [job for job in _with_stored_starts(planned, revisions) if job.key in revisions]
+        if not named & revisions.keys():
             names = ", ".join(map(" ".join, sorted(named)))
             raise DataError(f"the store has no figures of {names}.", "Use `run`.", opened.database.place)
         for job in published:
-            for parent in (parent for key, parent in job.parents.items() if key not in editions):
+            for parent in (parent for key, parent in job.parents.items() if key not in revisions):
                 cause = f"{job.series} now follows {parent.series}, which the store lacks."
                 raise DataError(cause, "Publish that first, with `run`.", opened.database.place)
-        horizon = max([*(each.last_day for each in editions.values()), *map(scaled_on, published)])
+        horizon = max([*(each.last_day for each in revisions.values()), *map(scaled_on, published)])
         update = Update(opened, tables, _is_synthetic(data), horizon)
         with workers_for(update.market, [Task(job) for job in published], jobs, scheduler) as workers:
             return Restating(update, day, workers).execute(published, named, reason.strip(), dry_run)
@@ -154,15 +154,15 @@ def _planned(
     rules: RuleNames | None, variant: Variants, start: Date | None, level: Level | None, starts: Starts | None
 ) -> tuple[set[Key], list[Job]]:
     """The series asked for, and the jobs of those and their parents."""
-    shelf = Shelf()
-    asked = chosen_series(shelf.load(rules), variant)
-    return {series.key for series in asked}, plan(shelf, asked, opening(start, level), starts)
+    loader = RuleLoader()
+    asked = chosen_series(loader.load(rules), variant)
+    return {series.key for series in asked}, plan(loader, asked, opening(start, level), starts)
 
 
-def _with_stored_starts(planned: Iterable[Job], editions: Mapping[Key, Edition]) -> list[Job]:
+def _with_stored_starts(planned: Iterable[Job], revisions: Mapping[Key, Revision]) -> list[Job]:
     jobs: dict[Key, Job] = {}
     for job in planned:
-        stored = editions[job.key].opening if job.key in editions else None
+        stored = revisions[job.key].opening if job.key in revisions else None
         jobs[job.key] = Job(job.series, job.opening or stored, {key: jobs[key] for key in job.parents})
     return list(jobs.values())
 

@@ -12,8 +12,8 @@ from indexsmith.batch.planning import Date, Level, Starts, chosen_series, openin
 from indexsmith.batch.results import Results
 from indexsmith.batch.running import Progress
 from indexsmith.errors import Fault, UsageError
-from indexsmith.market.folder import read_folder
-from indexsmith.rulebook import Methodology, RuleNames, Shelf
+from indexsmith.readers.folder import read_folder
+from indexsmith.rulebook import Methodology, RuleLoader, RuleNames
 from indexsmith.site import origins
 from indexsmith.site.building import build_project, write_project
 from indexsmith.site.destination import publish, require_folder
@@ -63,10 +63,10 @@ def build_site(
     if data is None and (start is not None or level is not None or starts):
         raise UsageError("a start is for figures that are calculated from data.", "Give --data too.")
     require_folder(Path(out))
-    shelf, figures, warnings = Shelf(), None, list[Fault]()
-    named = [] if rules is None and store is not None else shelf.load(rules)
-    jobs = plan(shelf, chosen_series(named, None), opening(start, level), starts)
-    methodologies = _with_parents(shelf, named)
+    loader, figures, warnings = RuleLoader(), None, list[Fault]()
+    named = [] if rules is None and store is not None else loader.load(rules)
+    jobs = plan(loader, chosen_series(named, None), opening(start, level), starts)
+    methodologies = _with_parents(loader, named)
     if data is not None:
         figures, warnings = origins.from_data(jobs, Path(data), progress)
     elif store is not None:
@@ -78,16 +78,16 @@ def site_of(
     results: Results, rules: RuleNames | None, out: str | PathLike[str], *, data: str | PathLike[str]
 ) -> Site:
     """The site for `results` that have been calculated from `rules` and `data` already. Internal."""
-    shelf, folder = Shelf(), Path(data)
+    loader, folder = RuleLoader(), Path(data)
     figures = origins.of_folder(results, folder, read_folder(folder))
-    return _write(_with_parents(shelf, shelf.load(rules)), figures, Path(out), [])
+    return _write(_with_parents(loader, loader.load(rules)), figures, Path(out), [])
 
 
-def _with_parents(shelf: Shelf, named: Sequence[Methodology]) -> list[Methodology]:
+def _with_parents(loader: RuleLoader, named: Sequence[Methodology]) -> list[Methodology]:
     every = list(named)
     for methodology in every:  # it grows: any variant of a parent may have parents of its own
         parents = (
-            each.methodology for series in methodology.series.values() for each in shelf.parents(series)
+            each.methodology for series in methodology.series.values() for each in loader.parents(series)
         )
         every += [parent for parent in dict.fromkeys(parents) if parent not in every]
     return every

@@ -10,7 +10,7 @@ from typing import Any
 from indexsmith.authoring.resolving import as_of, in_order
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.documents import Map
-from indexsmith.language.parser import Slip, parse, source_text
+from indexsmith.language.parser import SyntaxFault, parse, source_text
 from indexsmith.rulebook import Methodology
 
 _WORDING = ("name", "family", "summary", "source", "about", "symbol", "section", "interpretation", "reason")
@@ -162,7 +162,7 @@ def _meaning(value: Any) -> Any:
         return value
     text = " ".join(source_text(value).split())
     if not (isinstance(value, str) and text.isdigit()):  # an id, whose leading zeros count
-        with suppress(Slip):
+        with suppress(SyntaxFault):
             return parse(text)
     return text
 

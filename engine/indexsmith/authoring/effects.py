@@ -73,8 +73,8 @@ def course(jobs: Sequence[Job], market: Market, until: Day | None) -> Course:
 
 def _weights(scope: Members) -> dict[str, float]:
     """On the last day of a scope."""
-    weights = np.atleast_2d(Num.of(scope.setting.rules.weight.evaluate(scope)).value)[-1]
-    ids = scope.setting.market.instruments.labels(scope.ids).tolist()
+    weights = np.atleast_2d(Num.of(scope.context.rules.weight.evaluate(scope)).value)[-1]
+    ids = scope.context.market.instruments.labels(scope.ids).tolist()
     return dict(zip(ids, np.broadcast_to(weights, scope.size).tolist(), strict=True))
 
 

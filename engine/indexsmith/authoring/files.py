@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
-from indexsmith.authoring.doubts import doubts_about
+from indexsmith.authoring.rule_warnings import rule_warnings
 from indexsmith.bundle import RULES, shown
-from indexsmith.calendar import CalendarShelf
+from indexsmith.calendar import CalendarLoader
 from indexsmith.documents import Map
 from indexsmith.documents.reading import guessed_encoding
 from indexsmith.errors import Fault, RuleError, UsageError
-from indexsmith.rulebook import Methodology, RuleNames, Shelf, catalogue_paths
+from indexsmith.rulebook import Methodology, RuleLoader, RuleNames, catalogue_paths
 from indexsmith.rulebook.catalogue import is_index
 from indexsmith.rulebook.inheritance import Lineage
 
@@ -28,7 +28,7 @@ def yaml_files(rules: RuleNames | None) -> Iterator[tuple[Path, bool]]:
     names = [RULES] if rules is None else [rules] if isinstance(rules, str | PathLike) else rules
     for name in names:
         if name in catalogue_paths() or not os.path.isdir(name):  # noqa: PTH112 (pathlib raises for a long name)
-            yield from ((path, True) for path in Shelf().paths([name]))
+            yield from ((path, True) for path in RuleLoader().paths([name]))
             continue
         for path in sorted(Path(name).rglob("*.y*ml")):
             hidden = any(part.startswith(".") for part in path.relative_to(name).parts)
@@ -40,7 +40,7 @@ def yaml_files(rules: RuleNames | None) -> Iterator[tuple[Path, bool]]:
 class Survey:
     """What some files hold, and all that is wrong with them."""
 
-    shelf: Shelf = field(default_factory=Shelf)
+    loader: RuleLoader = field(default_factory=RuleLoader)
     indices: list[Methodology] = field(default_factory=list)
     """Those without a fault."""
     others: list[tuple[str, str]] = field(default_factory=list)
@@ -59,23 +59,23 @@ def survey(rules: RuleNames | None) -> Survey:
             found.faults += error.faults
     for path, named in files.items():
         try:
-            kind = _kind(path, found.shelf.lineage.peek(path), named)
+            kind = _kind(path, found.loader.lineage.peek(path), named)
             found.warnings += guessed_encoding(path) if kind else ()
             if kind == "index":
                 indices.append(path)
             elif kind:
-                _check_other(kind, path, found.shelf.lineage)
+                _check_other(kind, path, found.loader.lineage)
                 found.others.append((kind, shown(path)))
         except RuleError as error:
             found.faults += error.faults
     if not (indices or found.others or found.faults):
         raise UsageError("there is no rule file to check.", "A rule is a YAML file with an `id`.")
     try:
-        found.indices = found.shelf.load(indices)
+        found.indices = found.loader.load(indices)
     except RuleError as error:
         found.faults += error.faults
-        found.indices = [each for path in indices if (each := _sound(found.shelf, path))]
-    found.warnings += dict.fromkeys(doubt for each in found.indices for doubt in doubts_about(each))
+        found.indices = [each for path in indices if (each := _sound(found.loader, path))]
+    found.warnings += dict.fromkeys(warning for each in found.indices for warning in rule_warnings(each))
     return found
 
 
@@ -92,7 +92,7 @@ def _kind(path: Path, document: Map, named: bool) -> str:
 
 def _check_other(kind: str, path: Path, lineage: Lineage) -> None:
     if kind == "calendar":
-        CalendarShelf().get(str(path))
+        CalendarLoader().get(str(path))
     elif kind == "test":
         from indexsmith.authoring.cases import read_cases
 
@@ -101,8 +101,8 @@ def _check_other(kind: str, path: Path, lineage: Lineage) -> None:
         raise RuleError(faults)
 
 
-def _sound(shelf: Shelf, path: Path) -> Methodology | None:
+def _sound(loader: RuleLoader, path: Path) -> Methodology | None:
     try:
-        return shelf.load([path])[0]
+        return loader.load([path])[0]
     except RuleError:
         return None

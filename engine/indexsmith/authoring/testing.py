@@ -21,7 +21,7 @@ from indexsmith.days import iso
 from indexsmith.documents import Map
 from indexsmith.errors import Fault, IndexsmithError, Location, RuleError, suggest
 from indexsmith.market.market import Market
-from indexsmith.rulebook import Methodology, Series, Shelf
+from indexsmith.rulebook import Methodology, RuleLoader, Series
 
 _LEAST_PLACES = 4  # of a weight, so that `10%` means 10.00% and not anything from 9.5% to 10.5%
 _EXACT = Context(prec=100, rounding=ROUND_HALF_UP)
@@ -42,26 +42,26 @@ class Tested:
 
 
 def run_file(path: Path) -> Iterator[Tested]:
-    shelf = Shelf()
+    loader = RuleLoader()
     try:
-        cases, (methodology,) = read_cases(path), shelf.load([rule_of(path)])
+        cases, (methodology,) = read_cases(path), loader.load([rule_of(path)])
     except RuleError as error:
         yield Tested(shown(path), "", error.faults)
         return
     for case in cases:
         try:
-            faults = tuple(_run(shelf, methodology, case))
+            faults = tuple(_run(loader, methodology, case))
         except IndexsmithError as error:
             here = case.document.place("name")
             faults = tuple(Fault(each.cause, each.remedy, each.location or here) for each in error.faults)
         yield Tested(shown(path), case.name, faults)
 
 
-def _run(shelf: Shelf, methodology: Methodology, case: Case) -> Iterator[Fault]:
+def _run(loader: RuleLoader, methodology: Methodology, case: Case) -> Iterator[Fault]:
     document, series = case.document, _series(methodology, case.document)
     start = document.get("start", {})
     starts = {name: (each["date"], each["level"]) for name, each in document.get("start_of", {}).items()}
-    jobs = plan(shelf, [series], opening(start.get("date"), start.get("level")), starts)
+    jobs = plan(loader, [series], opening(start.get("date"), start.get("level")), starts)
     market = Market(inline_tables(case.market, methodology.calendar, document.location.file))
     outcomes = dict(run_tasks([Task(job) for job in jobs], market))
     error = next((each for each in outcomes.values() if isinstance(each, IndexsmithError)), None)

@@ -20,8 +20,8 @@ from uuid import uuid4
 
 from distributed import Client, KilledWorker, SchedulerPlugin, WorkerPlugin, get_worker
 
-from indexsmith.batch.lanes import Lanes
-from indexsmith.batch.running import Done, Parcel, Workers, work
+from indexsmith.batch.dispatcher import Dispatcher
+from indexsmith.batch.running import Done, TaskGroup, Workers, work
 from indexsmith.errors import TryLater, UsageError
 from indexsmith.market.market import Market
 
@@ -46,9 +46,9 @@ def cluster(market: Market, address: str) -> Iterator[Workers]:
             name = f"indexsmith-market-{uuid4().hex}"
             client.register_plugin(_Sweeper(client.id, name), name)
             client.register_plugin(_HeldMarket(market), name)
-        lanes = Lanes([partial(_carry, client, address, name)] * max(2 * count, _FEWEST_LANES))
-        last.callback(lanes.close)
-        yield lanes
+        dispatcher = Dispatcher([partial(_carry, client, address, name)] * max(2 * count, _FEWEST_LANES))
+        last.callback(dispatcher.close)
+        yield dispatcher
 
 
 def _connect(address: str) -> Any:
@@ -100,8 +100,8 @@ def _await_workers(client: Any, address: str) -> int:
     return count
 
 
-def _carry(client: Any, address: str, name: str, parcels: Sequence[Parcel]) -> list[Done]:
-    packed = pickle.dumps(parcels, pickle.HIGHEST_PROTOCOL)  # or the scheduler too would build the rules
+def _carry(client: Any, address: str, name: str, task_groups: Sequence[TaskGroup]) -> list[Done]:
+    packed = pickle.dumps(task_groups, pickle.HIGHEST_PROTOCOL)  # or the scheduler too would build the rules
     with _translated(address):
         future = client.submit(_work, name, packed, key=f"indexsmith-{uuid4().hex}")
         while True:
@@ -124,7 +124,7 @@ def _compare(worker: str, theirs: dict[str, str], ours: dict[str, str]) -> None:
 
 
 class _HeldMarket(WorkerPlugin):
-    """The market on a worker, which unpacks it when its first parcel comes."""
+    """The market on a worker, which unpacks it when its first tasks come."""
 
     def __init__(self, market: Market) -> None:
         self.versions = _versions()
@@ -136,13 +136,13 @@ class _HeldMarket(WorkerPlugin):
         return market
 
 
-def _work(name: str, parcels: bytes) -> list[Done]:
+def _work(name: str, task_groups: bytes) -> list[Done]:
     worker: Any = get_worker()
     if (held := worker.plugins.get(name)) is None:
         raise CancelledError  # its command has ended
     _compare(worker.address, _versions(), held.versions)  # it may have joined after the first check
     with _calculating:
-        return [work(held.market(), parcel) for parcel in pickle.loads(parcels)]
+        return [work(held.market(), task_group) for task_group in pickle.loads(task_groups)]
 
 
 class _Sweeper(SchedulerPlugin):

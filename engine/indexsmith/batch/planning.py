@@ -11,7 +11,7 @@ from typing import TypeAlias
 from indexsmith.calculation.job import Job, Key, Opening
 from indexsmith.days import Day, to_day
 from indexsmith.errors import UsageError, suggest
-from indexsmith.rulebook import Methodology, Series, Shelf
+from indexsmith.rulebook import Methodology, RuleLoader, Series
 
 Date: TypeAlias = date | str
 Level: TypeAlias = Decimal | float | str
@@ -53,13 +53,13 @@ def chosen_series(methodologies: Iterable[Methodology], variant: Variants) -> li
 
 
 def plan(
-    shelf: Shelf, asked: Iterable[Series], start: Opening | None = None, starts: Starts | None = None
+    loader: RuleLoader, asked: Iterable[Series], start: Opening | None = None, starts: Starts | None = None
 ) -> list[Job]:
     """`start` is for the series asked for, and `starts` for any, parents too."""
     wanted = dict.fromkeys(asked)
     openings = {name: opening(*given) for name, given in (starts or {}).items()}
     jobs: dict[Key, Job] = {}
-    for series in dict.fromkeys(each for child in wanted for each in shelf.ancestry(child)):
+    for series in dict.fromkeys(each for child in wanted for each in loader.ancestry(child)):
         own = (
             openings.get(":".join(series.key))
             or openings.get(series.key[0])
@@ -68,7 +68,7 @@ def plan(
         if own and own.level == 0 and series.methodology.kind == "basket":
             raise UsageError(f"{series} cannot start from 0.", "Give it its own level with --start-of.")
         jobs[series.key] = Job(
-            series, own, {parent.key: jobs[parent.key] for parent in shelf.parents(series)}
+            series, own, {parent.key: jobs[parent.key] for parent in loader.parents(series)}
         )
     names = {name for key in jobs for name in (key[0], ":".join(key))}
     for name in (name for name in openings if name not in names):

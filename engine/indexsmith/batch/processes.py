@@ -17,8 +17,8 @@ from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
 
-from indexsmith.batch.lanes import Lanes
-from indexsmith.batch.running import Done, Parcel, Task, Workers, work
+from indexsmith.batch.dispatcher import Dispatcher
+from indexsmith.batch.running import Done, Task, TaskGroup, Workers, work
 from indexsmith.errors import TryLater
 from indexsmith.market.market import Market
 from indexsmith.rulebook import Series
@@ -52,9 +52,9 @@ def local_processes(market: Market, tasks: Sequence[Task], count: int) -> Iterat
         if not forking:
             _send_market(market, pipes)
         places = {each: place for place, each in enumerate(series)}
-        lanes = Lanes([partial(_carry, pipe, places) for pipe in pipes])
-        last.callback(lanes.close)
-        yield lanes
+        dispatcher = Dispatcher([partial(_carry, pipe, places) for pipe in pipes])
+        last.callback(dispatcher.close)
+        yield dispatcher
 
 
 def _can_fork() -> bool:
@@ -80,13 +80,13 @@ def _send_market(market: Market, pipes: Sequence[Connection]) -> None:
             pipe.send_bytes(packed)
 
 
-def _carry(pipe: Connection, places: Mapping[Series, int], parcels: Sequence[Parcel]) -> list[Done]:
+def _carry(pipe: Connection, places: Mapping[Series, int], task_groups: Sequence[TaskGroup]) -> list[Done]:
     def by_place(series: Series) -> tuple[Any, ...]:
         return (_inherited_at, (places[series],)) if series in places else series.__reduce__()
 
     pickler = pickle.Pickler(packed := io.BytesIO(), pickle.HIGHEST_PROTOCOL)
     pickler.dispatch_table = copyreg.dispatch_table | {Series: by_place}
-    pickler.dump(parcels)
+    pickler.dump(task_groups)
     with _noticing_death():
         pipe.send_bytes(packed.getvalue())
         answer: list[Done] | Exception = pipe.recv()
@@ -118,9 +118,9 @@ def _serve(
             pipe.send(_answer(market, pipe.recv_bytes()))
 
 
-def _answer(market: Market, parcels: bytes) -> list[Done] | Exception:
+def _answer(market: Market, task_groups: bytes) -> list[Done] | Exception:
     try:
-        return [work(market, parcel) for parcel in pickle.loads(parcels)]
+        return [work(market, task_group) for task_group in pickle.loads(task_groups)]
     except Exception as error:
         error.add_note(f"In a worker process:\n{traceback.format_exc()}")
         return error

@@ -13,11 +13,11 @@ import numpy as np
 from indexsmith.calculation.basket.composition import Compositions
 from indexsmith.calculation.figures import Figures, calculate
 from indexsmith.calculation.job import Job, Key, State
+from indexsmith.checks.during_calculation import doubt_prices, doubt_series
 from indexsmith.days import LAST_DAY, Day, to_day
 from indexsmith.errors import DataError, Fault, IndexsmithError
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
-from indexsmith.market.suspicion import doubt_prices, doubt_series
 
 Outcome: TypeAlias = Figures | IndexsmithError
 Progress: TypeAlias = Callable[[int, int], None]
@@ -34,7 +34,7 @@ class Task:
 
 
 @dataclass(frozen=True, eq=False)
-class Parcel:
+class TaskGroup:
     """Work for one process: some variants of one index, and the levels of the indices that they follow."""
 
     tasks: Sequence[Task]
@@ -55,23 +55,23 @@ class Done:
 class Workers(Protocol):
     """Somewhere else than this process to run `work`. They hold the market."""
 
-    def submit(self, parcel: Parcel) -> Future[Done]: ...
+    def submit(self, task_group: TaskGroup) -> Future[Done]: ...
 
 
-def work(market: Market, parcel: Parcel) -> Done:
-    shared: Compositions | None = {} if len(parcel.tasks) > 1 else None
+def work(market: Market, task_group: TaskGroup) -> Done:
+    shared: Compositions | None = {} if len(task_group.tasks) > 1 else None
     outcomes: list[tuple[Key, Outcome]] = []
-    for task in parcel.tasks:
+    for task in task_group.tasks:
         try:
             figures = calculate(
-                task.job, market, task.until, task.state, parcel.levels, shared, clipped=task.clipped
+                task.job, market, task.until, task.state, task_group.levels, shared, clipped=task.clipped
             )
             outcomes.append((task.job.key, figures))
         except IndexsmithError as error:
             outcomes.append((task.job.key, error))
     if any(isinstance(outcome, Figures) for _, outcome in outcomes):
-        if parcel.tasks[0].job.series.methodology.kind == "basket":
-            market.warn(market.kept(parcel.span, lambda: doubt_prices(market, *parcel.span)))
+        if task_group.tasks[0].job.series.methodology.kind == "basket":
+            market.warn(market.kept(task_group.span, lambda: doubt_prices(market, *task_group.span)))
         else:
             market.warn(market.kept("doubts", lambda: doubt_series(market)))
     return Done(outcomes, tuple(market.warnings), market.tables.used())
@@ -116,12 +116,12 @@ def run_tasks(
             yield from collect(Done([(task.job.key, _orphaned(task.job, failed)) for task in orphans], ()))
             ready = [task for task in group if task not in orphans]
             parents = {key: levels[key] for task in ready for key in task.job.parents if key in levels}
-            parcel = Parcel(ready, parents, span)
+            task_group = TaskGroup(ready, parents, span)
             if workers:
-                workers.submit(parcel).add_done_callback(finished.put)
+                workers.submit(task_group).add_done_callback(finished.put)
                 running += 1
             else:
-                yield from collect(work(market, parcel))
+                yield from collect(work(market, task_group))
         while running:
             running, done = running - 1, finished.get().result()
             yield from collect(done)

@@ -14,7 +14,7 @@ from indexsmith.days import iso
 from indexsmith.exact import Labels, Num
 from indexsmith.language import Expression
 from indexsmith.rulebook import BasketRules, Series
-from indexsmith.rulebook.basket_words import PRICE_ACTIONS
+from indexsmith.rulebook.basket_vocabulary import PRICE_ACTIONS
 
 HEADERS = {
     "levels": ("date", "index", "variant", "level", "label"),
@@ -51,7 +51,7 @@ def _c(numbers: Num, rules: BasketRules) -> Decimals:
 
 def portfolio_columns(scope: Members) -> tuple[Labels | Decimals, ...]:
     """The columns of `constituents` from `id` on, for a scope of one day with the level formula's names."""
-    rules = scope.setting.rules
+    rules = scope.context.rules
     count_places = rules.weighting.count.places
     return (
         scope.get("id"),
@@ -91,7 +91,7 @@ class Tabulator:
             self._adjusted(record)
 
     def _chained(self, record: Chained) -> None:
-        scope, day, rules = record.scope, np.array([record.day]), record.scope.setting.rules
+        scope, day, rules = record.scope, np.array([record.day]), record.scope.context.rules
         if record.reason:
             factor = _as_ruled(
                 Num.of(scope.get("K")) if rules.chaining.factor else Num.full(1, np.nan),
@@ -102,7 +102,7 @@ class Tabulator:
         self._lines["constituents"].add(scope.size, day, *self._key, *portfolio_columns(scope))
         if review := record.composition and record.composition.review:
             ids, selected = (
-                scope.setting.market.instruments.labels(review.ids),
+                scope.context.market.instruments.labels(review.ids),
                 review.selected.astype(np.int32),
             )
             ranks = Decimals(Num(np.where(review.ranks, review.ranks, np.nan)), 0)
@@ -111,7 +111,7 @@ class Tabulator:
             )
 
     def _adjusted(self, record: Adjusted) -> None:
-        steps, setting = [step for step, _, _ in record.steps], record.steps[0][0].events.setting
+        steps, context = [step for step, _, _ in record.steps], record.steps[0][0].events.context
         days, ids, types = (
             np.concatenate(parts)
             for parts in zip(*((s.ex_days, s.events.ids, s.types) for s in steps), strict=True)
@@ -122,15 +122,15 @@ class Tabulator:
             ((types > 0) & ((factors.value != 1) | np.concatenate([step.spills for step in steps])))[rows]
         ]
         c = Num.joined([after["c"].take(step.members) for step, _, after in record.steps])
-        places = setting.rules.adjustments.places
+        places = context.rules.adjustments.places
         self._lines["adjustments"].add(
             len(rows),
             days[rows],
             *self._key,
-            setting.market.instruments.labels(ids[rows]),
+            context.market.instruments.labels(ids[rows]),
             Labels(types[rows], _type_names()),
             Decimals(factors.take(rows), _UNROUNDED, 6)
             if places is None
             else Decimals(factors.take(rows), places),
-            _c(c.take(rows), setting.rules),
+            _c(c.take(rows), context.rules),
         )

@@ -1,12 +1,12 @@
 """Trading days and schedule rules."""
 
-from indexsmith.calendar.definition import CalendarShelf, build_calendar
+from indexsmith.calendar.definition import CalendarLoader, build_calendar
 from indexsmith.calendar.schedule import Event, Monthly, Schedule, Shifted, parse_event
 from indexsmith.calendar.trading import Calendar, Duration
 
 __all__ = [
     "Calendar",
-    "CalendarShelf",
+    "CalendarLoader",
     "Duration",
     "Event",
     "Monthly",

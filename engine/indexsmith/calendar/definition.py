@@ -21,7 +21,7 @@ from indexsmith.exact import Ints
 _built: dict[str, Calendar] = {}
 
 
-class CalendarShelf:
+class CalendarLoader:
     """Finds calendars by name: among `documents`, then as a path from `folder`, then among the bundled."""
 
     def __init__(self, folder: Path | None = None, documents: Mapping[str, Map] | None = None) -> None:

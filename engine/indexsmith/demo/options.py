@@ -14,7 +14,7 @@ from numpy.random import Generator
 from indexsmith.calendar.phrases import nth_weekday
 from indexsmith.days import Day, iso, to_date, to_day
 from indexsmith.demo.economy import Economy
-from indexsmith.demo.story import QUOTED_ROLLS
+from indexsmith.demo.scripted_events import QUOTED_ROLLS
 from indexsmith.demo.timeline import DAYS, LAST, YEARS, open_on, row_of, xetra
 
 _FIRST = to_day("1992-12-30")

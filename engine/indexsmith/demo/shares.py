@@ -11,10 +11,10 @@ import numpy as np
 from numpy.random import Generator
 
 from indexsmith.days import Day, iso, month_start, to_day
-from indexsmith.demo import story
+from indexsmith.demo import scripted_events
 from indexsmith.demo.companies import Company, companies
 from indexsmith.demo.economy import LOW, Economy, wander
-from indexsmith.demo.story import Act
+from indexsmith.demo.scripted_events import Act
 from indexsmith.demo.timeline import DAYS, ELAPSED, YEARS, open_on, row_of
 from indexsmith.exact import Floats, Ints
 
@@ -28,7 +28,7 @@ _SPLIT_ABOVE = 250
 _COLLAPSE = 60
 """The weekdays before an insolvency in which a share loses most of its value."""
 
-_EXITS = {each.id: each for each in story.EXITS}
+_EXITS = {each.id: each for each in scripted_events.EXITS}
 
 
 @dataclass(eq=False)
@@ -97,20 +97,20 @@ def _untouched(random: Generator, economy: Economy) -> Iterator[Share]:
 def _planned_dividends(random: Generator, share: Share) -> Iterator[Act]:
     company = share.company
     for year, luck in zip(YEARS, random.uniform(0.8, 1.2, len(YEARS)).tolist(), strict=True):
-        lean = year == story.LEAN_YEAR and company.id in story.LEAN_COMPANIES
+        lean = year == scripted_events.LEAN_YEAR and company.id in scripted_events.LEAN_COMPANIES
         if not lean and (day := share.trading_day(month_start(year, 1) + company.dividend_day)):
             yield Act(iso(day), company.id, "dividend", company.dividend_yield * luck)
 
 
 def cancelled_on(dividend: Act) -> Day | None:
-    notice = story.CANCELLATIONS.get((dividend.id, int(dividend.day[:4])))
+    notice = scripted_events.CANCELLATIONS.get((dividend.id, int(dividend.day[:4])))
     return None if notice is None else to_day(dividend.day) - notice
 
 
 def _live_through(share: Share, shares: dict[str, Share], economy: Economy) -> None:
     """Carry out a share's actions in order, each on the close that those before it have left."""
     company = share.company
-    acts = [act for act in story.ACTS if act.id == company.id]
+    acts = [act for act in scripted_events.ACTS if act.id == company.id]
     for dividend in share.dividends:
         if day := cancelled_on(dividend):
             share.actions.append(_row(dividend.day, company.id, "dividend_cancelled", announced=iso(day)))

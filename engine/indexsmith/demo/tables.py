@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from indexsmith.days import iso, month_start, to_day
-from indexsmith.demo import story
+from indexsmith.demo import scripted_events
 from indexsmith.demo.options import option_rows, quote_rows
 from indexsmith.demo.shares import cancelled_on
 from indexsmith.demo.timeline import DAYS, FIRST, LAST, YEARS, during, open_on, row_of
@@ -37,11 +37,11 @@ def tables(world: World) -> dict[str, pa.Table]:
         "fx": _long("currency", "rate", _exchange_rates(world)),
         "options": _table("date underlying type expiry strike price inclusion_price", options),
         "option_quotes": _table("time underlying type expiry strike bid ask", quotes),
-        "suspensions": _table("id from to", story.SUSPENSIONS),
+        "suspensions": _table("id from to", scripted_events.SUSPENSIONS),
         "dividend_forecasts": _table("date id ex_date amount", _forecasts(world)),
-        "decisions": _table("date index decision id new_id until by reason", story.DECISIONS),
+        "decisions": _table("date index decision id new_id until by reason", scripted_events.DECISIONS),
         "gdp": _table("date country gdp", _gdp()),
-        "tax_rates": _table("date country rate", story.TAX_RATES),
+        "tax_rates": _table("date country rate", scripted_events.TAX_RATES),
     }
 
 
@@ -91,16 +91,19 @@ def _reference(world: World) -> Iterator[Row]:
         for day, count, free, export in zip(days, counts, floats.tolist(), exports.tolist(), strict=True):
             row = {"date": iso(day), "id": id_, "shares": int(count), "free_float": free}
             yield row | {"export_share": export} if id_.startswith("DE") else row
-    yield from story.TRADING_BANS
+    yield from scripted_events.TRADING_BANS
 
 
 def _members() -> Iterator[Row]:
     spells: dict[tuple[str, str], list[dict[str, str]]] = {}
-    for day, segments in {iso(FIRST): story.FIRST_SEGMENTS, **story.MOVES}.items():
+    for day, segments in {iso(FIRST): scripted_events.FIRST_SEGMENTS, **scripted_events.MOVES}.items():
         for id_, segment in segments.items():
-            for universe, begins in story.LISTS_BEGIN.items():
+            for universe, begins in scripted_events.LISTS_BEGIN.items():
                 own = spells.setdefault((universe, id_), [])
-                was_in, is_in = bool(own) and "to" not in own[-1], universe in story.SEGMENTS[segment]
+                was_in, is_in = (
+                    bool(own) and "to" not in own[-1],
+                    universe in scripted_events.SEGMENTS[segment],
+                )
                 if is_in and not was_in:
                     own.append({"universe": universe, "id": id_, "from": max(day, begins)})
                 elif was_in and not is_in:
@@ -123,7 +126,7 @@ def _forecasts(world: World) -> Iterator[Row]:
 
 
 def _gdp() -> Iterator[Row]:
-    for country, (product, growth) in story.ECONOMIES.items():
+    for country, (product, growth) in scripted_events.ECONOMIES.items():
         for year in range(2001, YEARS[-1]):
             gdp = round(product * (1 + growth) ** (year - 2001))
             yield {"date": f"{year}-06-30", "country": country, "gdp": gdp}

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from indexsmith.calendar import Calendar, CalendarShelf
+from indexsmith.calendar import Calendar, CalendarLoader
 from indexsmith.calendar.phrases import yearly
 from indexsmith.days import Day, to_day
 from indexsmith.exact import Flags, Floats, Ints
@@ -42,7 +42,7 @@ _OTHER_HOLIDAYS = ("10 february", "1 may", "10 october")
 
 @cache
 def xetra() -> Calendar:
-    return CalendarShelf().get("xetra")
+    return CalendarLoader().get("xetra")
 
 
 @cache

@@ -7,16 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.scopes import Terms
-from indexsmith.calculation.basket.setting import Setting
 from indexsmith.days import Day, iso
 from indexsmith.exact import Num, written
+from indexsmith.explanation.formulas import Working, basket_places
 from indexsmith.explanation.trail import Event, Period
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited, shown
-from indexsmith.explanation.working import Working, basket_places
 from indexsmith.market.market import Market
-from indexsmith.rulebook.basket_words import ACTIONS
+from indexsmith.rulebook.basket_vocabulary import ACTIONS
 
 
 def _terms(market: Market, row: int) -> str:
@@ -43,15 +43,15 @@ def action_row(market: Market, row: int) -> Explanation:
 
 
 def _rows(event: Event) -> list[int]:
-    actions = event.step.events.setting.market.actions
+    actions = event.step.events.context.market.actions
     rows = actions.between(event.day - 1, event.day)
     ours = rows[actions.ids[rows] == event.instrument].tolist()
     return [row for row in ours if event.step.types[event.row] >> int(actions.types[row]) & 1]
 
 
 def _summary(event: Event) -> Explanation:
-    step, setting = event.step, event.step.events.setting
-    market, places, rows = setting.market, basket_places(setting.rules), _rows(event)
+    step, context = event.step, event.step.events.context
+    market, places, rows = context.market, basket_places(context.rules), _rows(event)
     facts = {
         "ex_date": iso(event.day),
         "actions": "; ".join(f"{ACTIONS[market.actions.types[row]]}: {_terms(market, row)}" for row in rows),
@@ -62,29 +62,29 @@ def _summary(event: Event) -> Explanation:
         "factor": shown(step.factor.exact(event.row), places["factor"]),
         "into index": shown(step.spill.exact(event.row)) if step.spill and step.spills[event.row] else "",
     }
-    for name in setting.rules.adjustments.update:
+    for name in context.rules.adjustments.update:
         facts[name] = shown(event.holding(event.after, name).exact(0), places.get(name))
     return Explanation(market.instruments.ids[event.instrument], facts=facts)
 
 
-def adjustments(period: Period, setting: Setting) -> Iterator[Explanation]:
+def adjustments(period: Period, context: Context) -> Iterator[Explanation]:
     """A row for each event, if there is any."""
     if events := sorted(period.events(), key=lambda event: (event.instrument, event.day)):
-        rule = setting.rules.adjustments
+        rule = context.rules.adjustments
         updates = "".join(f"; then {name} becomes {each.text}" for name, each in rule.update.items())
         since = f" since the chaining of {iso(period.weighted.day)}" if period.weighted else ""
         yield Explanation(
             "adjustments",
             note=f"The actions{since}. The factor is {rule.factor.text}{updates}.",
-            rule=cited(setting.rules, "adjustments", "factor"),
+            rule=cited(context.rules, "adjustments", "factor"),
             parts=tuple(map(_summary, events)),
         )
 
 
-def _treated(setting: Setting, row: int, day: Day) -> Explanation:
-    action = action_row(setting.market, row)
-    working, parts = Working(setting.rules, Terms(setting, np.array([row]), day)), []
-    treatment = setting.rules.adjustments.treatments[action.name]
+def _treated(context: Context, row: int, day: Day) -> Explanation:
+    action = action_row(context.market, row)
+    working, parts = Working(context.rules, Terms(context, np.array([row]), day)), []
+    treatment = context.rules.adjustments.treatments[action.name]
     for name, formula in (("markdown", treatment.markdown), ("ratio", treatment.ratio)):
         if formula:
             parts.append(working.of(name, formula, "adjustments", "actions", action.name, name))
@@ -92,10 +92,10 @@ def _treated(setting: Setting, row: int, day: Day) -> Explanation:
 
 
 def _factor(event: Event) -> Explanation:
-    step, setting, rules = event.step, event.step.events.setting, event.step.events.setting.rules
+    step, context, rules = event.step, event.step.events.context, event.step.events.context.rules
     places, rule = basket_places(rules), rules.adjustments
     worked = Working(rules, step.events, event.row, places).of("factor", rule.factor, "adjustments", "factor")
-    parts = [*worked.parts, *(_treated(setting, row, event.day) for row in _rows(event))]
+    parts = [*worked.parts, *(_treated(context, row, event.day) for row in _rows(event))]
     if step.spill and step.spills[event.row]:
         note = f"Of the whole factor {worked.value}, a chaining spreads this part over the index."
         limited = cited(rules, "adjustments", "distribution_limit" if rule.limit else "actions")
@@ -106,7 +106,7 @@ def _factor(event: Event) -> Explanation:
 def updates(events: Iterable[Event]) -> Iterator[Explanation]:
     """Each step of one member's holding, worked out."""
     for event in events:
-        step, rules = event.step, event.step.events.setting.rules
+        step, rules = event.step, event.step.events.context.rules
         before: dict[str, Num] = {name: event.before[name].take(step.members) for name in ("q", "ff", "c")}
         working = Working(
             rules, step.events.plus(factor=step.factor, **before), event.row, basket_places(rules)
@@ -116,14 +116,14 @@ def updates(events: Iterable[Event]) -> Iterator[Explanation]:
             yield replace(worked, parts=(*worked.parts, _factor(event)))
 
 
-def ignored(setting: Setting, instrument: int, after: Day, until: Day) -> Iterator[Explanation]:
+def ignored(context: Context, instrument: int, after: Day, until: Day) -> Iterator[Explanation]:
     """A member's actions between two closes that this variant does not adjust for."""
-    actions, rules = setting.market.actions, setting.rules
+    actions, rules = context.market.actions, context.rules
     rows = actions.between(after, until)
     for row in rows[actions.ids[rows] == instrument].tolist():
         action, working = (
-            action_row(setting.market, row),
-            Working(rules, Terms(setting, np.array([row]), until)),
+            action_row(context.market, row),
+            Working(rules, Terms(context, np.array([row]), until)),
         )
         treatment = rules.adjustments.treatments.get(action.name)
         if treatment and not working.value(treatment.applies.tree, treatment.applies):

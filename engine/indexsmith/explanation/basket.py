@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from indexsmith.days import iso
 from indexsmith.explanation import actions, chaining, portfolio, selection
+from indexsmith.explanation.formulas import basket_places
 from indexsmith.explanation.trail import Period, Trail, row_of
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited, shown
-from indexsmith.explanation.working import basket_places
 from indexsmith.rulebook import BasketRules
 
 _STANDING = {
@@ -32,7 +32,7 @@ def of_level(trail: Trail) -> Iterator[Explanation]:
 def _disruptions(trail: Trail) -> Iterator[Explanation]:
     for each in trail.market.decisions(trail.job.key[0]):
         if each.kind == "disruption" and each.day <= trail.day <= each.until:
-            place = cited(trail.scope.setting.rules, "level", "disruption_days")
+            place = cited(trail.scope.context.rules, "level", "disruption_days")
             yield Explanation("disruption", note=str(each), facts={"from": iso(each.day)}, rule=place)
 
 
@@ -45,7 +45,7 @@ def _changes(trail: Trail, period: Period, instrument: int | None = None) -> Ite
 
 
 def _history(trail: Trail, period: Period) -> Iterator[Explanation]:
-    yield from actions.adjustments(period, trail.scope.setting)
+    yield from actions.adjustments(period, trail.scope.context)
     if period.chained:
         yield chaining.factor(period.chained, period.positions[period.chained])
     if changes := tuple(_changes(trail, period)):
@@ -57,15 +57,15 @@ def _history(trail: Trail, period: Period) -> Iterator[Explanation]:
 
 
 def of_company(trail: Trail, instrument: int) -> Iterator[Explanation]:
-    row, setting, past = row_of(trail.scope.ids, instrument), trail.scope.setting, trail.past
+    row, context, past = row_of(trail.scope.ids, instrument), trail.scope.context, trail.past
     parts = list(_choices(trail, past, instrument))
     if row is not None:
         steps = list(actions.updates(each for each in past.events() if each.instrument == instrument))
         if past.weighted:
-            steps += actions.ignored(setting, instrument, past.weighted.day, trail.day)
+            steps += actions.ignored(context, instrument, past.weighted.day, trail.day)
         note = "" if steps else "It has had no action since the last chaining."
-        places = basket_places(setting.rules)
-        name = next(iter(setting.rules.adjustments.update), "c")
+        places = basket_places(context.rules)
+        name = next(iter(context.rules.adjustments.update), "c")
         value = shown(trail.scope.get(name).exact(row), places[name])
         parts += [portfolio.price(trail, row), Explanation(name, value, note, parts=tuple(steps))]
         parts.append(portfolio.members(trail, row))
@@ -81,7 +81,7 @@ def _choices(trail: Trail, period: Period, instrument: int) -> Iterator[Explanat
         yield selection.verdict(period.reviewed, instrument)
     yield from _changes(trail, period, instrument)
     if instrument in period.entries:
-        change, setting = period.entries[instrument]
-        yield from chaining.entry(change, setting, period.positions[change])
+        change, context = period.entries[instrument]
+        yield from chaining.entry(change, context, period.positions[change])
     elif period.weighted:
         yield from chaining.count(period.weighted, period.positions[period.weighted], instrument)

@@ -9,26 +9,26 @@ from fractions import Fraction
 import numpy as np
 
 from indexsmith.calculation.basket.capping import percent
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Chained, Changed
 from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.basket.weighting import Weights
 from indexsmith.days import iso
 from indexsmith.exact import fixed
+from indexsmith.explanation.formulas import Working, basket_places
 from indexsmith.explanation.trail import row_of
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited, picked, shown
-from indexsmith.explanation.working import Working, basket_places
 from indexsmith.language import Scope
 from indexsmith.rulebook import BasketRules
 from indexsmith.rulebook.basket import Optimisation
-from indexsmith.rulebook.basket_words import LEAVER
+from indexsmith.rulebook.basket_vocabulary import LEAVER
 
 
 def factor(chained: Chained, position: Position) -> Explanation:
     """`K`, or how else the new portfolio came to be worth the level."""
-    scope, rules = chained.scope, chained.scope.setting.rules
+    scope, rules = chained.scope, chained.scope.context.rules
     rule, places = rules.chaining, basket_places(rules)
     facts = {
         "chaining": iso(chained.day),
@@ -61,7 +61,7 @@ def change(record: Changed, rules: BasketRules) -> Explanation:
 
 
 def _rounds(weights: Weights) -> Iterator[Explanation]:
-    rules = weights.scope.setting.rules
+    rules = weights.scope.context.rules
     for each in weights.rounds:
         over = sorted(zip(each.names, each.weights.fractions(), strict=True))
         yield Explanation(
@@ -80,7 +80,7 @@ def _optimum(weights: Weights, rule: Optimisation) -> Explanation:
     if weights.optimum.fell_back and rule.fallback_when and rule.fallback_by:
         note += f" As {rule.fallback_when.text}, the weights follow {rule.fallback_by.text} instead."
     facts = {"window": str(rule.window), "subject to": " and ".join(each.text for each in rule.constraints)}
-    place = cited(weights.scope.setting.rules, "weighting", "optimise")
+    place = cited(weights.scope.context.rules, "weighting", "optimise")
     value = f"{weights.optimum.value:.10f}"
     return Explanation("optimum", value, note, rule.objective.text, facts=facts, rule=place)
 
@@ -88,7 +88,7 @@ def _optimum(weights: Weights, rule: Optimisation) -> Explanation:
 def weighting(chained: Chained) -> Explanation:
     """How a regular chaining weighted its members."""
     assert chained.composition
-    weights, rules = chained.composition.weights, chained.scope.setting.rules
+    weights, rules = chained.composition.weights, chained.scope.context.rules
     by, parts = rules.weighting.by, list(_rounds(weights))
     if isinstance(by, Optimisation):
         note, parts = "The optimiser sets the weights.", [_optimum(weights, by), *parts]
@@ -104,12 +104,12 @@ def weighting(chained: Chained) -> Explanation:
 def count(chained: Chained, position: Position, instrument: int) -> Iterator[Explanation]:
     """The count that a regular chaining gave an instrument, if it weighted it."""
     assert chained.composition
-    weights, setting, rules = chained.composition.weights, chained.scope.setting, chained.scope.setting.rules
+    weights, context, rules = chained.composition.weights, chained.scope.context, chained.scope.context.rules
     if (row := row_of(weights.scope.ids, instrument)) is None:
         return
     rule, fixing, places = rules.weighting, weights.scope, basket_places(rules)
     scope = Members(
-        setting, fixing.ids, fixing.day, days=np.asarray(fixing.days) if np.ndim(fixing.days) else None
+        context, fixing.ids, fixing.day, days=np.asarray(fixing.days) if np.ndim(fixing.days) else None
     )
     given = {"weight": weights.weights, "cap_factor": weights.cap_factors}
     working = Working(
@@ -122,7 +122,7 @@ def count(chained: Chained, position: Position, instrument: int) -> Iterator[Exp
         parts.append(Working(rules, fixing, row, places).of("basis", rule.by, "weighting", "by", note=note))
     facts = {name: shown(numbers.exact(row)) for name, numbers in given.items()}
     worked = replace(worked, facts={"fixing": shown(picked(fixing.days, row)), **facts}, parts=tuple(parts))
-    ratios = setting.market.actions.split_ratios(fixing.ids, fixing.days, chained.day)
+    ratios = context.market.actions.split_ratios(fixing.ids, fixing.days, chained.day)
     if ratios is not None and ratios.exact(row) != 1:
         split = scope.plus(q=working.value(rule.count.tree, rule.count), ratio=ratios)
         note = "A split between the fixing and the chaining scales the fixed count."
@@ -133,13 +133,13 @@ def count(chained: Chained, position: Position, instrument: int) -> Iterator[Exp
     yield worked
 
 
-def entry(record: Changed, setting: Setting, position: Position) -> Iterator[Explanation]:
+def entry(record: Changed, context: Context, position: Position) -> Iterator[Explanation]:
     """The count of a member that entered between two regular chainings. `position` is from before that."""
-    swap, change, rules = record.swap, record.swap.notice.change, setting.rules
+    swap, change, rules = record.swap, record.swap.notice.change, context.rules
     values = dict.fromkeys(LEAVER) | {"level": position.level, "exact_level": position.exact_level}
     if len(leaver := position.holdings.only(position.holdings.ids == swap.leaver)):
-        last = leaver.scope(setting, record.day, leaver.local_prices(setting, record.day)[0])
+        last = leaver.scope(context, record.day, leaver.local_prices(context, record.day)[0])
         values |= {name: last.get(name.removeprefix("leaver_")).exact(0) for name in LEAVER}
-    working = Working(rules, Members(setting, np.array([swap.entrant]), record.day, values))
+    working = Working(rules, Members(context, np.array([swap.entrant]), record.day, values))
     if change.count:
         yield working.of(f"q of {iso(record.day)}", change.count, "changes", change.name, "count")

@@ -9,13 +9,13 @@ import numpy as np
 
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.derived.engine import Evaluated, Fired, Recurrence
-from indexsmith.calculation.derived.moment import Moment
+from indexsmith.calculation.derived.scope import DerivedScope
 from indexsmith.days import Day, iso
 from indexsmith.exact import Num, written
+from indexsmith.explanation.formulas import Working, basket_places
 from indexsmith.explanation.trail import Trail, published_on
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited, shown, spelt
-from indexsmith.explanation.working import Working, basket_places
 from indexsmith.language import Expression, Scope
 from indexsmith.language.syntax import Call, walk
 from indexsmith.rulebook.derived import Input
@@ -31,7 +31,7 @@ class Course:
         """What last set each variable before the level."""
         self._before: list[Fired] = []
         self._after: list[Fired] = []
-        closes: list[Moment] = []
+        closes: list[DerivedScope] = []
         for record in engine.advance(day):
             self.published = published_on(record, day) or self.published
             if isinstance(record, Evaluated) and record.moment.day == day:
@@ -44,7 +44,7 @@ class Course:
         self._close = closes[-1]
 
     def parts(self) -> Iterator[Explanation]:
-        rules = self._close.setting.rules
+        rules = self._close.context.rules
         yield from (self._fired(each, "before the level") for each in self._before)
         if self._day == self._first:
             working = self._working(self._close)
@@ -57,9 +57,9 @@ class Course:
             yield working.of("level", rules.level, "level", "formula", note=note)
         yield from (self._fired(each, "at the close") for each in self._after)
 
-    def _working(self, moment: Moment, setters: Mapping[str, Fired] | None = None) -> Working:
+    def _working(self, moment: DerivedScope, setters: Mapping[str, Fired] | None = None) -> Working:
         """With `setters`, each variable is followed one step back."""
-        rules = moment.setting.rules
+        rules = moment.context.rules
 
         def origin(name: str, scope: Scope) -> Explanation | None:
             if name in rules.inputs and name in moment.given and scope.day == moment.day:
@@ -86,7 +86,7 @@ class Course:
         return self._working(fired.moment).of(name, fired.trigger.set[name], *path)
 
     def _fired(self, fired: Fired, timing: str) -> Explanation:
-        trigger, rules = fired.trigger, fired.moment.setting.rules
+        trigger, rules = fired.trigger, fired.moment.context.rules
         parts = [self._update(fired, name) for name in fired.updates]
         if trigger.when:
             parts.insert(
@@ -117,7 +117,7 @@ class Course:
         """The formula on the other index's portfolio, with the terms of each sum that leaves members out."""
         parent = self._engine.job.parents[source.index or "", source.variant]
         scope = Trail(Basket(parent, self._engine.market), self._day).scope
-        scope, rules = scope.plus(Base=parent.series.methodology.base.level), scope.setting.rules
+        scope, rules = scope.plus(Base=parent.series.methodology.base.level), scope.context.rules
         working = Working(rules, scope, places=basket_places(rules))
         worked = working.of(source.name, measure)
         terms: dict[str, tuple[Explanation, ...]] = {}

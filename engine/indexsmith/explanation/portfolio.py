@@ -11,17 +11,17 @@ from indexsmith.calculation.basket.scopes import Members
 from indexsmith.days import iso
 from indexsmith.exact import Num, fixed
 from indexsmith.explanation.actions import action_row
+from indexsmith.explanation.formulas import Working, basket_places
 from indexsmith.explanation.trail import Trail
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited, picked, shown
-from indexsmith.explanation.working import Working, basket_places
 from indexsmith.market.currencies import PIVOT, major
 
 _WEIGHT_PLACES, _POINT_PLACES = 10, 6
 
 
 def level(trail: Trail) -> Explanation:
-    scope, rules = trail.scope, trail.scope.setting.rules
+    scope, rules = trail.scope, trail.scope.context.rules
     working = Working(rules, scope, places=basket_places(rules))
     worked = working.of("level", rules.level, "level", "formula")
     if not trail.valued:
@@ -34,7 +34,7 @@ def level(trail: Trail) -> Explanation:
 
 
 def _points(scope: Members) -> tuple[Num, Num]:
-    rules = scope.setting.rules
+    rules = scope.context.rules
     weights = rules.weight.numbers(scope)
     return weights, weights * Num.of(rules.level.evaluate(scope))
 
@@ -45,7 +45,7 @@ def _rounded(numbers: Num, places: int) -> list[str]:
 
 def members(trail: Trail, only: int | None = None) -> Explanation:
     """A row for each member, or for the one at a position."""
-    scope, rules = trail.scope, trail.scope.setting.rules
+    scope, rules = trail.scope, trail.scope.context.rules
     places, (weights, points) = basket_places(rules), _points(scope)
     columns: dict[str, list[str]] = {
         name: [shown(each, places.get(name)) for each in scope.get(name).fractions()]
@@ -57,7 +57,7 @@ def members(trail: Trail, only: int | None = None) -> Explanation:
     if trail.previous:
         columns["change"] = _rounded(points - _points(trail.previous)[1], _POINT_PLACES)
         note += " `change` is its contribution to the move since the close before."
-    origins = np.broadcast_to(trail.holdings.local_prices(scope.setting, trail.day)[1], scope.size)
+    origins = np.broadcast_to(trail.holdings.local_prices(scope.context, trail.day)[1], scope.size)
     columns["carried from"] = ["" if day == trail.day else iso(day) for day in origins.tolist()]
     rows = tuple(
         Explanation(id_, facts={name: column[row] for name, column in columns.items()})
@@ -71,9 +71,9 @@ def members(trail: Trail, only: int | None = None) -> Explanation:
 
 def price(trail: Trail, row: int) -> Explanation:
     """From a member's last close to the price in the level formula."""
-    setting, market, day = trail.scope.setting, trail.market, trail.day
+    context, market, day = trail.scope.context, trail.market, trail.day
     holding = trail.holdings.only(np.array([row]))
-    local, origins = holding.local_prices(setting, day)
+    local, origins = holding.local_prices(context, day)
     origin, currency = int(np.ravel(origins)[0]), market.instruments.currencies.take(holding.ids).tolist()[0]
     close, frozen = market.prices.on(holding.ids, origin).exact(0), holding["frozen"].value[0]
     kind, parts = "real", [Explanation("close", f"{shown(close, 2)} {currency}", f"Of {iso(origin)}.")]
@@ -97,22 +97,22 @@ def price(trail: Trail, row: int) -> Explanation:
             worth = f"{shown(picked(market.prices.spun_off(np.array([each])), 0), 2)} {currency}"
             counted = "On its ex-date the new company counts in its parent's price."
             parts.append(Explanation("new company", worth, counted, parts=(action_row(market, each),)))
-    if (places := setting.rules.price_places) is not None:
+    if (places := context.rules.price_places) is not None:
         rounded = f"{fixed(local.exact(0), places)} {currency}"
-        parts.append(Explanation("rounded", rounded, rule=cited(setting.rules, "prices", "places")))
-    if currency != setting.currency:
+        parts.append(Explanation("rounded", rounded, rule=cited(context.rules, "prices", "places")))
+    if currency != context.currency:
         parts.append(_rate(trail, row, currency))
-    value = f"{shown(trail.scope.get('p').exact(row), 2)} {setting.currency}"
+    value = f"{shown(trail.scope.get('p').exact(row), 2)} {context.currency}"
     return Explanation("price", value, note, facts={"kind": kind}, parts=tuple(parts))
 
 
 def _rate(trail: Trail, row: int, currency: str) -> Explanation:
-    setting, rates = trail.scope.setting, trail.market.rates
-    factor: Fraction = setting.convert(Num.full(1, 1), trail.scope.ids[row : row + 1], trail.day).exact(0)
-    names, facts = {major(currency)[0], setting.currency}, {}
+    context, rates = trail.scope.context, trail.market.rates
+    factor: Fraction = context.convert(Num.full(1, 1), trail.scope.ids[row : row + 1], trail.day).exact(0)
+    names, facts = {major(currency)[0], context.currency}, {}
     for name in sorted(names - {PIVOT}) if len(names) > 1 else ():
-        for age in range(setting.rules.rate_max_age + 1):
+        for age in range(context.rules.rate_max_age + 1):
             if not np.isnan(rate := rates.per_pivot([name], trail.day, np.array([0]), age)).any():
                 facts[f"{name} for one {PIVOT}"] = f"{shown(Num(rate).exact(0))} of {iso(trail.day - age)}"
                 break
-    return Explanation("exchange rate", shown(factor), f"{setting.currency} for one {currency}.", facts=facts)
+    return Explanation("exchange rate", shown(factor), f"{context.currency} for one {currency}.", facts=facts)

@@ -12,10 +12,10 @@ from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.selection import Review
 from indexsmith.days import iso
 from indexsmith.exact import Num
+from indexsmith.explanation.formulas import Working
 from indexsmith.explanation.trail import row_of
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited
-from indexsmith.explanation.working import Working
 
 _EXCLUDED = "excluded, "
 
@@ -34,18 +34,18 @@ def overview(chained: Chained) -> Explanation:
         "eligible": str(review.eligible.size),
         "selected": str(review.selected.sum()),
     }
-    place = cited(chained.scope.setting.rules, "selection")
+    place = cited(chained.scope.context.rules, "selection")
     return Explanation(f"review of {iso(chained.day)}", facts=facts, rule=place)
 
 
 def verdict(chained: Chained, instrument: int) -> Explanation:
     """Each test of the review, as far as the instrument got."""
     review, head = _review(chained), overview(chained)
-    setting, rule = review.eligible.setting, review.eligible.setting.rules.selection
-    everyone = Members(setting, np.arange(len(setting.market.instruments)), review.cutoff)
+    context, rule = review.eligible.context, review.eligible.context.rules.selection
+    everyone = Members(context, np.arange(len(context.market.instruments)), review.cutoff)
     starting = review.selected.any() and not review.ranks.any()
     key, where = ("initial", rule.initial) if starting else ("where", rule.where)
-    working = Working(setting.rules, everyone, instrument)
+    working = Working(context.rules, everyone, instrument)
     parts = [working.of("candidate", where, "selection", key)] if where else []
     if (row := row_of(review.ids, instrument)) is None:
         return replace(head, value="not selected", note="It is not a candidate.", parts=tuple(parts))
@@ -59,19 +59,19 @@ def verdict(chained: Chained, instrument: int) -> Explanation:
 
 def _filters(review: Review, instrument: int) -> Iterator[Explanation]:
     """Each filter sees only the candidates that passed those before it, as in the review."""
-    setting = review.eligible.setting
+    context = review.eligible.context
     barred = review.reasons.among(name for name in review.reasons.names if name.startswith(_EXCLUDED))
-    scope = Members(setting, review.ids[~barred], review.cutoff)
-    for each in setting.rules.selection.filters:
+    scope = Members(context, review.ids[~barred], review.cutoff)
+    for each in context.rules.selection.filters:
         if (row := row_of(scope.ids, instrument)) is None:
             return
-        working = Working(setting.rules, scope, row)
+        working = Working(context.rules, scope, row)
         yield working.of(f"filter {each.name}", each.require, "selection", "filters", each.name, "require")
         scope = scope.only(each.require.flags(scope))
 
 
 def _ranking(review: Review, instrument: int) -> Iterator[Explanation]:
-    ranked, rules = review.ranks > 0, review.eligible.setting.rules
+    ranked, rules = review.ranks > 0, review.eligible.context.rules
     ranks, seated, rule = review.ranks[ranked], review.selected[ranked], rules.selection
     scope = review.eligible.plus(ranked=Num(ranks.astype(float)))
     row, ids = int(scope.ids.searchsorted(instrument)), scope.get("id").tolist()

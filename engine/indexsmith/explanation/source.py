@@ -16,14 +16,14 @@ from indexsmith.calculation.job import Job, Key, Opening, State
 from indexsmith.days import LAST_DAY, Day, iso
 from indexsmith.errors import DataError, Fault, IndexsmithError, UsageError, suggest
 from indexsmith.exact import fixed, written
-from indexsmith.market.folder import read_folder
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
 from indexsmith.market.table import Tables
-from indexsmith.rulebook import RuleNames, Shelf
+from indexsmith.readers.folder import read_folder
+from indexsmith.rulebook import RuleLoader, RuleNames
 
 if TYPE_CHECKING:
-    from indexsmith.ledger import Store
+    from indexsmith.publication import Store
 
 
 @dataclass(eq=False)
@@ -94,15 +94,15 @@ def open_source(
         raise UsageError("only a store has earlier figures.", "Give --store, or leave out --as-of.")
     tables = None if data is None else read_folder(Path(data))
     if store is None:
-        shelf = Shelf()
-        asked = chosen_series(shelf.load(rules), variant)
-        planned = {job.series: job for job in plan(shelf, asked, start, starts)}
+        loader = RuleLoader()
+        asked = chosen_series(loader.load(rules), variant)
+        planned = {job.series: job for job in plan(loader, asked, start, starts)}
         yield Source([planned[series] for series in asked], tables, None)
         return
     if start or starts:
         raise UsageError("the store has its own starts.", "Leave out --start, --level and --start-of.")
-    from indexsmith.ledger import open_store
-    from indexsmith.ledger.moments import moment_of
+    from indexsmith.publication import open_store
+    from indexsmith.publication.timestamps import moment_of
 
     with open_store(store) as current:
         opened = current if as_of is None else current.as_of(moment_of(as_of))
@@ -116,7 +116,7 @@ def _stored(jobs: Sequence[Job], rules: RuleNames | None, variant: Variants) -> 
     wanted: list[str] = []
     for name in held if rules is None else [rules] if isinstance(rules, str | PathLike) else rules:
         is_id = name in held or not Path(name).exists()
-        wanted += [str(name)] if is_id else [each.id for each in Shelf().load(name)]
+        wanted += [str(name)] if is_id else [each.id for each in RuleLoader().load(name)]
     for index in (index for index in wanted if index not in held):
         raise DataError(f"the store has no index `{index}`.", suggest(index, held))
     found = [job for job in jobs if job.key[0] in wanted]

@@ -9,12 +9,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from indexsmith.calculation.basket.adjustments import Step
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.holdings import FORMULA, Holdings
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Adjusted, Chained, Changed, Valued
 from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.records import Published, Record
 from indexsmith.days import Day
 from indexsmith.exact import Ints, Num, fixed
@@ -31,7 +31,7 @@ def last_close(valued: Valued) -> Members:
     values = {name: scope.get(name) for name in ("p", *FORMULA)}
     values = {name: each.take(-1) if each.value.ndim > 1 else each for name, each in values.items()}
     values = {name: each.spread((scope.size,)) for name, each in values.items()}
-    return Members(scope.setting, scope.ids, scope.day, {**values, "K": scope.get("K")})
+    return Members(scope.context, scope.ids, scope.day, {**values, "K": scope.get("K")})
 
 
 def published_on(record: Record, day: Day) -> tuple[str, str] | None:
@@ -74,7 +74,7 @@ class Period:
     """Since `weighted`."""
     changes: list[Changed] = field(default_factory=list)
     """Since `reviewed`, and with it."""
-    entries: dict[int, tuple[Changed, Setting]] = field(default_factory=dict)
+    entries: dict[int, tuple[Changed, Context]] = field(default_factory=dict)
     """How instruments have entered since `weighted`."""
     positions: WeakKeyDictionary[Record, Position] = field(default_factory=WeakKeyDictionary)
     """Where the basket stood after a chaining, or before a change."""
@@ -97,7 +97,7 @@ class Period:
         else:
             regular = self.weighted.composition.swaps if self.weighted and self.weighted.composition else []
             unscheduled = (each for each in made if each.swap not in regular)
-            self.entries |= {each.swap.entrant: (each, record.scope.setting) for each in unscheduled}
+            self.entries |= {each.swap.entrant: (each, record.scope.context) for each in unscheduled}
         if record.composition and record.composition.review:
             self.reviewed, self.changes = record, made
 

@@ -12,7 +12,7 @@ from indexsmith.errors import Fault, Location, suggest
 from indexsmith.language.expression import Expression
 from indexsmith.language.functions import MOST_PLACES
 from indexsmith.language.operations import COMPARISONS
-from indexsmith.language.parser import MOST_DEPTH, Slip, parse, parse_value, source_text
+from indexsmith.language.parser import MOST_DEPTH, SyntaxFault, parse, parse_value, source_text
 from indexsmith.language.syntax import (
     Binary,
     Call,
@@ -151,7 +151,7 @@ class _Formula:
     def read(self, context: Context, *, key: bool = False) -> _Typed:
         try:
             return self.check(parse(source_text(self.source)), context, key=key)
-        except Slip as slip:
+        except SyntaxFault as slip:
             return self.fault(Name("", slip.offset), slip.cause, slip.remedy)
 
     def expect(

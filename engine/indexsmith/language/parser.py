@@ -11,14 +11,14 @@ from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 
 from indexsmith.calendar import Duration
 from indexsmith.days import to_day
-from indexsmith.language.habits import remedy_for
 from indexsmith.language.syntax import Binary, Call, Choice, Listing, Literal, Name, Node, Unary, children
+from indexsmith.language.syntax_hints import remedy_for
 
 MOST_CHARACTERS = 10_000
 MOST_DEPTH = 100
 
 
-class Slip(Exception):
+class SyntaxFault(Exception):
     """A fault at one character of a formula."""
 
     def __init__(self, offset: int, cause: str, remedy: str = "") -> None:
@@ -46,7 +46,7 @@ class _Tree(Transformer[Token, Node]):
         try:
             return Literal("date", to_day(str(token)), str(token), _at(token))
         except ValueError:
-            raise Slip(_at(token), f"there is no day {token}.", "Write it as YYYY-MM-DD.") from None
+            raise SyntaxFault(_at(token), f"there is no day {token}.", "Write it as YYYY-MM-DD.") from None
 
     def text(self, token: Token) -> Node:
         return Literal("text", token[1:-1], str(token), _at(token))
@@ -90,9 +90,9 @@ def _parser() -> Lark:
 
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Node:
-    """The tree of a formula or sort key. Raises `Slip`."""
+    """The tree of a formula or sort key. Raises `SyntaxFault`."""
     if len(text) > MOST_CHARACTERS:
-        raise Slip(
+        raise SyntaxFault(
             0, f"the formula has more than {MOST_CHARACTERS:,} characters.", "Split it into definitions."
         )
     try:
@@ -100,14 +100,16 @@ def parse(text: str) -> Node:
     except UnexpectedCharacters as error:
         offset, character = error.pos_in_stream or 0, error.char
         shown = f"`{character}`" if character.isprintable() else f"the invisible U+{ord(character):04X}"
-        raise Slip(offset, f"{shown} has no meaning here.", remedy_for(text, offset, character)) from None
+        raise SyntaxFault(
+            offset, f"{shown} has no meaning here.", remedy_for(text, offset, character)
+        ) from None
     except UnexpectedToken as error:
         raise _unexpected(text, error.token) from None
     level = [tree]
     for _ in range(MOST_DEPTH):
         if not (level := [child for node in level for child in children(node)]):
             return tree
-    raise Slip(0, f"the formula nests more than {MOST_DEPTH} levels deep.", "Simplify it.")
+    raise SyntaxFault(0, f"the formula nests more than {MOST_DEPTH} levels deep.", "Simplify it.")
 
 
 def source_text(source: object) -> str:
@@ -125,7 +127,7 @@ def parse_value(source: object) -> Node:
             items = tuple(Literal("text", text, f'"{text}"') for text in map(source_text, source))
         return Listing(items)
     text = source_text(source)
-    with suppress(Slip):
+    with suppress(SyntaxFault):
         node = parse(text.removeprefix("-"))
         digits = isinstance(source, str) and text.isdigit()  # in quotes or with a leading zero: an id
         if isinstance(node, Literal) and node.kind != "text" and not digits:
@@ -136,8 +138,10 @@ def parse_value(source: object) -> Node:
     return Literal("text", text, f'"{text}"')
 
 
-def _unexpected(text: str, token: Token) -> Slip:
+def _unexpected(text: str, token: Token) -> SyntaxFault:
     if token.type == "$END":
         end = len(text.rstrip())
-        return Slip(end, "the formula ends too early.", remedy_for(text, end, ""))
-    return Slip(_at(token), f"`{token}` is not expected here.", remedy_for(text, _at(token), str(token)))
+        return SyntaxFault(end, "the formula ends too early.", remedy_for(text, end, ""))
+    return SyntaxFault(
+        _at(token), f"`{token}` is not expected here.", remedy_for(text, _at(token), str(token))
+    )

@@ -17,22 +17,27 @@ from indexsmith.days import Day, iso
 from indexsmith.errors import DataError
 from indexsmith.exact import Flags, Floats, Num, positions, shortened
 from indexsmith.language import Expression, Scope
-from indexsmith.live.board import Board, LiveRates
-from indexsmith.live.channel import Reading
 from indexsmith.live.estimate import price_weights, surely_rounded
+from indexsmith.live.latest_prices import LatestPrices, LiveRates
+from indexsmith.live.publisher import Reading
 from indexsmith.market.instants import Instant
 
 
 class LiveBasket:
     """Opens the day as the close would: changes of members, unscheduled chainings and the day's actions."""
 
-    def __init__(self, engine: Basket, day: Day, board: Board, rates: LiveRates) -> None:
-        self.last_close, self._day, self._board, self._rates = engine.position.level, day, board, rates
+    def __init__(self, engine: Basket, day: Day, latest_prices: LatestPrices, rates: LiveRates) -> None:
+        self.last_close, self._day, self._latest_prices, self._rates = (
+            engine.position.level,
+            day,
+            latest_prices,
+            rates,
+        )
         self._base = engine.series.methodology.base.level
         valued, self.disclosed = _opened(engine, day)
         market = copy(engine.market)
         market.rates = rates
-        self._setting = setting = replace(valued.scope.setting, market=market)
+        self._context = context = replace(valued.scope.context, market=market)
         self._holdings = holdings = valued.holdings
         self._factor, self._spin_offs = valued.scope.get("K"), valued.spin_offs
         self._thawed = ~(holdings["frozen"].value < day)
@@ -40,14 +45,14 @@ class LiveBasket:
         self._synthetic = Num.where(holdings["zero"].value <= day, 0, synthetic).settled()
         self._children = market.actions.new_ids[self._spin_offs]
         self._slots = np.concatenate([holdings.ids, self._children[self._children >= 0]])
-        rules = setting.rules
-        share = rules.opening.one(Scope(day, setting.schedule))
+        rules = context.rules
+        share = rules.opening.one(Scope(day, context.schedule))
         self._quorum = max((share * len(holdings)).__ceil__(), 1)
         decisions = market.decisions(engine.series.methodology.id)
         self._disrupted = any(
             each.kind == "disruption" and each.day <= day <= each.until for each in decisions
         )
-        self._held = bool(rules.hold and rules.hold.one(Members(setting, holdings.ids[:0], day)))
+        self._held = bool(rules.hold and rules.hold.one(Members(context, holdings.ids[:0], day)))
         self._weights = None if len(self._spin_offs) else price_weights(self._scope())
         listed = market.instruments.currencies.take(holdings.ids)
         codes, self._currency_of = np.unique(listed.codes, return_inverse=True)
@@ -55,7 +60,7 @@ class LiveBasket:
         self._seen, self._reading = b"", Reading(self.last_close, official=False)
 
     def read(self, time: Instant) -> Reading:
-        ticks, version = self._board.view[self._slots], self._rates.version()
+        ticks, version = self._latest_prices.view[self._slots], self._rates.version()
         if (seen := ticks.tobytes() + version) != self._seen:
             ticks = ticks[: len(self._thawed)]
             priced = (ticks > 0) & self._thawed
@@ -70,16 +75,16 @@ class LiveBasket:
     def _estimate(self, ticks: Floats, priced: Flags, version: bytes) -> Fraction | None:
         if self._weights is None:
             return None
-        prices, rules = np.where(priced, ticks, self._synthetic.value), self._setting.rules
-        if self._currencies != (self._setting.currency,):
+        prices, rules = np.where(priced, ticks, self._synthetic.value), self._context.rules
+        if self._currencies != (self._context.currency,):
             factors = self._rates.factors(
-                self._currencies, self._setting.currency, rules.rate_max_age, version
+                self._currencies, self._context.currency, rules.rate_max_age, version
             )
             prices *= factors[self._currency_of]
         return surely_rounded(float(prices @ self._weights), rules.places)
 
     def _level(self) -> Fraction:
-        rules = self._setting.rules
+        rules = self._context.rules
         level = Num.of(rules.level.evaluate(self._scope()))
         if not 0 <= (value := level.value.item()) < np.inf:
             raise DataError(f"the level would be {value:g}.", "Check the ticks.", rules.level.location)
@@ -87,29 +92,29 @@ class LiveBasket:
 
     def _scope(self) -> Members:
         """The names of the level formula at the latest prices."""
-        ticks = self._board.view[self._holdings.ids]
+        ticks = self._latest_prices.view[self._holdings.ids]
         priced = (ticks > 0) & self._thawed
         local = Num.where(priced, Num(ticks), self._synthetic)
         if len(self._spin_offs):
             local = self._with_spin_offs(local, priced)
-        return self._holdings.scope(self._setting, self._day, local, K=self._factor)
+        return self._holdings.scope(self._context, self._day, local, K=self._factor)
 
     def _with_spin_offs(self, local: Num, priced: Flags) -> Num:
         """A parent keeps its last close until both it and its new company have a price without the other."""
-        setting, holdings, rows = self._setting, self._holdings, self._spin_offs
-        market, children = setting.market, np.maximum(self._children, 0)
+        context, holdings, rows = self._context, self._holdings, self._spin_offs
+        market, children = context.market, np.maximum(self._children, 0)
         parents, currencies = market.actions.ids[rows], market.instruments.currencies
-        ticks = np.where(self._children >= 0, self._board.view[children], 0)
+        ticks = np.where(self._children >= 0, self._latest_prices.view[children], 0)
         last = market.prices.at(children, self._day)
         own = Num.where(ticks > 0, Num(ticks), Num.where(last.missing | (self._children < 0), 0, last))
         source, target = currencies.take(children), currencies.take(parents)
-        prices = market.rates.convert(own, source, target, self._day, setting.rules.rate_max_age)
+        prices = market.rates.convert(own, source, target, self._day, context.rules.rate_max_age)
         waiting = ~priced
         waiting[positions(holdings.ids, parents[own.value == 0])[0]] = True
         return Num.where(
             waiting,
-            valuation.with_spin_offs(setting, holdings, self._synthetic, rows, market.prices.spun_off(rows)),
-            valuation.with_spin_offs(setting, holdings, local, rows, prices),
+            valuation.with_spin_offs(context, holdings, self._synthetic, rows, market.prices.spun_off(rows)),
+            valuation.with_spin_offs(context, holdings, local, rows, prices),
         )
 
 

@@ -6,7 +6,7 @@ Then a tick between two harmless ones is harmless too, and need not go through t
 from __future__ import annotations
 
 from indexsmith.language.syntax import Binary, Call, Choice, Name, Node, Unary, bare, children, walk
-from indexsmith.rulebook.derived_words import LEVELS, OPTIONS
+from indexsmith.rulebook.derived_vocabulary import LEVELS, OPTIONS
 
 _CONSTANT, _AFFINE, _OTHER = range(3)
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import partial
 
 from indexsmith.calculation.derived.engine import Fired, Recurrence
-from indexsmith.calculation.derived.moment import Moment
+from indexsmith.calculation.derived.scope import DerivedScope
 from indexsmith.calculation.job import Key
 from indexsmith.calculation.records import Noted
 from indexsmith.days import Day
@@ -17,13 +17,13 @@ from indexsmith.exact import round_half_up, written
 from indexsmith.language import Missing, Value
 from indexsmith.language.syntax import Call, Name, walk
 from indexsmith.live.basket import LiveBasket
-from indexsmith.live.channel import Channel, Reading
 from indexsmith.live.convexity import Convexity
-from indexsmith.live.journal import Journal, Row
+from indexsmith.live.diagnostics import Diagnostics, Row
 from indexsmith.live.options import LiveOptions
+from indexsmith.live.publisher import Publisher, Reading
 from indexsmith.market.instants import Instant, iso_time
 from indexsmith.rulebook.derived import Trigger
-from indexsmith.rulebook.derived_words import LEVELS
+from indexsmith.rulebook.derived_vocabulary import LEVELS
 
 _LOOK_AHEAD = 0.01  # how far beyond a new extreme the conditions are tried, to spare the ticks in between
 
@@ -36,16 +36,16 @@ class LiveDerived:
         engine: Recurrence,
         day: Day,
         times: list[Instant],
-        parents: Mapping[Key, Channel],
+        parents: Mapping[Key, Publisher],
         options: LiveOptions,
-        journal: Journal,
+        diagnostics: Diagnostics,
     ) -> None:
-        self._engine, self._day, self._times, self._journal = engine, day, times, journal
-        self._options, self._board = options, options.board
+        self._engine, self._day, self._times, self._diagnostics = engine, day, times, diagnostics
+        self._options, self._latest_prices = options, options.latest_prices
         self.last_close = round_half_up(engine.level, engine.series.at(engine.day).places)
         engine.options = options
-        engine.declare(setting := engine.setting(day))
-        self._setting, rules = setting, setting.rules
+        engine.declare(context := engine.context(day))
+        self._context, rules = context, context.rules
         self._zone = rules.hours.zone if rules.hours else "UTC"
         self._series = {name: source.series for name, source in rules.inputs.items() if source.series}
         self._parents = {
@@ -62,7 +62,7 @@ class LiveDerived:
         self._undo: list[tuple[dict[str, Value], list[Row]]] = []
         self._safe = "", 0.0, 0.0
         self._watch()
-        options.expect(rules, any(setting.schedule.falls_on(event, day) for event in rules.events))
+        options.expect(rules, any(context.schedule.falls_on(event, day) for event in rules.events))
         opening = self._moment(0)[0]  # what the data lacks shows now, and not at the first tick
         for formula in (*self._conditions, rules.level):
             formula.evaluate(opening)
@@ -76,20 +76,22 @@ class LiveDerived:
         if not self._undo:
             return False
         self._engine.variables, rows = self._undo.pop()
-        self._journal.record("resets", [{**row, "cancelled": "true"} for row in rows], self._engine.job.key)
+        self._diagnostics.record(
+            "resets", [{**row, "cancelled": "true"} for row in rows], self._engine.job.key
+        )
         self._safe = "", 0.0, 0.0
         return True
 
     def _watch(self) -> None:
         """Have the triggers look at each tick of the series that they depend on."""
-        level, conditions = self._setting.rules.level.tree, [each.tree for each in self._conditions]
-        shapes = {name: Convexity(name, level) for name in self._setting.rules.inputs}
+        level, conditions = self._context.rules.level.tree, [each.tree for each in self._conditions]
+        shapes = {name: Convexity(name, level) for name in self._context.rules.inputs}
         relevant = [name for name, shape in shapes.items() if any(map(shape.matters_to, conditions))]
         conditions = [each for each in conditions if any(shapes[name].matters_to(each) for name in relevant)]
         alone = not any(name in self._parents for name in relevant)
         for name in (name for name in relevant if name in self._series):
             convex = alone and all(map(shapes[name].holds_for, conditions))
-            self._board.watch(self._series[name], partial(self._on_tick, name, convex))
+            self._latest_prices.watch(self._series[name], partial(self._on_tick, name, convex))
 
     def _on_tick(self, name: str, convex: bool, time: Instant, price: float) -> None:
         known, low, high = self._safe
@@ -108,29 +110,29 @@ class LiveDerived:
             harmless += [low, high] if known is name else []
             self._safe = name, min(harmless), max(harmless)
         except IndexsmithError as error:
-            self._journal.fail(self._engine.series, error)
+            self._diagnostics.fail(self._engine.series, error)
 
-    def _is_harmless(self, moment: Moment, name: str, price: float) -> bool:
-        trial = Moment(self._setting, self._day, moment.state, {**moment.given, name: written(price)})
+    def _is_harmless(self, moment: DerivedScope, name: str, price: float) -> bool:
+        trial = DerivedScope(self._context, self._day, moment.state, {**moment.given, name: written(price)})
         return not any(condition.evaluate(trial) for condition in self._conditions)
 
-    def _moment(self, time: Instant) -> tuple[Moment, bool]:
+    def _moment(self, time: Instant) -> tuple[DerivedScope, bool]:
         """The moment, and whether any input has an official value of the day."""
         given: dict[str, Value] = {**self._closes, "intraday": True}
         official = False
         for name, id_ in self._series.items():
-            if price := self._board.price(id_):
+            if price := self._latest_prices.price(id_):
                 given[name], official = written(price), True
         for name, parent in self._parents.items():
-            reading, measure = parent.read(time), self._setting.rules.inputs[name].measure
+            reading, measure = parent.read(time), self._context.rules.inputs[name].measure
             given[name], official = reading.level, official or reading.official
             if measure and isinstance(parent.source, LiveBasket):
                 given[name] = parent.source.measure(measure)
         self._options.now = time
         self._options.asked.clear()
-        return Moment(self._setting, self._day, self._engine.variables, given), official
+        return DerivedScope(self._context, self._day, self._engine.variables, given), official
 
-    def _settle(self, moment: Moment, time: Instant) -> Moment:
+    def _settle(self, moment: DerivedScope, time: Instant) -> DerivedScope:
         """Fire the triggers. One that a price fires is recorded, since the closes will not show it."""
         engine, before, records = self._engine, self._engine.variables, []
         settling = engine.settle(moment)
@@ -138,7 +140,7 @@ class LiveDerived:
             while True:
                 records.append(next(settling))
         except StopIteration as end:
-            settled: Moment = end.value
+            settled: DerivedScope = end.value
         except IndexsmithError:
             engine.variables = before
             raise
@@ -147,17 +149,17 @@ class LiveDerived:
             clock = iso_time(time, self._zone)
             if any(isinstance(each, Fired) and self._follows_prices(each.trigger) for each in records):
                 self._undo.append((before, rows := self._rows(moment, clock)))
-                self._journal.record("resets", rows, engine.job.key)
+                self._diagnostics.record("resets", rows, engine.job.key)
             for note in (each for each in records if isinstance(each, Noted)):
-                self._journal.report(Fault(f"{engine.series}: {note.event} at {clock}: {note.detail}."))
+                self._diagnostics.report(Fault(f"{engine.series}: {note.event} at {clock}: {note.detail}."))
         return settled
 
     def _follows_prices(self, trigger: Trigger) -> bool:
         nodes = walk(trigger.when.tree) if trigger.when else ()
-        prices = {*self._setting.rules.inputs, *LEVELS, "option_price"}
+        prices = {*self._context.rules.inputs, *LEVELS, "option_price"}
         return any(isinstance(node, Name | Call) and node.name in prices for node in nodes)
 
-    def _rows(self, moment: Moment, clock: str) -> list[Row]:
+    def _rows(self, moment: DerivedScope, clock: str) -> list[Row]:
         index, variant = self._engine.job.key
         values = {
             name: value for name, value in moment.given.items() if name != "intraday"

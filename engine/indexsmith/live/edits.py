@@ -8,12 +8,12 @@ from indexsmith.calculation.figures import Figures
 from indexsmith.calculation.job import Job
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError, Fault
-from indexsmith.ledger import Store
-from indexsmith.ledger.changes import Change
-from indexsmith.ledger.differences import differences
-from indexsmith.ledger.editions import Edition
-from indexsmith.ledger.rule_changes import rule_changes
-from indexsmith.ledger.update import likeliest
+from indexsmith.publication import Store
+from indexsmith.publication.changes import Change
+from indexsmith.publication.differences import differences
+from indexsmith.publication.revisions import Revision
+from indexsmith.publication.rule_changes import rule_changes
+from indexsmith.publication.update import likeliest
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +23,13 @@ class Edited:
     last_day: Day
 
     @staticmethod
-    def find(job: Job, edition: Edition, store: Store) -> Edited | None:
+    def find(job: Job, revision: Revision, store: Store) -> Edited | None:
         """None if the rules of the published days are those in the store."""
-        if edition.rule == store.rules.digest(job.series.methodology):
+        if revision.rule == store.rules.digest(job.series.methodology):
             return None
-        stored = store.rules.load(edition.rule).variant(job.key[1])
-        changes = rule_changes(stored, job.series, edition.last_day)
-        return Edited(changes, store.publications(edition).tables(), edition.last_day) if changes else None
+        stored = store.rules.load(revision.rule).variant(job.key[1])
+        changes = rule_changes(stored, job.series, revision.last_day)
+        return Edited(changes, store.publications(revision).tables(), revision.last_day) if changes else None
 
     def objection(self, figures: Figures) -> DataError | None:
         """`figures` are calculated from the series' start, and may end before or after the published ones."""

@@ -20,7 +20,7 @@ _ROWS = 200  # members whose weights are worked out at a time
 
 def price_weights(scope: Members) -> Floats | None:
     """What each member's `p` counts for in the level. None if the level is no such sum."""
-    rules = scope.setting.rules
+    rules = scope.context.rules
     if rules.price_places is not None or not _is_proportional(rules.level.tree):
         return None
     parts = []

@@ -12,17 +12,17 @@ from indexsmith.calculation.figures import Figures, engine_for
 from indexsmith.calculation.job import Job, Key, State
 from indexsmith.days import Day, iso, to_day
 from indexsmith.errors import DataError, Fault, IndexsmithError, Location, UsageError
-from indexsmith.ledger import Store
 from indexsmith.live.basket import LiveBasket
-from indexsmith.live.board import Board, LiveRates, pair
-from indexsmith.live.channel import Channel, Source, publication_times
 from indexsmith.live.derived import LiveDerived
+from indexsmith.live.diagnostics import Diagnostics
 from indexsmith.live.edits import Edited
-from indexsmith.live.journal import Journal
+from indexsmith.live.latest_prices import LatestPrices, LiveRates, pair
 from indexsmith.live.options import LiveOptions
+from indexsmith.live.publisher import Publisher, Source, publication_times
 from indexsmith.market.currencies import major
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
+from indexsmith.publication import Store
 from indexsmith.rulebook import DerivedRules, Series
 
 
@@ -37,7 +37,7 @@ class Past:
     """Those whose stored state is of another rule, and so is calculated anew."""
 
 
-def live_jobs(jobs: Sequence[Job], asked: Sequence[Series], day: Day, journal: Journal) -> list[Job]:
+def live_jobs(jobs: Sequence[Job], asked: Sequence[Series], day: Day, diagnostics: Diagnostics) -> list[Job]:
     """Those asked for that publish during the day, and those that they follow."""
     needed: set[Key] = set()
     idle: dict[str, list[str]] = {}
@@ -56,68 +56,70 @@ def live_jobs(jobs: Sequence[Job], asked: Sequence[Series], day: Day, journal: J
             idle.setdefault(reason, []).insert(0, str(job.series))
     for reason, names in idle.items():
         more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-        journal.report(Fault(f"{', '.join(names[:3])}{more}: {reason}."))
+        diagnostics.report(Fault(f"{', '.join(names[:3])}{more}: {reason}."))
     return [job for job in jobs if job.key in needed]
 
 
-def stored_past(jobs: Sequence[Job], day: Day, store: Store, journal: Journal) -> Past:
+def stored_past(jobs: Sequence[Job], day: Day, store: Store, diagnostics: Diagnostics) -> Past:
     """A series that the store has keeps the start that it has there."""
     past, resumed = Past([]), dict[Key, Job]()
     with store.reading():
-        editions = store.editions()
+        revisions = store.revisions()
         for key, job in ((job.key, job) for job in jobs):
             opening = job.opening
-            if edition := editions.get(key):
-                if opening and opening != edition.opening:
+            if revision := revisions.get(key):
+                if opening and opening != revision.opening:
                     cause = f"{job.series}: the store has it with another start."
                     raise UsageError(cause, "Leave out --start and --level, or use another store.")
-                opening, levels = edition.opening, store.levels(key)
-                if edited := Edited.find(job, edition, store):
+                opening, levels = revision.opening, store.levels(key)
+                if edited := Edited.find(job, revision, store):
                     past.edited[key] = edited
                 elif state := store.state_before(key, day):
                     past.states[key] = state
                     past.levels[key] = History(
                         levels.days[levels.days < day], levels.values[levels.days < day]
                     )
-                if edition.last_day >= day:
-                    journal.settled.add(key)
+                if revision.last_day >= day:
+                    diagnostics.settled.add(key)
             resumed[key] = replace(
                 job, opening=opening, parents={each: resumed[each] for each in job.parents}
             )
-    if journal.settled:
+    if diagnostics.settled:
         cause = f"the store has closes of {iso(day)} already, so nothing is recorded for those series."
-        journal.report(Fault(cause, "To change them, put the rows in the data folder and use `restate`."))
+        diagnostics.report(Fault(cause, "To change them, put the rows in the data folder and use `restate`."))
     past.jobs = list(resumed.values())
     return past
 
 
-def catch_up(past: Past, market: Market, journal: Journal) -> None:
+def catch_up(past: Past, market: Market, diagnostics: Diagnostics) -> None:
     """Calculate what is missing up to the market's horizon. A series that fails is left out."""
     tasks, last = [], market.horizon
     for job in past.jobs:
         state = past.states.get(job.key)
         if job.first_day > last:
             cause = f"{job.series}: its first level is the close of {iso(job.first_day)}."
-            journal.failures[job.key] = UsageError(cause, "Ask for a later day, or start it earlier.")
-        elif journal.failures.keys() & job.parents.keys():
-            journal.failures[job.key] = UsageError(f"{job.series}: it follows one that starts later.")
+            diagnostics.failures[job.key] = UsageError(cause, "Ask for a later day, or start it earlier.")
+        elif diagnostics.failures.keys() & job.parents.keys():
+            diagnostics.failures[job.key] = UsageError(f"{job.series}: it follows one that starts later.")
         elif not state or len(job.series.methodology.calendar.between(to_day(state["day"]) + 1, last)):
             tasks.append(Task(job, last, state))
     for key, outcome in run_tasks(tasks, market, earlier=past.levels):
         if not isinstance(outcome, Figures):
-            journal.failures[key] = outcome
+            diagnostics.failures[key] = outcome
         elif key in past.edited and (objection := past.edited[key].objection(outcome)):
-            journal.failures[key] = objection
+            diagnostics.failures[key] = objection
         else:
             past.states[key], past.levels[key] = outcome.state, extended(past.levels.get(key), outcome.levels)
-    baskets = (task.job.series.methodology for task in tasks if task.job.key not in journal.failures)
+    baskets = (task.job.series.methodology for task in tasks if task.job.key not in diagnostics.failures)
     needed = [each.calendar.on_or_before(last) for each in baskets if each.kind == "basket"]
     if needed and market.closes.last < max(needed):
         cause = f"the prices end on {iso(market.closes.last)}, before the last close of {iso(max(needed))}."
-        journal.report(Fault(cause, "Add the closes if there were any.", Location(market.closes.table.file)))
+        diagnostics.report(
+            Fault(cause, "Add the closes if there were any.", Location(market.closes.table.file))
+        )
 
 
-def board_for(jobs: Sequence[Job], market: Market, journal: Journal) -> Board:
+def board_for(jobs: Sequence[Job], market: Market, diagnostics: Diagnostics) -> LatestPrices:
     """It knows all that the data does, whether or not these series need it."""
     ids: list[str] = []
     currencies = {job.series.currency for job in jobs}
@@ -132,38 +134,40 @@ def board_for(jobs: Sequence[Job], market: Market, journal: Journal) -> Board:
     ids += (source.series for rules in derived for source in rules.inputs.values() if source.series)
     for name in sorted(currencies.intersection(ids)):
         cause = f"`{name}` is an id of the data as well as a currency. Its ticks count for that id."
-        journal.report(Fault(cause, f"Send the exchange rate as `{pair(name)}`."))
-    return Board(ids, sorted(currencies))
+        diagnostics.report(Fault(cause, f"Send the exchange rate as `{pair(name)}`."))
+    return LatestPrices(ids, sorted(currencies))
 
 
 def open_channels(
-    past: Past, market: Market, day: Day, options: LiveOptions, journal: Journal
-) -> list[Channel]:
+    past: Past, market: Market, day: Day, options: LiveOptions, diagnostics: Diagnostics
+) -> list[Publisher]:
     """Parents first. One that only feeds another index has no times of its own."""
-    channels: dict[Key, Channel] = {}
-    rates = LiveRates(market, options.board)
+    publishers: dict[Key, Publisher] = {}
+    rates = LiveRates(market, options.latest_prices)
     for job in past.jobs:
         series = job.series
-        if job.key in journal.failures or not series.methodology.calendar.is_open(day):
+        if job.key in diagnostics.failures or not series.methodology.calendar.is_open(day):
             continue
         try:
-            for parent in journal.failures.keys() & job.parents.keys():
+            for parent in diagnostics.failures.keys() & job.parents.keys():
                 raise DataError(f"it follows {' '.join(parent)}, which failed.", "Mend that first.")
             engine = engine_for(job, market, past.states[job.key], past.levels)
             times = publication_times(series, day)
             source: Source
             if isinstance(engine, Basket):
-                source = basket = LiveBasket(engine, day, options.board, rates)
+                source = basket = LiveBasket(engine, day, options.latest_prices, rates)
                 if not basket.disclosed:
-                    journal.report(Fault(f"{series}: no level is published during the market's disruption."))
+                    diagnostics.report(
+                        Fault(f"{series}: no level is published during the market's disruption.")
+                    )
                     continue
             else:
-                source = LiveDerived(engine, day, times, channels, options, journal)
-            channels[job.key] = Channel(series, day, source, times)
+                source = LiveDerived(engine, day, times, publishers, options, diagnostics)
+            publishers[job.key] = Publisher(series, day, source, times)
         except IndexsmithError as error:
-            journal.failures[job.key] = type(error)(fault.about(str(series)) for fault in error.faults)
-    if not channels:
-        journal.raise_failures()
-    for fault in (fault for error in journal.failures.values() for fault in error.faults):
-        journal.report(fault)
-    return list(channels.values())
+            diagnostics.failures[job.key] = type(error)(fault.about(str(series)) for fault in error.faults)
+    if not publishers:
+        diagnostics.raise_failures()
+    for fault in (fault for error in diagnostics.failures.values() for fault in error.faults):
+        diagnostics.report(fault)
+    return list(publishers.values())

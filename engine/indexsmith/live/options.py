@@ -12,8 +12,8 @@ from indexsmith.days import Day, iso
 from indexsmith.errors import DataError, Fault
 from indexsmith.exact import fixed, written
 from indexsmith.language import Missing
-from indexsmith.live.board import Board
-from indexsmith.live.journal import Journal
+from indexsmith.live.diagnostics import Diagnostics
+from indexsmith.live.latest_prices import LatestPrices
 from indexsmith.market.contracts import SIDES, Contract, contract_of
 from indexsmith.market.instants import DAY, NEVER, SECOND, Instant, iso_time, on_clock
 from indexsmith.market.market import Market
@@ -27,10 +27,12 @@ _MOST_SUSPENSIONS = 1000  # of one id on one day
 class LiveOptions(OptionPrices):
     """`folder` has the data folder up to the day, without what an earlier session of the day recorded."""
 
-    def __init__(self, market: Market, folder: Market, day: Day, board: Board, journal: Journal) -> None:
+    def __init__(
+        self, market: Market, folder: Market, day: Day, latest_prices: LatestPrices, diagnostics: Diagnostics
+    ) -> None:
         super().__init__(market)
         self._folder = folder
-        self.board, self._day, self._journal = board, day, journal
+        self.latest_prices, self._day, self._diagnostics = latest_prices, day, diagnostics
         self.now: Instant = 0
         self.asked: dict[str, Fraction] = {}
         """The prices that formulas have taken since it was last cleared."""
@@ -66,14 +68,14 @@ class LiveOptions(OptionPrices):
         """The slot for the first tick of an option or of its quotes. None if the text names no such thing."""
         stem, _, side = text.rpartition(":")
         contract = contract_of(stem if side in SIDES else text) if stem else None
-        if contract is None or contract.underlying not in self.board.slots:
+        if contract is None or contract.underlying not in self.latest_prices.slots:
             return None
         id_ = f"{contract}:{side}" if side in SIDES else str(contract)
-        is_new, slot = id_ not in self.board.slots, self.board.add(id_, text)
+        is_new, slot = id_ not in self.latest_prices.slots, self.latest_prices.add(id_, text)
         if slot is not None and is_new and side in SIDES and contract.underlying in self._wanted:
             mean = self._means.setdefault(contract, {})[side] = Mean()
             self._unrecorded[contract] = None
-            self.board.watch(id_, partial(self._on_quote, contract, mean))
+            self.latest_prices.watch(id_, partial(self._on_quote, contract, mean))
         return slot
 
     def _on_quote(self, contract: Contract, mean: Mean, time: Instant, price: float) -> None:
@@ -100,7 +102,7 @@ class LiveOptions(OptionPrices):
 
     def _record_suspension(self, id_: str, start: Instant, end: Instant) -> None:
         row = {"id": id_, "from": iso_time(start, "UTC"), "to": iso_time(max(start, end), "UTC")}
-        self._journal.record("suspensions", [row])
+        self._diagnostics.record("suspensions", [row])
 
     def record_means(self, now: Instant, heard: Instant) -> None:
         """Those whose window has ended by `now`. A feed that broke off must have been `heard` within it."""
@@ -112,19 +114,19 @@ class LiveOptions(OptionPrices):
                 means = {side: mean.value(within, places) for side, mean in self._means[contract].items()}
                 if cells := {side: fixed(mean, places) for side, mean in means.items() if mean is not None}:
                     rows.append(dict(zip(Contract._fields, terms, strict=True)) | cells)
-        self._journal.record("option_means", rows)
+        self._diagnostics.record("option_means", rows)
 
     def close(self) -> None:
         for underlying in sorted(self._wanted - {contract.underlying for contract in self._means}):
             cause = f"no bid or ask of an option on {underlying} has come, so there is no inclusion price."
-            self._journal.report(Fault(cause, "Give it in the table `options` before the evening's run."))
+            self._diagnostics.report(Fault(cause, "Give it in the table `options` before the evening's run."))
 
     # What formulas ask
 
     def price(self, contract: Contract, day: Day) -> Fraction:
         if day != self._day:
             return super().price(contract, day)
-        tick = self.board.price(id_ := str(contract))
+        tick = self.latest_prices.price(id_ := str(contract))
         self.asked[id_] = written(tick) if tick else self.latest(contract, day)
         return self.asked[id_]
 

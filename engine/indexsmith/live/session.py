@@ -9,10 +9,10 @@ from datetime import datetime
 from indexsmith.days import Day, iso
 from indexsmith.errors import Fault, IndexsmithError
 from indexsmith.live import clock
-from indexsmith.live.channel import Channel, LiveLevel
 from indexsmith.live.derived import LiveDerived
-from indexsmith.live.journal import Journal
+from indexsmith.live.diagnostics import Diagnostics
 from indexsmith.live.options import LiveOptions
+from indexsmith.live.publisher import LiveLevel, Publisher
 from indexsmith.live.ticks import FOR_MARKETS, BadTick, Tick, read_tick
 from indexsmith.market.columns import LARGEST
 from indexsmith.market.contracts import contract_of
@@ -23,16 +23,26 @@ _SKEW = 5 * SECOND  # by which the feed's clock may be ahead of the wall clock
 
 class Session:
     def __init__(
-        self, day: Day, channels: Sequence[Channel], options: LiveOptions, journal: Journal, wall_clock: bool
+        self,
+        day: Day,
+        publishers: Sequence[Publisher],
+        options: LiveOptions,
+        diagnostics: Diagnostics,
+        wall_clock: bool,
     ) -> None:
-        self._day, self._options, self._board, self._journal = day, options, options.board, journal
-        self._channels, self._wall_clock = [each for each in channels if each.times], wall_clock
-        self._due: dict[Instant, list[Channel]] = {}
-        for channel in self._channels:
-            for time in channel.times:
-                self._due.setdefault(time, []).append(channel)
+        self._day, self._options, self._latest_prices, self._diagnostics = (
+            day,
+            options,
+            options.latest_prices,
+            diagnostics,
+        )
+        self._publishers, self._wall_clock = [each for each in publishers if each.times], wall_clock
+        self._due: dict[Instant, list[Publisher]] = {}
+        for publisher in self._publishers:
+            for time in publisher.times:
+                self._due.setdefault(time, []).append(publisher)
         self._times = [*sorted(self._due.keys() | options.minutes()), NEVER]
-        zones = {channel.zone for channel in self._channels}
+        zones = {publisher.zone for publisher in self._publishers}
         self._first = min(on_clock(day, 0, zone) for zone in zones)
         self._last = max(on_clock(day + 1, 0, zone) for zone in zones) - 1
         self._next: int | None = None
@@ -42,8 +52,13 @@ class Session:
         self._commanded, self._beats = 0, 0
 
     def run(self, lines: Iterable[str]) -> Iterator[LiveLevel]:
-        board, parse = self._board, datetime.fromisoformat
-        slots, prices, times, watchers = board.slots, board.prices, board.times, board.watchers
+        latest_prices, parse = self._latest_prices, datetime.fromisoformat
+        slots, prices, times, watchers = (
+            latest_prices.slots,
+            latest_prices.prices,
+            latest_prices.times,
+            latest_prices.watchers,
+        )
         closed, edge, known_stamp, time = self._closed, self._edge, "", 0
         # Nearly every line is a plain price within the current interval. All the others take the long way.
         for number, line in enumerate(clock.paced(lines, self._upcoming) if self._wall_clock else lines, 1):
@@ -63,18 +78,18 @@ class Session:
                 yield from self._take(number, line)
                 closed, edge = self._closed, self._edge
         if self._next is None:
-            self._journal.report(Fault(f"no tick of {iso(self._day)} has come, so nothing is published."))
+            self._diagnostics.report(Fault(f"no tick of {iso(self._day)} has come, so nothing is published."))
         else:
             yield from self._publish_before(NEVER)
             self._options.close()
-        self._journal.close()
+        self._diagnostics.close()
 
     def _upcoming(self) -> Instant:
         return self._times[self._next or 0]
 
     def _heard(self) -> Instant:
         """The time of the latest tick."""
-        return max(self._commanded, *self._board.times[: len(self._board.slots)])
+        return max(self._commanded, *self._latest_prices.times[: len(self._latest_prices.slots)])
 
     def _take(self, number: int, line: str) -> Iterator[LiveLevel]:
         if isinstance(line, clock.Beat):
@@ -92,20 +107,22 @@ class Session:
                 raise BadTick("early", "its time has not come yet")
             yield from self._obey(tick) if tick.command else self._quote(tick)
         except BadTick as bad:
-            self._journal.reject(bad.kind, number - self._beats, line, bad.cause)
+            self._diagnostics.reject(bad.kind, number - self._beats, line, bad.cause)
 
     def _quote(self, tick: Tick) -> Iterator[LiveLevel]:
-        board, time = self._board, tick.time or 0
-        slot = board.slots[tick.id] if tick.id in board.slots else self._options.admit(tick.id)
+        latest_prices, time = self._latest_prices, tick.time or 0
+        slot = (
+            latest_prices.slots[tick.id] if tick.id in latest_prices.slots else self._options.admit(tick.id)
+        )
         if slot is None:
             raise BadTick("unknown", "the id is no instrument, currency, series or option of the data")
-        if time <= self._closed or time < board.times[slot]:
+        if time <= self._closed or time < latest_prices.times[slot]:
             raise BadTick(
                 "late", "its interval has ended" if time <= self._closed else "its id has a later one"
             )
         yield from self._move_to(time)
-        board.prices[slot], board.times[slot] = tick.price, time
-        for watcher in board.watchers[slot]:
+        latest_prices.prices[slot], latest_prices.times[slot] = tick.price, time
+        for watcher in latest_prices.watchers[slot]:
             watcher(time, tick.price)
 
     def _obey(self, tick: Tick) -> Iterator[LiveLevel]:
@@ -113,14 +130,14 @@ class Session:
         published = self._times[self._next - 1] + 1 if self._next else 0
         time = max(tick.time or 0, self._heard(), published)
         named = [
-            each for each in self._channels if tick.id in (each.series.key[0], ":".join(each.series.key))
+            each for each in self._publishers if tick.id in (each.series.key[0], ":".join(each.series.key))
         ]
         contract = contract_of(tick.id)
         if tick.command not in FOR_MARKETS and not named:
             raise BadTick("unknown", "the id is no index that is live")
         if (
             tick.command in FOR_MARKETS
-            and (contract.underlying if contract else tick.id) not in self._board.slots
+            and (contract.underlying if contract else tick.id) not in self._latest_prices.slots
         ):
             raise BadTick("unknown", "the id is no series or option of the data")
         if not time:
@@ -139,13 +156,13 @@ class Session:
         if not done:
             raise BadTick("needless", f"there is nothing to {tick.command}")
 
-    def _checked(self, channel: Channel, command: str, time: Instant) -> LiveLevel | None:
+    def _checked(self, publisher: Publisher, command: str, time: Instant) -> LiveLevel | None:
         if command == "confirm":
-            return channel.confirm()
+            return publisher.confirm()
         try:
-            return channel.correct(time) if time >= channel.times[0] else None
+            return publisher.correct(time) if time >= publisher.times[0] else None
         except IndexsmithError as error:
-            self._journal.fail(channel.series, error)
+            self._diagnostics.fail(publisher.series, error)
             return None
 
     def _move_to(self, time: Instant) -> Iterator[LiveLevel]:
@@ -159,14 +176,16 @@ class Session:
         if self._next is None:
             self._next = bisect_left(self._times, end)
             if end > max(self._due):
-                self._journal.report(Fault("the first tick comes after the hours, so nothing is published."))
+                self._diagnostics.report(
+                    Fault("the first tick comes after the hours, so nothing is published.")
+                )
         heard = self._heard() if end == NEVER else end
         while (time := self._times[self._next]) < end:
             self._next += 1
-            self._journal.retry()
-            for channel in self._due.get(time, ()):
+            self._diagnostics.retry()
+            for publisher in self._due.get(time, ()):
                 try:
-                    yield channel.publish(time)
+                    yield publisher.publish(time)
                 except IndexsmithError as error:
-                    self._journal.fail(channel.series, error)
+                    self._diagnostics.fail(publisher.series, error)
             self._options.record_means(time, heard)

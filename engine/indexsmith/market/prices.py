@@ -14,7 +14,7 @@ from indexsmith.market.actions import Actions
 from indexsmith.market.closes import Closes
 from indexsmith.market.currencies import Rates
 from indexsmith.market.instruments import Instruments
-from indexsmith.rulebook.basket_words import ACTIONS, CASH_ACTIONS
+from indexsmith.rulebook.basket_vocabulary import ACTIONS, CASH_ACTIONS
 
 RATE_MAX_AGE = 10
 """For how many days a rate serves to convert the terms of an action into the listing currency."""

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from indexsmith.days import NO_DAY
 from indexsmith.errors import DataError, Location, suggest
-from indexsmith.market.reading.cells import ArrayCells, Cells, Distinct, Flags, Floats, Ints, Texts
-from indexsmith.market.reading.grid import KEY_COLUMNS, name_columns
-from indexsmith.market.reading.sheet import Sheet
+from indexsmith.readers.cells import ArrayCells, Cells, Distinct, Flags, Floats, Ints, Texts
+from indexsmith.readers.grid import KEY_COLUMNS, name_columns
+from indexsmith.readers.sheet import Sheet
 
 Column: TypeAlias = Sequence[Any] | NDArray[Any] | Texts
 

@@ -1,7 +1,7 @@
 """YAML to immutable, checked methodologies: inheritance, variants and dated versions."""
 
 from indexsmith.rulebook.basket import BasketRules
-from indexsmith.rulebook.catalogue import RuleNames, Shelf, catalogue_paths
+from indexsmith.rulebook.catalogue import RuleLoader, RuleNames, catalogue_paths
 from indexsmith.rulebook.derived import DerivedRules
 from indexsmith.rulebook.methodology import Methodology, Series
 from indexsmith.rulebook.rules import Rules
@@ -10,9 +10,9 @@ __all__ = [
     "BasketRules",
     "DerivedRules",
     "Methodology",
+    "RuleLoader",
     "RuleNames",
     "Rules",
     "Series",
-    "Shelf",
     "catalogue_paths",
 ]

@@ -8,7 +8,7 @@ from indexsmith.documents import Map
 from indexsmith.language import Expression
 from indexsmith.rulebook import basket
 from indexsmith.rulebook.attributes import read_attributes
-from indexsmith.rulebook.basket_words import BasketWords, basket_words
+from indexsmith.rulebook.basket_vocabulary import BasketVocabulary, basket_vocabulary
 from indexsmith.rulebook.linearity import check_problem
 from indexsmith.rulebook.reader import Reader, entries, section
 from indexsmith.rulebook.rules import CONSTANT, finish_reading, read_events, read_hours
@@ -30,9 +30,9 @@ _Take = TypeVar("_Take", Expression, Expression | None)
 
 def read_basket(reader: Reader, document: Map) -> basket.BasketRules:
     attributes = read_attributes(reader, document)
-    words = basket_words(attributes, reader.events)
+    words = basket_vocabulary(attributes, reader.events)
     reader.checker.contexts = words.every()
-    built_in = {name for context in basket_words({}, ()).every() for name in context.names}
+    built_in = {name for context in basket_vocabulary({}, ()).every() for name in context.names}
     for name in built_in & set(attributes):
         remedy = f"Give it another name, with `column: {name}`."
         reader.fault(f"`{name}` is a name of the engine.", remedy, document["data"].key_place(name))
@@ -73,7 +73,7 @@ def read_basket(reader: Reader, document: Map) -> basket.BasketRules:
     return rules
 
 
-def _selection(reader: Reader, rule: Map, words: BasketWords) -> basket.Selection:
+def _selection(reader: Reader, rule: Map, words: BasketVocabulary) -> basket.Selection:
     context = words.selection
     reader.need(rule, "at", "`selection`", "chaining")
     if ("take" in rule or "limits" in rule) and "ties" not in rule:
@@ -122,7 +122,7 @@ def _seats(reader: Reader, take: _Take, least: int) -> _Take:
     return take
 
 
-def _weighting(reader: Reader, rule: Map, words: BasketWords) -> basket.Weighting:
+def _weighting(reader: Reader, rule: Map, words: BasketVocabulary) -> basket.Weighting:
     context = words.selection
     if "by" in rule and "optimise" in rule:
         remedy = "`by: null` removes one that is inherited."
@@ -148,7 +148,7 @@ def _weighting(reader: Reader, rule: Map, words: BasketWords) -> basket.Weightin
     )
 
 
-def _limit(reader: Reader, cap: Map, words: BasketWords) -> Expression:
+def _limit(reader: Reader, cap: Map, words: BasketVocabulary) -> Expression:
     limit = reader.required(cap, "limit", words.selection, "number", "a cap", "10%", single=True)
     if (
         "limit" in cap
@@ -163,7 +163,7 @@ def _limit(reader: Reader, cap: Map, words: BasketWords) -> Expression:
     return limit
 
 
-def _optimisation(reader: Reader, rule: Map, words: BasketWords) -> basket.Optimisation:
+def _optimisation(reader: Reader, rule: Map, words: BasketVocabulary) -> basket.Optimisation:
     window = reader.required(rule, "window", CONSTANT, "duration", "`optimise`", "12 months")
     if window.kind == "duration" and window.constant is None:
         reader.fault(
@@ -193,7 +193,7 @@ def _optimisation(reader: Reader, rule: Map, words: BasketWords) -> basket.Optim
     return problem
 
 
-def _chaining(reader: Reader, rule: Map, words: BasketWords, level: Expression) -> basket.Chaining:
+def _chaining(reader: Reader, rule: Map, words: BasketVocabulary, level: Expression) -> basket.Chaining:
     reader.need(rule, "at", "`chaining`", "chaining")
     if "K" in level.names:
         reader.need(rule, "factor", "with `K` in the level formula, `chaining`", "round(level / interim, 7)")
@@ -207,7 +207,7 @@ def _chaining(reader: Reader, rule: Map, words: BasketWords, level: Expression) 
     )
 
 
-def _adjustments(reader: Reader, rule: Map, words: BasketWords) -> basket.Adjustments:
+def _adjustments(reader: Reader, rule: Map, words: BasketVocabulary) -> basket.Adjustments:
     update, limit = section(rule, "update"), section(rule, "distribution_limit")
     if "actions" in rule:
         reader.need(rule, "update", "`adjustments`", '{c: "round(c * factor, 6)"}')
@@ -232,7 +232,7 @@ def _adjustments(reader: Reader, rule: Map, words: BasketWords) -> basket.Adjust
     )
 
 
-def _change(reader: Reader, name: str, rule: Map, words: BasketWords) -> basket.Change:
+def _change(reader: Reader, name: str, rule: Map, words: BasketVocabulary) -> basket.Change:
     if not rule.get("after"):
         reader.need(rule, "when", "a change without `after`", 'country = "RU"')
     elif rule.get("successor") or rule.get("do") == "add":

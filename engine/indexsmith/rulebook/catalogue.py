@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from indexsmith.bundle import RULES
-from indexsmith.calendar import CalendarShelf
+from indexsmith.calendar import CalendarLoader
 from indexsmith.documents import Map
 from indexsmith.errors import Fault, Location, RuleError, UsageError, suggest
 from indexsmith.rulebook.derived import DerivedRules, Input
@@ -39,7 +39,7 @@ def catalogue_paths(*, examples: bool = True) -> dict[str, Path]:
     return {path.stem: path for path in rule_files(RULES) if examples or path.parent.name != "examples"}
 
 
-class Shelf:
+class RuleLoader:
     """Loads each methodology once. Those that it holds come before the catalogue's as parents of others."""
 
     def __init__(self, methodologies: Iterable[Methodology] = ()) -> None:
@@ -104,7 +104,7 @@ class Shelf:
     def read(self, path: Path) -> Methodology:
         if (key := path.resolve()) not in self._by_path:
             inherited = self.lineage.resolve(path)
-            calendars = CalendarShelf(inherited.calendar_folder)
+            calendars = CalendarLoader(inherited.calendar_folder)
             self._by_path[key] = Methodology(inherited.document, calendars, inherited.faults)
         return self._by_path[key]
 

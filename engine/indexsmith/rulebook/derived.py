@@ -11,8 +11,8 @@ from indexsmith.calendar import Duration
 from indexsmith.documents import Map
 from indexsmith.errors import Location, suggest
 from indexsmith.language import GENERAL, Context, Expression, Symbol
-from indexsmith.rulebook.basket_words import DATE, basket_words
-from indexsmith.rulebook.derived_words import LEVELS, MOMENT, OPTION_CHOICES, OPTIONS, WINDOWS
+from indexsmith.rulebook.basket_vocabulary import DATE, basket_vocabulary
+from indexsmith.rulebook.derived_vocabulary import LEVELS, MOMENT, OPTION_CHOICES, OPTIONS, WINDOWS
 from indexsmith.rulebook.reader import Reader, duration, entries, section
 from indexsmith.rulebook.rules import Rules, finish_reading, read_events, read_hours
 
@@ -132,7 +132,7 @@ def _input(reader: Reader, name: str, rule: Map, variant: str) -> Input:
     measure = None
     if "measure" in rule and reader.need(rule, "index", "a `measure`", "my-index"):
         # The measure speaks of the other index, so `Base` is that index's and not this one's.
-        words = basket_words({}, ()).measure
+        words = basket_vocabulary({}, ()).measure
         base = {"Base": Symbol("number", "The base level of the other index.")}
         context = Context(words.title, {**words.names, **base}, words.functions, words.choices)
         measure = reader.checker.formula(

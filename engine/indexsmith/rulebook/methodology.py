@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from indexsmith.calendar import Calendar, CalendarShelf, Schedule
+from indexsmith.calendar import Calendar, CalendarLoader, Schedule
 from indexsmith.calendar.definition import read_day
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.documents import Map, merged, pack, pruned, unpack
@@ -75,8 +75,8 @@ class Series:
 
     def schedule(self, rules: Rules, exchanges: tuple[str, ...] = ()) -> Schedule:
         """The rules' events on the index's calendar, or on the full sessions of `exchanges`."""
-        shelf = self.methodology.calendars
-        calendars = tuple(shelf.get(name, rules.cite("sessions").location) for name in exchanges)
+        loader = self.methodology.calendars
+        calendars = tuple(loader.get(name, rules.cite("sessions").location) for name in exchanges)
         key = (tuple(rules.events.items()), self.methodology.calendar, calendars)
         if key not in _schedules:
             calendar = Calendar.full_sessions(calendars) if calendars else self.methodology.calendar
@@ -88,7 +88,7 @@ class Methodology:
     """Built from a document with all that it inherits. Raises a `RuleError` with every fault in it."""
 
     def __init__(
-        self, document: Map, calendars: CalendarShelf, earlier_faults: tuple[Fault, ...] = ()
+        self, document: Map, calendars: CalendarLoader, earlier_faults: tuple[Fault, ...] = ()
     ) -> None:
         self.document, self.calendars = document, calendars
         own, reader = pruned(document), Reader({}, ())
@@ -142,7 +142,7 @@ class Methodology:
     @staticmethod
     def unpack(packed: Mapping[str, Any]) -> Methodology:
         calendars = {name: unpack(each) for name, each in packed["calendars"].items()}
-        return Methodology(unpack(packed["document"]), CalendarShelf(documents=calendars))
+        return Methodology(unpack(packed["document"]), CalendarLoader(documents=calendars))
 
     def _series(self, variant: str, outer: Reader) -> Series:
         entry = section(section(self.document, "variants"), variant)
@@ -191,7 +191,7 @@ class Methodology:
                 yield amendment.effective, document
 
 
-def _read_base(reader: Reader, document: Map, calendars: CalendarShelf) -> Base:
+def _read_base(reader: Reader, document: Map, calendars: CalendarLoader) -> Base:
     rule, days = section(document, "base"), {}
     if reader.need(document, "base", "an index", "{date: 2020-01-02, level: 100}"):
         reader.need(rule, "date", "`base`", "2020-01-02")

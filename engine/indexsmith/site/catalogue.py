@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from markupsafe import Markup
 
 from indexsmith.rulebook import Methodology
+from indexsmith.site.english import counted, long_date
 from indexsmith.site.facts import UNOFFICIAL, synthetic_notice
 from indexsmith.site.figures import Figures
 from indexsmith.site.markup import guide_link, heading, page, prose, tag
 from indexsmith.site.performance import calculated
-from indexsmith.site.words import counted, long_date
 
 _SEARCH = Markup(
     '<div class="finder"><input id="finder" type="search" placeholder="Find by name, ISIN or alpha code" '

@@ -17,11 +17,11 @@ from indexsmith.language import Expression
 from indexsmith.language.mathml import chain, identifier, is_short
 from indexsmith.language.syntax import Call, Defined, Name, Node, bare, constants, walk
 from indexsmith.rulebook import Rules
+from indexsmith.site.english import capital, places, sentence, spaced
 from indexsmith.site.logic import truth
 from indexsmith.site.markup import NOTHING, fill, heading, joined, prose, tag
 from indexsmith.site.phrasing import Phraser
 from indexsmith.site.terms import BY_VARIANT, Term, Terms, math, terms_in
-from indexsmith.site.words import capital, places, sentence, spaced
 
 Keys: TypeAlias = tuple[str | int, ...]
 """The way to a part of the rule's document."""

@@ -15,8 +15,8 @@ from markupsafe import Markup
 
 from indexsmith.days import Day, month_start, to_date
 from indexsmith.exact import Floats, Ints
+from indexsmith.site.english import month_name, percent
 from indexsmith.site.markup import joined, tag
-from indexsmith.site.words import month_name, percent
 
 _BOX = 1000
 _COLUMNS = 320  # a line keeps its lowest and its highest point in each

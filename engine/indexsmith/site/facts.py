@@ -12,11 +12,11 @@ from indexsmith.rulebook.counts import counts_give_weights
 from indexsmith.rulebook.reader import section
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.chapters.dates import calendar_name, hours, recurrence
+from indexsmith.site.english import amount, capital, listed, long_date, spaced
 from indexsmith.site.figures import Figures
 from indexsmith.site.markup import NOTHING, fill, guide_link, joined, prose, table, tag
 from indexsmith.site.phrasing import literal
 from indexsmith.site.terms import Terms
-from indexsmith.site.words import amount, capital, listed, long_date, spaced
 
 UNOFFICIAL = "This site is no official publication of the indices' owners."
 SYNTHETIC = (

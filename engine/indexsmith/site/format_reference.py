@@ -10,8 +10,8 @@ from typing import Any
 from markupsafe import Markup
 
 from indexsmith.bundle import SCHEMAS
+from indexsmith.site.english import listed
 from indexsmith.site.markup import fill, heading, joined, page, prose, tag
-from indexsmith.site.words import listed
 
 _FILES = {"methodology": "Rule files", "calendar": "Calendar files", "test": "Test files"}
 _EVERYWHERE = ("section", "interpretation")

@@ -10,15 +10,15 @@ from markupsafe import Markup
 from indexsmith.days import Day, month_start, to_date
 from indexsmith.language.syntax import Defined, walk
 from indexsmith.rulebook import BasketRules, Methodology, Series
-from indexsmith.rulebook.needs import needs
+from indexsmith.rulebook.requirements import needs
 from indexsmith.site import facts, versions
 from indexsmith.site.chapter import at, interpretations, written
 from indexsmith.site.chapters import chapters
+from indexsmith.site.english import capital, month_name, spaced
 from indexsmith.site.figures import Figures
 from indexsmith.site.markup import fill, heading, joined, page, prose, table, tag
 from indexsmith.site.performance import calculated, performance
 from indexsmith.site.terms import HOMES
-from indexsmith.site.words import capital, month_name, spaced
 
 
 def guide(methodology: Methodology, figures: Figures | None, today: Day) -> str:

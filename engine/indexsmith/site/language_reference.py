@@ -9,11 +9,11 @@ from markupsafe import Markup
 from indexsmith.language import AGGREGATES, GENERAL, TRAILING, Context, Function, Symbol
 from indexsmith.language.mathml import typeset
 from indexsmith.language.parser import parse
-from indexsmith.rulebook.basket_words import DATE, basket_words
-from indexsmith.rulebook.derived_words import LEVELS, MOMENT, OPTIONS
+from indexsmith.rulebook.basket_vocabulary import DATE, basket_vocabulary
+from indexsmith.rulebook.derived_vocabulary import LEVELS, MOMENT, OPTIONS
+from indexsmith.site.english import listed, sentence
 from indexsmith.site.markup import fill, heading, joined, page, prose, table, tag
 from indexsmith.site.terms import math
-from indexsmith.site.words import listed, sentence
 
 VALUES = {
     "number": ("0.085", "1_000_000", "1e9", "10%"),
@@ -56,7 +56,7 @@ def _blocks() -> Iterator[str]:
         [tag("code", text), math(typeset(parse(text))), prose(about)] for text, about in OPERATORS.items()
     )
     yield table(("Written", "In a guide", "Meaning"), rows)
-    contexts = basket_words({}, ()).every()
+    contexts = basket_vocabulary({}, ()).every()
     yield from _functions(contexts)
     yield heading(2, "Names in a basket")
     yield (

@@ -12,9 +12,9 @@ from indexsmith.calculation.job import Job
 from indexsmith.days import to_day
 from indexsmith.documents import plain
 from indexsmith.errors import Fault, IndexsmithError
-from indexsmith.market.folder import read_folder
 from indexsmith.market.market import Market
 from indexsmith.market.table import Tables
+from indexsmith.readers.folder import read_folder
 from indexsmith.rulebook import Methodology
 from indexsmith.site.figures import Figures, Restated
 
@@ -51,7 +51,7 @@ def from_data(jobs: Sequence[Job], folder: Path, progress: Progress | None) -> t
 
 def from_store(named: Sequence[Methodology], path: Path) -> tuple[list[Methodology], Figures, list[Fault]]:
     """The store's figures for the indices `named`, or for all that it has, and the rules behind them."""
-    from indexsmith.ledger import open_store
+    from indexsmith.publication import open_store
 
     with open_store(path) as store, store.reading():
         jobs = store.jobs()

@@ -15,10 +15,10 @@ from indexsmith.days import add_months, month_start, to_date, to_day
 from indexsmith.exact import fixed, written
 from indexsmith.rulebook import Methodology, Series
 from indexsmith.site import chart, returns
+from indexsmith.site.english import capital, counted, long_date, percent, spaced
 from indexsmith.site.figures import Figures, Levels
 from indexsmith.site.markup import NOTHING, fill, heading, joined, table, tag
 from indexsmith.site.phrasing import action_name
-from indexsmith.site.words import capital, counted, long_date, percent, spaced
 
 _VOLATILITY_WINDOW = 63
 _SHOWN_MEMBERS, _MOST_MEMBERS = 10, 200

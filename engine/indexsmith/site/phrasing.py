@@ -21,10 +21,10 @@ from indexsmith.language.syntax import (
     children,
     constants,
 )
+from indexsmith.site.english import amount, article, day_name, listed, long_date, month_name, places, spaced
 from indexsmith.site.logic import settled, truth, unfolded
 from indexsmith.site.markup import fill, joined
 from indexsmith.site.terms import BY_VARIANT, Term, Terms, terms_in
-from indexsmith.site.words import amount, article, day_name, listed, long_date, month_name, places, spaced
 
 _NOUNS = {
     "date": "the day",

@@ -10,8 +10,8 @@ from indexsmith.documents import plain
 from indexsmith.rulebook import Methodology, Rules, Series
 from indexsmith.site.chapter import Statement, blocks, interpretations
 from indexsmith.site.chapters import chapters
+from indexsmith.site.english import listed, long_date, sentence
 from indexsmith.site.markup import fill, heading, joined, prose, tag
-from indexsmith.site.words import listed, long_date, sentence
 
 
 def lead_series(methodology: Methodology) -> Series:

@@ -8,16 +8,16 @@ from fractions import Fraction
 
 import numpy as np
 
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.scopes import Members, Terms
-from indexsmith.calculation.basket.setting import Setting
 from indexsmith.days import Day
 from indexsmith.errors import DataError
 from indexsmith.exact import Flags, Ints, Num, positions
 from indexsmith.language import Scope
 from indexsmith.market.actions import type_mask
 from indexsmith.rulebook.basket import Treatment
-from indexsmith.rulebook.basket_words import ACTIONS, CASH_ACTIONS, PRICE_ACTIONS
+from indexsmith.rulebook.basket_vocabulary import ACTIONS, CASH_ACTIONS, PRICE_ACTIONS
 
 SPIN_OFF = ACTIONS.index("spin_off")
 
@@ -49,20 +49,20 @@ class Step:
         return np.zeros(len(self.members), bool) if self.spill is None else self.spill.value != 1
 
 
-def touching(setting: Setting, holdings: Holdings, after: Day, until: Day) -> Ints:
+def touching(context: Context, holdings: Holdings, after: Day, until: Day) -> Ints:
     """The rows of the actions that move a member's price between two closes."""
-    actions = setting.market.actions
+    actions = context.market.actions
     rows = actions.between(after, until)
     found, member = positions(holdings.ids, actions.ids[rows])
     live = ~(holdings["frozen"].value[found] < actions.days[rows])
     return rows[member & live & _PRICE_ACTIONS[actions.types[rows]]]
 
 
-def treatments(setting: Setting, rows: Ints, day: Day) -> dict[int, tuple[Treatment, bool]]:
+def treatments(context: Context, rows: Ints, day: Day) -> dict[int, tuple[Treatment, bool]]:
     """For each type among `rows`, its rule and whether this variant adjusts for it."""
-    actions, found = setting.market.actions, {}
+    actions, found = context.market.actions, {}
     for code in np.flatnonzero(np.bincount(actions.types[rows])).tolist():
-        if not (treatment := setting.rules.adjustments.treatments.get(ACTIONS[code])):
+        if not (treatment := context.rules.adjustments.treatments.get(ACTIONS[code])):
             row = int(rows[(actions.types[rows] == code).argmax()])
             remedy = f"Add `{ACTIONS[code]}` under `adjustments.actions`; `applies: false` ignores it."
             raise DataError(
@@ -70,25 +70,25 @@ def treatments(setting: Setting, rows: Ints, day: Day) -> dict[int, tuple[Treatm
                 remedy,
                 actions.locate(row),
             )
-        found[code] = treatment, treatment.applies.one(Scope(day, setting.schedule))
+        found[code] = treatment, treatment.applies.one(Scope(day, context.schedule))
     return found
 
 
 class _Events:
     """The sums and products of the terms of each member's actions of one day."""
 
-    def __init__(self, setting: Setting, rows: Ints, day: Day) -> None:
-        actions = setting.market.actions
-        self._setting, self._rows, self._day = setting, rows, day
+    def __init__(self, context: Context, rows: Ints, day: Day) -> None:
+        actions = context.market.actions
+        self._context, self._rows, self._day = context, rows, day
         opens = np.append(True, (np.diff(actions.days[rows]) != 0) | (np.diff(actions.ids[rows]) != 0))
         self._event_of, self.first_rows = np.cumsum(opens) - 1, rows[opens]
-        self.scope = Terms(setting, self.first_rows, day)
+        self.scope = Terms(context, self.first_rows, day)
         self.types = np.zeros(self.scope.size, np.int64)
         self._parts: list[tuple[Treatment, bool, Ints, Num | None, Num | None]] = []
         self._refuse_excess()
 
     def _refuse_excess(self) -> None:
-        market = self._setting.market
+        market = self._context.market
         if not (cash := _CASH[market.actions.types[self._rows]]).any():
             return
         paid = market.prices.term("amount", self._rows[cash]).totals(self._event_of[cash], self.scope.size)
@@ -103,11 +103,11 @@ class _Events:
             )
 
     def read(self, code: int, treatment: Treatment, applied: bool) -> None:
-        ours = self._setting.market.actions.types[self._rows] == code
+        ours = self._context.market.actions.types[self._rows] == code
         terms = (
             self.scope
             if len(self._rows) == self.scope.size == ours.sum()
-            else Terms(self._setting, self._rows[ours], self._day)
+            else Terms(self._context, self._rows[ours], self._day)
         )
         markdown, ratio = (
             None if part is None else part.numbers(terms) for part in (treatment.markdown, treatment.ratio)
@@ -142,13 +142,13 @@ class _Events:
         return self.scope.plus(markdown=markdown, ratio=ratio)
 
 
-def steps(setting: Setting, holdings: Holdings, rows: Ints, day: Day) -> Iterator[Step]:
+def steps(context: Context, holdings: Holdings, rows: Ints, day: Day) -> Iterator[Step]:
     """The factors of some actions of members: each member's first event, then its second, and so on."""
     if not len(rows):
         return
-    rule, fixed, events = setting.rules.adjustments, Scope(day, setting.schedule), _Events(setting, rows, day)
+    rule, fixed, events = context.rules.adjustments, Scope(day, context.schedule), _Events(context, rows, day)
     limit = rule.limit.one(fixed) if rule.limit and rule.limit_applies.one(fixed) else None
-    for code, (treatment, applied) in treatments(setting, rows, day).items():
+    for code, (treatment, applied) in treatments(context, rows, day).items():
         if applied or (limit and treatment.distribution):
             events.read(code, treatment, applied)
     if not events.chosen():
@@ -159,7 +159,7 @@ def steps(setting: Setting, holdings: Holdings, rows: Ints, day: Day) -> Iterato
         if (parts := events.chosen(**properties)) not in factors:
             scope = events.combined(parts)
             factors[parts] = numbers = rule.factor.numbers(scope) if parts else Num.full(scope.size, 1)
-            _refuse_unless_positive(setting, numbers, events.first_rows)
+            _refuse_unless_positive(context, numbers, events.first_rows)
         return factors[parts]
 
     members = positions(holdings.ids, events.scope.ids)[0]
@@ -173,7 +173,7 @@ def steps(setting: Setting, holdings: Holdings, rows: Ints, day: Day) -> Iterato
         if events.chosen(applied=True) != events.chosen(applied=True, own=True):
             spill = factor(applied=True).take(now) / own
         kept = own if rule.places is None else own.rounded(rule.places)
-        _refuse_unless_positive(setting, kept, events.first_rows[now])
+        _refuse_unless_positive(context, kept, events.first_rows[now])
         if limit:
             before, every = distributed.take(members[now]), factor(distribution=True).take(now)
             after = (before * every.rounded(places)).rounded(places)
@@ -183,7 +183,7 @@ def steps(setting: Setting, holdings: Holdings, rows: Ints, day: Day) -> Iterato
                 excess = _excess(reinvested, every, before, limit, over)
                 kept = Num.where(excess.value == 1, kept, own / excess)
                 spill = excess if spill is None else spill * excess
-        terms = Members(setting, events.scope.ids[now], day, days=events.scope.get("ex_date")[now])
+        terms = Members(context, events.scope.ids[now], day, days=events.scope.get("ex_date")[now])
         terms = terms.plus(**{name: scope.get(name).take(now) for name in ("p", "markdown", "ratio")})
         ex_days = events.scope.get("ex_date")[now]
         yield Step(
@@ -191,9 +191,9 @@ def steps(setting: Setting, holdings: Holdings, rows: Ints, day: Day) -> Iterato
         )
 
 
-def _refuse_unless_positive(setting: Setting, factors: Num, rows: Ints) -> None:
+def _refuse_unless_positive(context: Context, factors: Num, rows: Ints) -> None:
     if (bad := ~(factors.value > 0)).any():
-        actions, row = setting.market.actions, int(rows[bad.argmax()])
+        actions, row = context.market.actions, int(rows[bad.argmax()])
         cause = f"{actions.describe(row)} gives the factor {factors.value[bad][0]:g}."
         remedy = "A factor is above zero at the places that the rule keeps. Check the terms."
         raise DataError(cause, remedy, actions.locate(row))
@@ -206,12 +206,12 @@ def _excess(reinvested: Num, every: Num, before: Num, limit: Fraction, over: Fla
     return Num.where(over & (reinvested.compared(allowed) > 0), reinvested / allowed, 1)
 
 
-def updated(setting: Setting, holdings: Holdings, step: Step) -> Holdings:
+def updated(context: Context, holdings: Holdings, step: Step) -> Holdings:
     """The holdings after a step."""
     before = {name: holdings[name].take(step.members) for name in ("q", "ff", "c")}
     scope, columns = step.events.plus(factor=step.factor, **before), {"distributed": step.distributed}
     if step.types.any():
-        for name, update in setting.rules.adjustments.update.items():
+        for name, update in context.rules.adjustments.update.items():
             after = Num.where(step.types > 0, update.numbers(scope), before[name])
             columns[name] = holdings[name].put(step.members, after.settled())
     return holdings.changed(**columns)

@@ -10,11 +10,11 @@ import numpy as np
 from indexsmith.calculation.basket.capping import percent
 from indexsmith.calculation.basket.changes import Swap
 from indexsmith.calculation.basket.composition import Composition
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Chained, Changed
 from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.basket.weighting import counts, counts_follow, not_negative
 from indexsmith.calculation.records import Noted, Record, Warned
 from indexsmith.days import iso
@@ -28,8 +28,8 @@ _MARKS = {"freeze": "frozen", "zero when unpriced": "zero"}
 class Chainer:
     """Changes a position at its close."""
 
-    def __init__(self, setting: Setting, position: Position) -> None:
-        self.setting, self.position, self.rules = setting, position, setting.rules
+    def __init__(self, context: Context, position: Position) -> None:
+        self.context, self.position, self.rules = context, position, context.rules
 
     @property
     def _levels(self) -> dict[str, Value]:
@@ -37,7 +37,7 @@ class Chainer:
 
     def regular(self, composition: Composition, reason: str) -> Iterator[Record]:
         position, weights = self.position, composition.weights
-        q = counts(self.setting, weights, position.day, self._levels)
+        q = counts(self.context, weights, position.day, self._levels)
         columns = {"q": q, "ff": weights.free_float}
         if "previous_basis" in self.rules.names:
             columns["basis"] = weights.basis.settled()
@@ -46,7 +46,7 @@ class Chainer:
         if composition.review:
             position.cutoff, position.reviewed = composition.review.cutoff, position.day
         yield from self._notes(composition)
-        if not counts_follow(self.setting, weights, q, position.day):
+        if not counts_follow(self.context, weights, q, position.day):
             cause = f"the counts of {iso(position.day)} do not give the weights that `weighting` asks for."
             remedy = "Give `count: round(weight / price * 1e9, 2)` and `free_float: null`, or the like."
             yield Warned(position.day, Fault(cause, remedy, self.rules.weighting.count.location), "counts")
@@ -101,15 +101,15 @@ class Chainer:
 
     def _scope(self, spill: Num | None = None) -> Members:
         position = self.position
-        local = position.holdings.local_prices(self.setting, position.day)[0]
-        scope = position.holdings.scope(self.setting, position.day, local, K=position.K)
+        local = position.holdings.local_prices(self.context, position.day)[0]
+        scope = position.holdings.scope(self.context, position.day, local, K=position.K)
         return scope if spill is None else scope.plus(p=scope.get("p") / spill)
 
     def _entered(self, holdings: Holdings) -> Holdings:
         """With `p0` and `q0`, which are fixed when an instrument first enters."""
         position, rule = self.position, self.rules.chaining
         if (new := ~positions(position.entries.ids, holdings.ids)[1]).any():
-            scope = Members(self.setting, holdings.ids[new], position.day, {"q": holdings["q"].take(new)})
+            scope = Members(self.context, holdings.ids[new], position.day, {"q": holdings["q"].take(new)})
             bases = {"p0": rule.p0.numbers(scope).settled(), "q0": rule.q0.numbers(scope).settled()}
             position.entries = position.entries.plus(Holdings(scope.ids, bases))
         return holdings.changed(
@@ -125,10 +125,10 @@ class Chainer:
         values = dict.fromkeys(("leaver_p", "leaver_q", "leaver_ff", "leaver_c"), None) | self._levels
         if len(leaver):
             last = leaver.scope(
-                self.setting, position.day, leaver.local_prices(self.setting, position.day)[0]
+                self.context, position.day, leaver.local_prices(self.context, position.day)[0]
             )
             values |= {f"leaver_{name}": last.get(name).exact(0) for name in ("p", "q", "ff", "c")}
-        scope = Members(self.setting, np.array([swap.entrant]), position.day, values)
+        scope = Members(self.context, np.array([swap.entrant]), position.day, values)
         q = not_negative(change.count, change.count.numbers(scope), scope, "count").settled()
         entrant = Holdings.entering(
             scope.ids, q=q, ff=self.rules.weighting.free_float.numbers(scope).settled()
@@ -141,7 +141,7 @@ class Chainer:
         position.holdings = position.holdings.plus(self._entered(entrant))
 
     def _name(self, instrument: int) -> str:
-        return self.setting.market.instruments.ids[instrument]
+        return self.context.market.instruments.ids[instrument]
 
     def _note(self, swap: Swap) -> Changed:
         notice = swap.notice

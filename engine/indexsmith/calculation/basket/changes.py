@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.selection import Seats, review
-from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.records import Warned
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.errors import Fault
@@ -21,7 +21,7 @@ from indexsmith.market.lists import Decision
 from indexsmith.market.market import Market
 from indexsmith.rulebook import BasketRules, Series
 from indexsmith.rulebook.basket import Change
-from indexsmith.rulebook.basket_words import ACTIONS, ENDING_ACTIONS
+from indexsmith.rulebook.basket_vocabulary import ACTIONS, ENDING_ACTIONS
 
 
 @dataclass(frozen=True, order=True)
@@ -123,11 +123,11 @@ def _triggers(
 
 
 def unheeded(
-    setting: Setting, members: Ints, decisions: Sequence[Decision], after: Day, until: Day
+    context: Context, members: Ints, decisions: Sequence[Decision], after: Day, until: Day
 ) -> Iterator[Warned]:
     """Warnings of ended listings and of decisions, between two closes, that change nothing."""
-    actions, names = setting.market.actions, setting.market.instruments.ids
-    heeded = {trigger for change in setting.rules.changes for trigger in change.after}
+    actions, names = context.market.actions, context.market.instruments.ids
+    heeded = {trigger for change in context.rules.changes for trigger in change.after}
     remedy = "If it should, name it under `after` in one of the rule's `changes`."
     if len(actions.notices):
         rows = actions.notices[
@@ -148,16 +148,16 @@ def unheeded(
                 yield Warned(each.day, Fault(cause, remedy))
 
 
-def standing(setting: Setting, ids: Ints, day: Day) -> Iterator[Notice]:
+def standing(context: Context, ids: Ints, day: Day) -> Iterator[Notice]:
     """The notices of the changes that ask a condition of each member at a regular chaining."""
-    for order, change in enumerate(setting.rules.changes):
+    for order, change in enumerate(context.rules.changes):
         if change.when and not change.after:
-            for instrument in ids[change.when.flags(Members(setting, ids, day))].tolist():
+            for instrument in ids[change.when.flags(Members(context, ids, day))].tolist():
                 yield Notice(day, order, instrument, -1, day, "its condition holds", change)
 
 
 def swaps(
-    setting: Setting, ids: Ints, notices: Sequence[Notice], day: Day, excluded: dict[int, str]
+    context: Context, ids: Ints, notices: Sequence[Notice], day: Day, excluded: dict[int, str]
 ) -> list[Swap]:
     """What the notices do to the members `ids` at the close of `day`."""
     members, made = set(ids.tolist()), []
@@ -169,14 +169,14 @@ def swaps(
         if (
             change.after
             and change.when
-            and not change.when.flags(Members(setting, np.array([instrument]), day))[0]
+            and not change.when.flags(Members(context, np.array([instrument]), day))[0]
         ):
             continue
         swap = Swap(notice, -1, -1)
         if change.do == "add" and instrument not in leaving and instrument not in excluded:
             swap = Swap(notice, -1, instrument)
         elif change.do == "remove":
-            entrant = _successor(setting, notice, members - {instrument}, leaving, set(excluded), day)
+            entrant = _successor(context, notice, members - {instrument}, leaving, set(excluded), day)
             if entrant >= 0 or not change.keeps_without_successor:
                 swap = Swap(notice, instrument, entrant)
         members = (members | {swap.entrant}) - {swap.leaver, -1}
@@ -185,7 +185,7 @@ def swaps(
 
 
 def _successor(
-    setting: Setting, notice: Notice, staying: set[int], gone: set[int], excluded: set[int], day: Day
+    context: Context, notice: Notice, staying: set[int], gone: set[int], excluded: set[int], day: Day
 ) -> int:
     """`gone` has notice to leave on the same day. A company that is named may be one of the `excluded`."""
     barred = gone | excluded
@@ -193,29 +193,29 @@ def _successor(
         if (
             source == "named"
             and notice.successor not in {-1, *staying, *gone}
-            and not Members(setting, np.array([notice.successor]), day).get("ended")[0]
+            and not Members(context, np.array([notice.successor]), day).get("ended")[0]
         ):
             return notice.successor
         if (
             source == "next"
-            and (found := _next_in_ranking(setting, notice.change, staying, barred, day)) >= 0
+            and (found := _next_in_ranking(context, notice.change, staying, barred, day)) >= 0
         ):
             return found
     return -1
 
 
-def _next_in_ranking(setting: Setting, change: Change, staying: set[int], barred: set[int], day: Day) -> int:
-    ranked_at = day if setting.cutoff is None else setting.cutoff
-    listed_on = None if setting.reviewed is None else setting.calendar.shift(setting.reviewed, 1)
+def _next_in_ranking(context: Context, change: Change, staying: set[int], barred: set[int], day: Day) -> int:
+    ranked_at = day if context.cutoff is None else context.cutoff
+    listed_on = None if context.reviewed is None else context.calendar.shift(context.reviewed, 1)
     if change.ranked_at:
-        asked = change.ranked_at.one(_Dates(day, setting.schedule))
-        ranked_at, listed_on = max(min(day, asked), setting.market.closes.first), None
-    ranking = review(replace(setting, cutoff=ranked_at, listed_on=listed_on), ranked_at, {}).ranking.tolist()
+        asked = change.ranked_at.one(_Dates(day, context.schedule))
+        ranked_at, listed_on = max(min(day, asked), context.market.closes.first), None
+    ranking = review(replace(context, cutoff=ranked_at, listed_on=listed_on), ranked_at, {}).ranking.tolist()
     waiting = [instrument for instrument in ranking if instrument not in staying and instrument not in barred]
-    scope = Members(setting, np.array(sorted({*staying, *waiting}), np.int64), day)
+    scope = Members(context, np.array(sorted({*staying, *waiting}), np.int64), day)
     position = {instrument: n for n, instrument in enumerate(scope.ids.tolist())}
     fit = change.successor_where.flags(scope) if change.successor_where else np.ones(scope.size, bool)
-    seats = Seats(setting.rules.selection, scope)
+    seats = Seats(context.rules.selection, scope)
     for instrument in staying:
         seats.fill(position[instrument])
     return next((each for each in waiting if fit[position[each]] and not seats.refusal(position[each])), -1)

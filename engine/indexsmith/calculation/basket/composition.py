@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from indexsmith.calculation.basket.changes import Notice, Swap, standing, swaps
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.selection import Review, review
-from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.basket.weighting import Weights, weigh
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError
@@ -37,9 +37,9 @@ Compositions = dict[Hashable, Composition]
 """Kept from one variant of an index to the next, so that each is worked out once."""
 
 
-def scheduled(setting: Setting, day: Day) -> Dates:
+def scheduled(context: Context, day: Day) -> Dates:
     """The dates of the regular chaining on `day`, kept within the days that the market knows."""
-    schedule, rules, market = setting.schedule, setting.rules, setting.market
+    schedule, rules, market = context.schedule, context.rules, context.market
 
     def last(event: str | None) -> Day:
         return min(max(schedule.previous(event, day), market.closes.first) if event else day, market.horizon)
@@ -57,58 +57,58 @@ def exclusions(decisions: Sequence[Decision], first_day: Day, known: Day) -> dic
 
 
 def compose(
-    setting: Setting,
+    context: Context,
     dates: Dates,
     notices: Sequence[Notice],
     excluded: dict[int, str],
     shared: Compositions | None,
 ) -> Composition:
-    """`setting` has the rule's own currency, and the members that could stay."""
+    """`context` has the rule's own currency, and the members that could stay."""
     if shared is None:
-        return _compose(setting, dates, notices, excluded)
-    rules, basis = setting.rules, b"" if setting.basis is None else setting.basis.value.tobytes()
+        return _compose(context, dates, notices, excluded)
+    rules, basis = context.rules, b"" if context.basis is None else context.basis.value.tobytes()
     method = (
         rules.selection,
         rules.weighting,
         rules.changes,
         tuple(rules.attributes.values()),
-        setting.schedule,
+        context.schedule,
     )
-    portfolio = setting.members.tobytes(), basis, setting.cutoff, setting.reviewed
+    portfolio = context.members.tobytes(), basis, context.cutoff, context.reviewed
     key = dates, portfolio, method, rules.currency, rules.price_places, rules.rate_max_age
     if (found := shared.get(key)) is None:
-        found = shared[key] = _compose(setting, dates, notices, excluded)
+        found = shared[key] = _compose(context, dates, notices, excluded)
     return found
 
 
 def _compose(
-    setting: Setting, dates: Dates, notices: Sequence[Notice], excluded: dict[int, str]
+    context: Context, dates: Dates, notices: Sequence[Notice], excluded: dict[int, str]
 ) -> Composition:
-    ids, held, day = setting.members, None, dates.chaining
+    ids, held, day = context.members, None, dates.chaining
     if dates.cutoff is not None:
-        setting = replace(setting, cutoff=dates.cutoff, reviewed=day)
-        held = review(setting, dates.cutoff, excluded, initial=dates.initial)
+        context = replace(context, cutoff=dates.cutoff, reviewed=day)
+        held = review(context, dates.cutoff, excluded, initial=dates.initial)
         ids = held.ids[held.selected]
-    made = swaps(setting, ids, [*notices, *standing(setting, ids, day)], day, excluded)
+    made = swaps(context, ids, [*notices, *standing(context, ids, day)], day, excluded)
     for swap in made:
         ids = np.sort(np.append(ids[ids != swap.leaver], [swap.entrant] if swap.entrant >= 0 else ids[:0]))
     if not len(ids):
-        raise _no_members(setting, dates, held)
-    return Composition(held, made, weigh(setting, ids, dates.fixing, day))
+        raise _no_members(context, dates, held)
+    return Composition(held, made, weigh(context, ids, dates.fixing, day))
 
 
-def _no_members(setting: Setting, dates: Dates, held: Review | None) -> DataError:
-    rule, cause = setting.rules.selection, f"the index has no members on {iso(dates.chaining)}"
+def _no_members(context: Context, dates: Dates, held: Review | None) -> DataError:
+    rule, cause = context.rules.selection, f"the index has no members on {iso(dates.chaining)}"
     wanted = rule.initial if dates.initial and rule.initial else rule.where
     if held and not len(held.ids) and wanted:
         remedy = "Give the data what this formula reads."
-        if "member_of" in wanted.functions and setting.listed_on is not None:
-            remedy += f" A list is read for {iso(setting.listed_on)}, the first day of the new weights."
+        if "member_of" in wanted.functions and context.listed_on is not None:
+            remedy += f" A list is read for {iso(context.listed_on)}, the first day of the new weights."
         return DataError(f"{cause}: no instrument meets `{wanted.text}`.", remedy, wanted.location)
     counted = Counter(held.reasons.take(~held.selected).tolist() if held else ())
     why = "; ".join(f"{count} out because {reason}" for reason, count in counted.most_common(3))
     return DataError(
         f"{cause}: {why or 'none is left'}.",
         "Check that the data reaches back to this day, or start later with --start and --level.",
-        setting.rules.cite("selection").location,
+        context.rules.cite("selection").location,
     )

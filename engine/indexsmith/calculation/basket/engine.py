@@ -15,9 +15,9 @@ import numpy as np
 from indexsmith.calculation.basket import adjustments, changes, composition, runs, start, valuation
 from indexsmith.calculation.basket.chaining import Chainer
 from indexsmith.calculation.basket.composition import Composition, Compositions, Dates
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.job import Job, Opening, State
 from indexsmith.calculation.records import Record
 from indexsmith.days import LAST_DAY, Day, month_start, to_date
@@ -62,22 +62,22 @@ class Basket:
             yield from self._begin()
             yield from self.advance(until)
 
-    def setting(self, day: Day) -> Setting:
+    def context(self, day: Day) -> Context:
         """The rules in force on a day, with the portfolio as it stands."""
         rules, position, holdings = self.series.at(day), self.position, self.position.holdings
         assert isinstance(rules, BasketRules)
         schedule = self.series.schedule(rules)
-        setting = Setting(self.market, rules, self.calendar, schedule, self.series.currency, holdings.ids)
+        context = Context(self.market, rules, self.calendar, schedule, self.series.currency, holdings.ids)
         if not len(holdings):
-            return setting
+            return context
         if rules.sessions_of:
-            exchanges = position.exchanges if day <= position.exchanges_until else self._exchanges(setting)
+            exchanges = position.exchanges if day <= position.exchanges_until else self._exchanges(context)
             schedule = self.series.schedule(rules, exchanges)
         cutoff, reviewed = position.cutoff, position.reviewed
-        return replace(setting, schedule=schedule, basis=holdings["basis"], cutoff=cutoff, reviewed=reviewed)
+        return replace(context, schedule=schedule, basis=holdings["basis"], cutoff=cutoff, reviewed=reviewed)
 
-    def _exchanges(self, setting: Setting) -> tuple[str, ...]:
-        of, members = setting.rules.sessions_of, Members(setting, setting.members, self.position.day)
+    def _exchanges(self, context: Context) -> tuple[str, ...]:
+        of, members = context.rules.sessions_of, Members(context, context.members, self.position.day)
         return tuple(sorted(set(of.labels(members).tolist()))) if of else ()
 
     # The start
@@ -92,10 +92,10 @@ class Basket:
         if self._history_end() != LAST_DAY:
             position.level = position.exact_level = self._scaled_start()
         yield from start.warnings(self.job, self.market.closes)
-        setting = self._at_chaining(day)
-        yield from valuation.publish_start(setting, position)
-        first = self.composition(start.dates(self.job, setting, day))
-        yield from Chainer(setting, position).regular(first, "start")
+        context = self._at_chaining(day)
+        yield from valuation.publish_start(context, position)
+        first = self.composition(start.dates(self.job, context, day))
+        yield from Chainer(context, position).regular(first, "start")
 
     def _scaled_start(self) -> Fraction:
         """The level from which the history before the base date arrives at the base level."""
@@ -109,41 +109,41 @@ class Basket:
 
     # A regular chaining
 
-    def _at_chaining(self, day: Day) -> Setting:
-        return replace(self.setting(day), chaining_day=day, listed_on=self.calendar.shift(day, 1))
+    def _at_chaining(self, day: Day) -> Context:
+        return replace(self.context(day), chaining_day=day, listed_on=self.calendar.shift(day, 1))
 
     def next_chaining(self, day: Day) -> Dates:
         """The dates of the first regular chaining on or after a day."""
         while True:
-            setting, amended = self.setting(day), self.series.next_amendment(day)
-            chaining = min(setting.schedule.next(event, day) for event in _chaining_events(setting))
+            context, amended = self.context(day), self.series.next_amendment(day)
+            chaining = min(context.schedule.next(event, day) for event in _chaining_events(context))
             if chaining < amended:
-                return composition.scheduled(setting, chaining)
+                return composition.scheduled(context, chaining)
             day = amended
 
     def composition(self, dates: Dates) -> Composition:
         """The members and weights for a regular chaining of the portfolio as it stands."""
-        day, holdings, setting = dates.chaining, self.position.holdings, self._at_chaining(dates.chaining)
+        day, holdings, context = dates.chaining, self.position.holdings, self._at_chaining(dates.chaining)
         first = self.calendar.shift(day, 1)
-        setting = replace(setting, currency=setting.rules.currency)
+        context = replace(context, currency=context.rules.currency)
         if len(holdings) and not (stays := holdings["frozen"].missing & holdings["zero"].missing).all():
-            setting = replace(setting, members=holdings.ids[stays], basis=holdings["basis"].take(stays))
+            context = replace(context, members=holdings.ids[stays], basis=holdings["basis"].take(stays))
         notices = [notice for notice in self._notices.on(first) if notice.joins_chaining_of(day)]
         excluded = composition.exclusions(self._decisions, first, day)
-        return composition.compose(setting, dates, notices, excluded, self._shared)
+        return composition.compose(context, dates, notices, excluded, self._shared)
 
     def rebalance(self, dates: Dates) -> Iterator[Record]:
         """A regular chaining at the position's close."""
-        setting, coming = self._at_chaining(dates.chaining), self.composition(dates)
-        self._keep_exchanges(setting, dates.chaining)
-        return Chainer(setting, self.position).regular(
+        context, coming = self._at_chaining(dates.chaining), self.composition(dates)
+        self._keep_exchanges(context, dates.chaining)
+        return Chainer(context, self.position).regular(
             coming, "regular" if dates.cutoff is None else "review"
         )
 
-    def _keep_exchanges(self, setting: Setting, day: Day) -> None:
+    def _keep_exchanges(self, context: Context, day: Day) -> None:
         """The old members' exchanges set the schedule to the month's end, lest the chaining come twice."""
-        if setting.rules.sessions_of:
-            self.position.exchanges = self._exchanges(setting)
+        if context.rules.sessions_of:
+            self.position.exchanges = self._exchanges(context)
             self.position.exchanges_until = month_start(to_date(day).year, to_date(day).month + 1) - 1
 
     # A run of days
@@ -151,58 +151,58 @@ class Basket:
     def _run(self, days: Ints) -> Iterator[Record]:
         position, first, before = self.position, int(days[0]), self.position.holdings.ids
         yield from self._change_members(first)
-        setting = self.setting(first)
+        context = self.context(first)
         run = runs.next_run(
-            setting, position, days[days <= self._last_unbroken(setting, first, int(days[-1]))]
+            context, position, days[days <= self._last_unbroken(context, first, int(days[-1]))]
         )
         members = before if before is position.holdings.ids else np.union1d(before, position.holdings.ids)
-        yield from changes.unheeded(setting, members, self._decisions, position.day, int(run.days[-1]))
+        yield from changes.unheeded(context, members, self._decisions, position.day, int(run.days[-1]))
         if spill := runs.spill(position.holdings, run.steps):
-            yield Chainer(self.setting(position.day), position).chain("unscheduled: distribution", spill)
-        adjusted = runs.adjust(setting, position, run.steps)
-        columns = valuation.daily_columns(run.days, adjusted.steps, list(setting.rules.adjustments.update))
-        valued, official = valuation.value(setting, position, run.days, columns, run.spin_offs)
+            yield Chainer(self.context(position.day), position).chain("unscheduled: distribution", spill)
+        adjusted = runs.adjust(context, position, run.steps)
+        columns = valuation.daily_columns(run.days, adjusted.steps, list(context.rules.adjustments.update))
+        valued, official = valuation.value(context, position, run.days, columns, run.spin_offs)
         yield adjusted
         yield valued
-        yield from valuation.publish(setting, position, valued, official, self._decisions)
-        yield from self._close(setting, run.spin_offs)
+        yield from valuation.publish(context, position, valued, official, self._decisions)
+        yield from self._close(context, run.spin_offs)
 
     def _change_members(self, first: Day) -> Iterator[Record]:
         position, notices = self.position, self._notices.on(first)
-        if notices and _is_chaining(self.setting(position.day), position.day):
+        if notices and _is_chaining(self.context(position.day), position.day):
             notices = [notice for notice in notices if not notice.joins_chaining_of(position.day)]
         if notices:
-            setting = replace(self.setting(first), chaining_day=position.day, listed_on=first)
-            own = replace(setting, currency=setting.rules.currency)
+            context = replace(self.context(first), chaining_day=position.day, listed_on=first)
+            own = replace(context, currency=context.rules.currency)
             excluded = composition.exclusions(self._decisions, first, first)
             swaps = changes.swaps(own, position.holdings.ids, notices, position.day, excluded)
-            yield from Chainer(setting, position).unscheduled(swaps)
+            yield from Chainer(context, position).unscheduled(swaps)
 
-    def _last_unbroken(self, setting: Setting, first: Day, last: Day) -> Day:
+    def _last_unbroken(self, context: Context, first: Day, last: Day) -> Day:
         """The last day up to `last` before an amendment, a change of members or a chaining."""
-        changed = self._notices.next_day(first, setting.members)
+        changed = self._notices.next_day(first, context.members)
         last = min(last, self.series.next_amendment(first) - 1, changed - 1)
         if first <= self.position.exchanges_until:
             last = min(last, self.position.exchanges_until)
-        for event in filter(None, (*_chaining_events(setting), setting.rules.chaining.also_at)):
-            last = min([last, *setting.schedule.between(event, first, last)[:1]])
+        for event in filter(None, (*_chaining_events(context), context.rules.chaining.also_at)):
+            last = min([last, *context.schedule.between(event, first, last)[:1]])
         return last
 
-    def _close(self, setting: Setting, spin_offs: Ints) -> Iterator[Record]:
-        position, also_at = self.position, setting.rules.chaining.also_at
-        if steps := list(adjustments.steps(setting, position.holdings, spin_offs, position.day)):
-            yield runs.adjust(setting, position, steps)
-        if _is_chaining(setting, position.day):
-            yield from self.rebalance(composition.scheduled(setting, position.day))
+    def _close(self, context: Context, spin_offs: Ints) -> Iterator[Record]:
+        position, also_at = self.position, context.rules.chaining.also_at
+        if steps := list(adjustments.steps(context, position.holdings, spin_offs, position.day)):
+            yield runs.adjust(context, position, steps)
+        if _is_chaining(context, position.day):
+            yield from self.rebalance(composition.scheduled(context, position.day))
         elif runs.spill(position.holdings, steps):
-            yield Chainer(setting, position).chain("unscheduled: distribution")
-        elif also_at and setting.schedule.falls_on(also_at, position.day):
-            yield Chainer(setting, position).chain(also_at)
+            yield Chainer(context, position).chain("unscheduled: distribution")
+        elif also_at and context.schedule.falls_on(also_at, position.day):
+            yield Chainer(context, position).chain(also_at)
 
 
-def _chaining_events(setting: Setting) -> tuple[str, str]:
-    return setting.rules.chaining.at, setting.rules.selection.at
+def _chaining_events(context: Context) -> tuple[str, str]:
+    return context.rules.chaining.at, context.rules.selection.at
 
 
-def _is_chaining(setting: Setting, day: Day) -> bool:
-    return any(setting.schedule.falls_on(event, day) for event in _chaining_events(setting))
+def _is_chaining(context: Context, day: Day) -> bool:
+    return any(context.schedule.falls_on(event, day) for event in _chaining_events(context))

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.setting import Setting
 from indexsmith.days import LAST_DAY, Day
 from indexsmith.exact import Flags, Ints, Num, positions, written
 from indexsmith.language import Value
@@ -57,27 +57,27 @@ class Holdings:
         columns = {name: Num.joined([column, other[name]]) for name, column in self.columns.items()}
         return Holdings(ids, columns).only(np.argsort(ids))
 
-    def local_prices(self, setting: Setting, days: Ints | Day) -> tuple[Num, Ints]:
+    def local_prices(self, context: Context, days: Ints | Day) -> tuple[Num, Ints]:
         """The members' prices in their listing currencies, and the day of the close behind each."""
         frozen, zero = self["frozen"].value, self["zero"].value
         if not np.isnan(frozen).all():
             days_used = np.minimum(days, np.nan_to_num(frozen, nan=LAST_DAY).astype(np.int32))
-            prices, origins = setting.market.prices.dated(self.ids, days_used)
+            prices, origins = context.market.prices.dated(self.ids, days_used)
         else:
-            prices, origins = setting.market.prices.dated(self.ids, days)
+            prices, origins = context.market.prices.dated(self.ids, days)
         if not np.isnan(zero).all():
             prices = Num.where(
-                (origins < np.minimum(days, setting.market.horizon)) & (zero <= days), 0, prices
+                (origins < np.minimum(days, context.market.horizon)) & (zero <= days), 0, prices
             )
         return prices, origins
 
     def scope(
-        self, setting: Setting, day: Day, local: Num, days: Ints | None = None, **more: Value
+        self, context: Context, day: Day, local: Num, days: Ints | None = None, **more: Value
     ) -> Members:
         """The names of the level formula, at prices in the listing currencies."""
-        prices = setting.quoted(local, self.ids, day if days is None else days)
+        prices = context.quoted(local, self.ids, day if days is None else days)
         values = {name: self.columns[name] for name in FORMULA}
-        return Members(setting, self.ids, day, {**values, "p": prices, **more}, days)
+        return Members(context, self.ids, day, {**values, "p": prices, **more}, days)
 
     def pack(self, instruments: Instruments) -> dict[str, Any]:
         """As JSON data. A column that is as a new member has it is left out."""

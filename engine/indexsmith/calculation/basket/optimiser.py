@@ -44,7 +44,7 @@ class _Problem:
     def __init__(self, rule: Optimisation, scope: Members) -> None:
         self.rule, self.size, self._day = rule, scope.size, scope.day
         trials = np.vstack([np.zeros(scope.size), np.eye(scope.size)])
-        self._probe = _Probe(scope.setting, scope.ids, scope.day, {"x": Num(trials)})
+        self._probe = _Probe(scope.context, scope.ids, scope.day, {"x": Num(trials)})
         self.covariances = _covariances(rule, scope)
         self._scale = float(np.trace(self.covariances)) / scope.size or 1.0
         self.rows, self.bounds, self.equal = self._constraints()

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from indexsmith.calculation.basket import adjustments
 from indexsmith.calculation.basket.adjustments import SPIN_OFF, Step
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Adjusted
-from indexsmith.calculation.basket.setting import Setting
 from indexsmith.exact import Ints, Num
 
 
@@ -25,11 +25,11 @@ class Run:
     """
 
 
-def next_run(setting: Setting, position: Position, days: Ints) -> Run:
+def next_run(context: Context, position: Position, days: Ints) -> Run:
     """As many of `days` as come before an action that needs a run of its own, or a chaining before it."""
-    actions, first = setting.market.actions, int(days[0])
-    rows = adjustments.touching(setting, position.holdings, position.day, int(days[-1]))
-    for code, (treatment, applies) in adjustments.treatments(setting, rows, first).items():
+    actions, first = context.market.actions, int(days[0])
+    rows = adjustments.touching(context, position.holdings, position.day, int(days[-1]))
+    for code, (treatment, applies) in adjustments.treatments(context, rows, first).items():
         ex_days = actions.days[rows[actions.types[rows] == code]]
         if code == SPIN_OFF and not applies:
             rows = rows[actions.types[rows] != code]
@@ -40,7 +40,7 @@ def next_run(setting: Setting, position: Position, days: Ints) -> Run:
     while True:
         rows = rows[actions.days[rows] <= days[-1]]
         spinning = (actions.types[rows] == SPIN_OFF) & (actions.days[rows] == first)
-        steps = list(adjustments.steps(setting, position.holdings, rows[~spinning], int(days[-1])))
+        steps = list(adjustments.steps(context, position.holdings, rows[~spinning], int(days[-1])))
         later = [day for step in steps for day in step.ex_days[step.spills].tolist() if day > first]
         if not later:
             return Run(days, steps, rows[spinning])
@@ -57,11 +57,11 @@ def spill(holdings: Holdings, steps: list[Step]) -> Num | None:
     return total
 
 
-def adjust(setting: Setting, position: Position, steps: list[Step]) -> Adjusted:
+def adjust(context: Context, position: Position, steps: list[Step]) -> Adjusted:
     """Put the factors into the position's holdings."""
     applied = []
     for step in steps:
         before = position.holdings
-        position.holdings = adjustments.updated(setting, before, step)
+        position.holdings = adjustments.updated(context, before, step)
         applied.append((step, before, position.holdings))
     return Adjusted(applied)

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from indexsmith.calculation.basket.facts import FACTS
-from indexsmith.calculation.basket.setting import Setting
+from indexsmith.calculation.basket.built_in_names import FACTS
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calendar import Duration
 from indexsmith.days import NO_DAY, Day, iso
 from indexsmith.exact import Flags, Ints, Labels, Num, positions
@@ -29,14 +29,14 @@ class Members(Scope):
 
     def __init__(
         self,
-        setting: Setting,
+        context: Context,
         ids: Ints,
         day: Day,
         values: Mapping[str, Value] = {},
         days: Ints | None = None,
     ) -> None:
-        super().__init__(day, setting.schedule)
-        self.setting: Setting = setting
+        super().__init__(day, context.schedule)
+        self.context: Context = context
         self.ids: Ints = ids
         self.size = len(ids)
         self.days: Ints | Day = day if days is None else days
@@ -51,7 +51,7 @@ class Members(Scope):
     def only(self, keep: Flags | Ints) -> Members:
         """Some of the instruments of a scope of one day, without the values that were given to it."""
         days = self.days[keep] if isinstance(self.days, np.ndarray) else None
-        return Members(self.setting, self.ids[keep], self.day, days=days)
+        return Members(self.context, self.ids[keep], self.day, days=days)
 
     def get(self, name: str) -> Value:
         if name not in self._values:
@@ -62,7 +62,7 @@ class Members(Scope):
         return FACTS[name](self) if name in FACTS else self._attribute(name)
 
     def _attribute(self, name: str) -> Value:
-        market, attribute = self.setting.market, self.setting.rules.attributes[name]
+        market, attribute = self.context.market, self.context.rules.attributes[name]
         if attribute.series:
             days = np.ravel(self.days).tolist()
             values = [self._last_of(attribute.series, attribute.max_age, day) for day in days]
@@ -78,7 +78,7 @@ class Members(Scope):
         )
 
     def _last_of(self, series: str, max_age: Duration | None, day: Day) -> float:
-        market = self.setting.market
+        market = self.context.market
         oldest = self.schedule.calendar.add(min(day, market.horizon), -max_age) if max_age else NO_DAY
         found = market.series(series).last(day)
         return found[1] if found and found[0] >= oldest else np.nan
@@ -89,10 +89,10 @@ class Members(Scope):
         day = self.days
         if isinstance(day, np.ndarray):
             day = int(day[index[-1]] if day.ndim == 1 else day[index[0] if len(index) > 1 else 0, 0])
-        return f"for {self.setting.market.instruments.ids[self.ids[index[-1]]]} on {iso(day)}"
+        return f"for {self.context.market.instruments.ids[self.ids[index[-1]]]} on {iso(day)}"
 
     def remedy(self, name: str, index: tuple[int, ...] | None) -> str:
-        if attribute := self.setting.rules.attributes.get(name):
+        if attribute := self.context.rules.attributes.get(name):
             if not (attribute.key and index):
                 return f"Give it in {source_of(attribute)}."
             keys = self.get(attribute.key)
@@ -104,10 +104,10 @@ class Members(Scope):
         return super().remedy(name, index)
 
     def at(self, day: Day) -> Members:
-        return Members(replace(self.setting, listed_on=None), self.ids, day)
+        return Members(replace(self.context, listed_on=None), self.ids, day)
 
     def over(self, value: Thunk, window: Duration) -> Num:
-        calendar, closes = self.schedule.calendar, self.setting.market.closes
+        calendar, closes = self.schedule.calendar, self.context.market.closes
         before = calendar.add(self.day, -window)
         days = closes.days[int(closes.rows(before)) + 1 : int(closes.rows(self.day)) + 1]
         if window.unit == "trading day":
@@ -123,56 +123,56 @@ class Members(Scope):
 
     def daily(self, days: Ints) -> Members:
         """The same instruments on each of `days`."""
-        return Members(self.setting, self.ids, self.day, days=days[:, None])
+        return Members(self.context, self.ids, self.day, days=days[:, None])
 
-    # The functions that rulebook.basket_words declares
+    # The functions that rulebook.basket_vocabulary declares
 
     def member_of(self, lists: str | tuple[str, ...]) -> Flags:
-        day = self.day if self.setting.listed_on is None else self.setting.listed_on
-        found, horizon = np.zeros(self.size, bool), self.setting.market.horizon
+        day = self.day if self.context.listed_on is None else self.context.listed_on
+        found, horizon = np.zeros(self.size, bool), self.context.market.horizon
         if day > horizon:  # a change of a list is known at the close before it
-            day = min(day, self.setting.calendar.shift(horizon, 1))
+            day = min(day, self.context.calendar.shift(horizon, 1))
         for name in _texts(lists):
-            found |= self.setting.market.universe(name).on(day)[self.ids]
+            found |= self.context.market.universe(name).on(day)[self.ids]
         return found
 
     def converted(self, amounts: Value) -> Num:
-        return self.setting.convert(Num.of(amounts), self.ids, self.days)
+        return self.context.convert(Num.of(amounts), self.ids, self.days)
 
     def in_currency(self, amounts: Value, currency: str) -> Num:
-        setting = self.setting
-        source, target = Labels.of([setting.currency]), Labels.of([currency])
-        return setting.market.rates.convert(
-            Num.of(amounts), source, target, self.days, setting.rules.rate_max_age
+        context = self.context
+        source, target = Labels.of([context.currency]), Labels.of([currency])
+        return context.market.rates.convert(
+            Num.of(amounts), source, target, self.days, context.rules.rate_max_age
         )
 
     def has_action(self, types: str | tuple[str, ...], window: Duration) -> Flags:
-        actions = self.setting.market.actions
-        rows = self.setting.market.kept(("actions", types), lambda: actions.of_types(_texts(types)))
+        actions = self.context.market.actions
+        rows = self.context.market.kept(("actions", types), lambda: actions.of_types(_texts(types)))
         known = actions.known[rows]
         recent = rows[(self.schedule.calendar.add(self.day, -window) < known) & (known <= self.day)]
         return np.isin(self.ids, actions.ids[recent])
 
     def sum_actions(self, types: str | tuple[str, ...], value: Thunk, window: Duration) -> Num:
-        actions = self.setting.market.actions
+        actions = self.context.market.actions
         rows = actions.between(self.schedule.calendar.add(self.day, -window), self.day)
         rows = rows[type_mask(_texts(types))[actions.types[rows]]]
         found, ours = positions(self.ids, actions.ids[rows])
         if not ours.any():
             return Num.full(self.size, 0)
-        terms = Terms(self.setting, rows[ours], self.day)
+        terms = Terms(self.context, rows[ours], self.day)
         return Num.of(value.whole(terms)).spread((terms.size,)).totals(found[ours], self.size)
 
     def forecast_dividends(self, after: Day, until: Day) -> Num:
-        market, name = self.setting.market, "dividend_forecasts"
+        market, name = self.context.market, "dividend_forecasts"
         forecasts = market.kept(
             name, lambda: Forecasts(market.require(name), market.instruments, market.horizon)
         )
         return forecasts.between(self.ids, self.day, after, until)
 
     def paid(self, types: str | tuple[str, ...]) -> Num:
-        market, days = self.setting.market, np.reshape(self.days, -1)
-        rows = market.actions.between(self.setting.calendar.shift(int(days[0]), -1), int(days[-1]))
+        market, days = self.context.market, np.reshape(self.days, -1)
+        rows = market.actions.between(self.context.calendar.shift(int(days[0]), -1), int(days[-1]))
         rows = rows[type_mask(_texts(types))[market.actions.types[rows]]]
         found, ours = positions(self.ids, market.actions.ids[rows])
         rows, cells = rows[ours], days.searchsorted(market.actions.days[rows[ours]]) * self.size + found[ours]
@@ -188,13 +188,13 @@ class Members(Scope):
 class Terms(Members):
     """Some rows of the actions, each on its ex-date."""
 
-    def __init__(self, setting: Setting, rows: Ints, day: Day) -> None:
-        actions = setting.market.actions
-        super().__init__(setting, actions.ids[rows], day, days=actions.days[rows])
+    def __init__(self, context: Context, rows: Ints, day: Day) -> None:
+        actions = context.market.actions
+        super().__init__(context, actions.ids[rows], day, days=actions.days[rows])
         self.rows = rows
 
     def _find(self, name: str) -> Value:
-        market = self.setting.market
+        market = self.context.market
         match name:
             case "ex_date":
                 return self.days
@@ -211,7 +211,7 @@ class Terms(Members):
         return super()._find(name)
 
     def _close(self, days: Ints | Day) -> Num:
-        prices, places = self.setting.market.prices.at(self.ids, days), self.setting.rules.price_places
+        prices, places = self.context.market.prices.at(self.ids, days), self.context.rules.price_places
         return prices if places is None else prices.rounded(places)
 
     def _ex_price(self) -> Num:
@@ -219,7 +219,7 @@ class Terms(Members):
 
         A company that is spun off goes into its parent before the next one of that day does.
         """
-        actions, prices = self.setting.market.actions, self._close(self.days)
+        actions, prices = self.context.market.actions, self._close(self.days)
         if (ratios := actions.split_ratios(self.ids, self.days - 1, self.days)) is not None:
             prices = prices * ratios
         spins = type_mask(["spin_off"])[actions.types[self.rows]]

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.setting import Setting
 from indexsmith.days import Day
 from indexsmith.exact import Flags, Ints, Labels, Num
 from indexsmith.language import Expression
@@ -88,7 +88,7 @@ def _candidates(rule: Selection, everyone: Members) -> Members:
 
     But one that a parent list names stays, since its lack of a price is a fault in the data.
     """
-    unlisted = everyone.setting.market.closes.first_days > everyone.day
+    unlisted = everyone.context.market.closes.first_days > everyone.day
     listed = everyone.only(~unlisted) if unlisted.any() else everyone
     if not rule.where:
         return listed
@@ -99,10 +99,10 @@ def _candidates(rule: Selection, everyone: Members) -> Members:
     return everyone.only(chosen)
 
 
-def review(setting: Setting, cutoff: Day, excluded: dict[int, str], *, initial: bool = False) -> Review:
+def review(context: Context, cutoff: Day, excluded: dict[int, str], *, initial: bool = False) -> Review:
     """Choose the members from what is known on `cutoff`. `excluded` has a reason for each that is barred."""
-    rule = setting.rules.selection
-    scope = Members(setting, np.arange(len(setting.market.instruments)), cutoff)
+    rule = context.rules.selection
+    scope = Members(context, np.arange(len(context.market.instruments)), cutoff)
     if initial and rule.initial:
         scope = scope.only(rule.initial.flags(scope))
         everyone, reasons = np.ones(scope.size, bool), Labels.of(["a starting member"] * scope.size)

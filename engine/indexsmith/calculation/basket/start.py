@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from indexsmith.calculation.basket.composition import Dates
-from indexsmith.calculation.basket.setting import Setting
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.job import Job
 from indexsmith.calculation.records import Warned
 from indexsmith.days import Day, iso
@@ -40,17 +40,17 @@ def warnings(job: Job, closes: Closes) -> Iterator[Warned]:
         yield Warned(closes.first, Fault(cause, f"It needs them from {iso(job.first_day)}."))
 
 
-def dates(job: Job, setting: Setting, day: Day) -> Dates:
+def dates(job: Job, context: Context, day: Day) -> Dates:
     """A start selects and weights on its own closes.
 
     But one on a review day keeps the review's cutoff, and one on a chaining day the end of an optimiser's
     window, if the data reaches them.
     """
-    rules, schedule = setting.rules, setting.schedule
+    rules, schedule = context.rules, context.schedule
 
     def scheduled(event: str | None, occasion: str) -> Day:
         planned = schedule.previous(event, day) if event and schedule.falls_on(occasion, day) else day
-        return planned if planned >= setting.market.closes.first else day
+        return planned if planned >= context.market.closes.first else day
 
     optimised = isinstance(rules.weighting.by, Optimisation)
     fixing = scheduled(rules.weighting.fixing, rules.chaining.at) if optimised else day

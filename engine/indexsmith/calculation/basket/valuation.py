@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from indexsmith.calculation.basket.adjustments import Step
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Valued
 from indexsmith.calculation.basket.scopes import Members, Terms
-from indexsmith.calculation.basket.setting import Setting
 from indexsmith.calculation.records import Noted, Published, Record, Warned
 from indexsmith.days import LAST_DAY, Day, iso
 from indexsmith.errors import DataError, Fault, Location
@@ -36,66 +36,66 @@ def daily_columns(
     return columns
 
 
-def with_spin_offs(setting: Setting, holdings: Holdings, local: Num, rows: Ints, children: Num) -> Num:
+def with_spin_offs(context: Context, holdings: Holdings, local: Num, rows: Ints, children: Num) -> Num:
     """Prices with the value of each new company added to its parent's, for each share after any split."""
-    terms = Terms(setting, rows, int(setting.market.actions.days[rows[-1]]))
+    terms = Terms(context, rows, int(context.market.actions.days[rows[-1]]))
     worth: Num = terms.get("new_shares") / terms.get("old_shares") * Num.where(children.missing, 0, children)
-    if (ratios := setting.market.actions.split_ratios(terms.ids, terms.days - 1, terms.days)) is not None:
+    if (ratios := context.market.actions.split_ratios(terms.ids, terms.days - 1, terms.days)) is not None:
         worth = worth / ratios
     return local + worth.totals(positions(holdings.ids, terms.ids)[0], len(holdings))
 
 
 def value(
-    setting: Setting, position: Position, days: Ints, columns: dict[str, Num], spin_offs: Ints
+    context: Context, position: Position, days: Ints, columns: dict[str, Num], spin_offs: Ints
 ) -> tuple[Valued, Flags]:
     """The record of the levels, and for each day whether enough members have a price of the day."""
-    holdings, rules = position.holdings, setting.rules
-    local, origins = holdings.local_prices(setting, days[:, None])
+    holdings, rules = position.holdings, context.rules
+    local, origins = holdings.local_prices(context, days[:, None])
     prices = local
     if len(spin_offs):
         prices = with_spin_offs(
-            setting, holdings, local, spin_offs, setting.market.prices.spun_off(spin_offs)
+            context, holdings, local, spin_offs, context.market.prices.spun_off(spin_offs)
         )
-    scope = holdings.scope(setting, int(days[-1]), prices, days[:, None], K=position.K, **columns)
+    scope = holdings.scope(context, int(days[-1]), prices, days[:, None], K=position.K, **columns)
     levels = Num.of(rules.level.evaluate(scope)).spread((len(days), 1)).rearranged(np.ravel)
     if (bad := ~(levels.value >= 0) | np.isinf(levels.value)).any():
         cause = f"the level would be {levels.value[bad][0]:g} on {iso(days[bad][0])}."
         raise DataError(cause, "Check the formula and the data of that day.", rules.level.location)
-    needed = rules.opening.one(Scope(int(days[0]), setting.schedule)) * len(holdings)
+    needed = rules.opening.one(Scope(int(days[0]), context.schedule)) * len(holdings)
     priced = (origins == days[:, None]).sum(axis=1) * (len(holdings) // origins.shape[1])
     return Valued(days, scope, levels, holdings, local, spin_offs), priced >= max(needed.__ceil__(), 1)
 
 
-def _unpriced(setting: Setting, day: Day) -> Warned:
+def _unpriced(context: Context, day: Day) -> Warned:
     cause = f"there are no prices at all on {iso(day)}, so its level is indicative, from the last ones."
-    place = Location(setting.market.closes.table.file)
+    place = Location(context.market.closes.table.file)
     return Warned(day, Fault(cause, "Add the day's closes if there were any.", place), "no prices")
 
 
-def publish_start(setting: Setting, position: Position) -> Iterator[Record]:
+def publish_start(context: Context, position: Position) -> Iterator[Record]:
     """The level that the index is given on its first day."""
-    day, closes, places = position.day, setting.market.closes, setting.rules.places
-    if unpriced := setting.calendar.is_open(day) and bool(closes.days[closes.rows(day)] != day):
-        yield _unpriced(setting, day)
+    day, closes, places = position.day, context.market.closes, context.rules.places
+    if unpriced := context.calendar.is_open(day) and bool(closes.days[closes.rows(day)] != day):
+        yield _unpriced(context, day)
     level = Num.of(round_half_up(position.level, places))
     yield Published(np.array([day], np.int32), level, Labels.of([LABELS[unpriced]]), places)
 
 
 def publish(
-    setting: Setting, position: Position, valued: Valued, official: Flags, decisions: Sequence[Decision]
+    context: Context, position: Position, valued: Valued, official: Flags, decisions: Sequence[Decision]
 ) -> Iterator[Record]:
     """The published levels of `valued`. The position moves on to the last of its days."""
-    rules, days, closes = setting.rules, valued.days, setting.market.closes
+    rules, days, closes = context.rules, valued.days, context.market.closes
     levels, held = valued.levels.rounded(rules.places), np.zeros(len(days), bool)
     if rules.hold:
         held = np.broadcast_to(
-            rules.hold.evaluate(Members(setting, days[:0], int(days[-1]), days=days)), len(days)
+            rules.hold.evaluate(Members(context, days[:0], int(days[-1]), days=days)), len(days)
         )
         source = np.maximum.accumulate(np.where(held, 0, np.arange(1, len(days) + 1)))
         levels = Num.joined([Num.of(position.level), levels]).take(source)
     shown = np.ones(len(days), bool)
     for decision in (each for each in decisions if each.kind == "disruption"):
-        disrupted, calendar = (decision.day <= days) & (days <= decision.until), setting.calendar
+        disrupted, calendar = (decision.day <= days) & (days <= decision.until), context.calendar
         if disrupted.any():
             first = calendar.on_or_after(decision.day)
             shown &= ~(disrupted & (days < calendar.shift(first, rules.disruption_days or 0)))
@@ -103,7 +103,7 @@ def publish(
             if first >= days[0]:
                 yield Noted(first, "disruption", "", str(decision))
     for day in days[shown & (closes.days[closes.rows(days)] != days)].tolist():
-        yield _unpriced(setting, day)
+        yield _unpriced(context, day)
     labels = Labels((~official).astype(np.int32), LABELS)
     yield Published(days[shown], levels.take(shown), labels.take(shown), rules.places)
     position.day, position.level = int(days[-1]), levels.exact(len(days) - 1)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from indexsmith.calculation.basket.capping import Round, cap_factors
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.optimiser import Optimum, optimise
 from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.setting import Setting
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError
 from indexsmith.exact import Ints, Num
@@ -39,12 +39,12 @@ def not_negative(expression: Expression, numbers: Num, scope: Members, what: str
     return numbers
 
 
-def weigh(setting: Setting, ids: Ints, fixing: Day, chaining: Day) -> Weights:
-    rule, optimum = setting.rules.weighting, None
-    scope = Members(setting, ids, fixing)
+def weigh(context: Context, ids: Ints, fixing: Day, chaining: Day) -> Weights:
+    rule, optimum = context.rules.weighting, None
+    scope = Members(context, ids, fixing)
     if fixing < chaining and (late := scope.get("local_price").missing).any():
         scope = Members(
-            setting, ids, fixing, days=np.where(late, chaining, fixing)
+            context, ids, fixing, days=np.where(late, chaining, fixing)
         )  # listed since the fixing
     if isinstance(rule.by, Optimisation):
         optimum = optimise(rule.by, scope)
@@ -61,21 +61,21 @@ def weigh(setting: Setting, ids: Ints, fixing: Day, chaining: Day) -> Weights:
     return Weights(scope, basis, factors, capped / capped.total(), free_float, rounds, optimum)
 
 
-def counts(setting: Setting, weights: Weights, chaining: Day, levels: dict[str, Value]) -> Num:
-    """Each member's `q` for the chaining. `setting` has the variant's currency."""
-    rule, scope = setting.rules.weighting, weights.scope
-    if setting.currency != scope.setting.currency:
-        scope = Members(setting, scope.ids, scope.day, days=scope.days if np.ndim(scope.days) else None)  # type: ignore[arg-type]
+def counts(context: Context, weights: Weights, chaining: Day, levels: dict[str, Value]) -> Num:
+    """Each member's `q` for the chaining. `context` has the variant's currency."""
+    rule, scope = context.rules.weighting, weights.scope
+    if context.currency != scope.context.currency:
+        scope = Members(context, scope.ids, scope.day, days=scope.days if np.ndim(scope.days) else None)  # type: ignore[arg-type]
     q = rule.count.numbers(scope.plus(weight=weights.weights, cap_factor=weights.cap_factors, **levels))
-    if (ratios := setting.market.actions.split_ratios(scope.ids, scope.days, chaining)) is not None:
+    if (ratios := context.market.actions.split_ratios(scope.ids, scope.days, chaining)) is not None:
         q = Num.where(ratios.value == 1, q, rule.after_split.numbers(scope.plus(q=q, ratio=ratios)))
     return not_negative(rule.count, q, scope, "count").settled()
 
 
-def counts_follow(setting: Setting, weights: Weights, q: Num, chaining: Day) -> bool:
+def counts_follow(context: Context, weights: Weights, q: Num, chaining: Day) -> bool:
     """Whether the counts give about the weights. They do not if `by` is changed and `count` ignores it."""
     scope = weights.scope
     values = q.value * weights.free_float.value * scope.get("price").value
-    if (ratios := setting.market.actions.split_ratios(scope.ids, scope.days, chaining)) is not None:
+    if (ratios := context.market.actions.split_ratios(scope.ids, scope.days, chaining)) is not None:
         values = values / ratios.value
     return not np.abs(values - weights.weights.value * values.sum()).sum() > _ASTRAY * values.sum()

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from indexsmith.calculation.derived.inputs import Inputs
-from indexsmith.calculation.derived.moment import Moment, Setting
 from indexsmith.calculation.derived.options import OptionPrices
+from indexsmith.calculation.derived.scope import Context, DerivedScope
 from indexsmith.calculation.job import Job, Key, State
 from indexsmith.calculation.records import Noted, Published, Record, Warned
 from indexsmith.days import NO_DAY, Day, iso, to_day
@@ -39,13 +39,13 @@ _FLOAT_ERROR = 2.0**-52
 class Evaluated(Record):
     """The close whose `level` is published."""
 
-    moment: Moment
+    moment: DerivedScope
 
 
 @dataclass(frozen=True, eq=False)
 class Fired(Record):
     trigger: Trigger
-    moment: Moment
+    moment: DerivedScope
     """Before the update."""
     updates: Mapping[str, Value]
 
@@ -62,7 +62,7 @@ class Recurrence:
         self.options = OptionPrices(market)
         self.day = to_day(state["day"]) if state else job.first_day
         self.variables: dict[str, Value] = {}
-        self._settings: dict[DerivedRules, Setting] = {}
+        self._settings: dict[DerivedRules, Context] = {}
         self.level = job.opening.level if job.opening else job.series.methodology.base.level
         self._begun = state is not None
         if state:
@@ -73,7 +73,7 @@ class Recurrence:
 
     def last_day(self) -> Day:
         """The last day that any input which each day needs reaches."""
-        inputs = self.setting(self.series.starts[-1]).rules.inputs.values()
+        inputs = self.context(self.series.starts[-1]).rules.inputs.values()
         daily = [source for source in inputs if not source.max_age] or inputs
         return max([self.day, *map(self.inputs.last_day, daily)])
 
@@ -86,11 +86,11 @@ class Recurrence:
             "measured": self.inputs.states(),
         }
 
-    def setting(self, day: Day) -> Setting:
+    def context(self, day: Day) -> Context:
         rules = self.series.at(day)
         assert isinstance(rules, DerivedRules)
         if rules not in self._settings:
-            self._settings[rules] = Setting(rules, self.series.schedule(rules), self.inputs, self.options)
+            self._settings[rules] = Context(rules, self.series.schedule(rules), self.inputs, self.options)
         return self._settings[rules]
 
     def advance(self, until: Day) -> Iterator[Record]:
@@ -101,32 +101,32 @@ class Recurrence:
         closes: list[tuple[Day, int, Fraction]] = []
         if not self._begun:
             self._begun = True
-            self.declare(setting := self.setting(self.day))
-            closes.append((self.day, setting.rules.places, self.level))
-            yield Evaluated(Moment(setting, self.day, self.variables, {"level": self.level}))
+            self.declare(context := self.context(self.day))
+            closes.append((self.day, context.rules.places, self.level))
+            yield Evaluated(DerivedScope(context, self.day, self.variables, {"level": self.level}))
         recorded, amended = resets(self.market, *self.job.key), NO_DAY
         for day in self.calendar.between(self.day + 1, until).tolist():
             if day >= amended:
-                self.declare(setting := self.setting(day))
+                self.declare(context := self.context(day))
                 amended = self.series.next_amendment(day)
             for reset in recorded.get(day, ()):
-                yield from self._replay(setting, day, reset)
-            moment = yield from self.settle(Moment(setting, day, self.variables))
-            closes.append((day, setting.rules.places, moment.get("level")))
+                yield from self._replay(context, day, reset)
+            moment = yield from self.settle(DerivedScope(context, day, self.variables))
+            closes.append((day, context.rules.places, moment.get("level")))
             yield Evaluated(moment)
             yield from self._close(moment)
         yield from _published(closes)
 
-    def declare(self, setting: Setting) -> None:
+    def declare(self, context: Context) -> None:
         """Start the variables that have no value yet, at the last close."""
-        for name, start in setting.rules.state.items():
+        for name, start in context.rules.state.items():
             if name not in self.variables:
-                value = start.one(Moment(setting, self.day, self.variables, {"level": self.level}))
+                value = start.one(DerivedScope(context, self.day, self.variables, {"level": self.level}))
                 self.variables = {**self.variables, name: value}
 
-    def settle(self, moment: Moment) -> Generator[Record, None, Moment]:
+    def settle(self, moment: DerivedScope) -> Generator[Record, None, DerivedScope]:
         """Fire the triggers that come before the level, and return the moment after them."""
-        for trigger in moment.setting.rules.before_level:
+        for trigger in moment.context.rules.before_level:
             repeats = 0
             while trigger.when and trigger.when.evaluate(moment):
                 if (repeats := repeats + 1) > _MOST_REPEATS:
@@ -137,20 +137,20 @@ class Recurrence:
                         trigger.when.location,
                     )
                 yield from self._fire(trigger, moment)
-                moment = Moment(moment.setting, moment.day, self.variables, moment.given)
+                moment = DerivedScope(moment.context, moment.day, self.variables, moment.given)
         level = moment.get("level")
         if not 0 <= level.numerator < level.denominator * _HIGHEST:
             cause = f"the level would be {printed(level, 'number')} on {iso(moment.day)}."
             raise DataError(
                 cause,
                 "Check the day's data, or bound the formula with `max` or `min`.",
-                moment.setting.rules.level.location,
+                moment.context.rules.level.location,
             )
         return moment
 
-    def _replay(self, setting: Setting, day: Day, reset: Reset) -> Iterator[Record]:
+    def _replay(self, context: Context, day: Day, reset: Reset) -> Iterator[Record]:
         """Run the triggers on a tick of the day, as they ran when it arrived."""
-        inputs, hours = setting.rules.inputs, setting.rules.hours
+        inputs, hours = context.rules.inputs, context.rules.hours
         for name, value in reset.inputs.items():
             if contract_of(name):
                 continue
@@ -163,7 +163,7 @@ class Recurrence:
                     f"`{name}` is {float(value):g}.", f"It must be above {above:g}.", reset.location
                 )
         before, time = self.variables, iso_time(reset.time, hours.zone if hours else "UTC")
-        for record in self.settle(Moment(setting, day, before, {"intraday": True, **reset.inputs})):
+        for record in self.settle(DerivedScope(context, day, before, {"intraday": True, **reset.inputs})):
             yield (
                 replace(record, detail=f"time = {time}; {record.detail}")
                 if isinstance(record, Noted)
@@ -173,15 +173,15 @@ class Recurrence:
             fault = Fault(f"no trigger fires on the tick of {time}.", "Check its value.", reset.location)
             yield Warned(day, fault, "resets")
 
-    def _close(self, moment: Moment) -> Iterator[Record]:
+    def _close(self, moment: DerivedScope) -> Iterator[Record]:
         self.day, self.level = moment.day, moment.get("level")
-        for trigger in moment.setting.rules.after_close:
+        for trigger in moment.context.rules.after_close:
             if moment.state is not self.variables:
-                moment = Moment(moment.setting, moment.day, self.variables, {"level": self.level})
+                moment = DerivedScope(moment.context, moment.day, self.variables, {"level": self.level})
             if not trigger.when or trigger.when.evaluate(moment):
                 yield from self._fire(trigger, moment)
 
-    def _fire(self, trigger: Trigger, moment: Moment) -> Iterator[Record]:
+    def _fire(self, trigger: Trigger, moment: DerivedScope) -> Iterator[Record]:
         updates = {}
         for name, formula in trigger.set.items():
             value = formula.evaluate(moment)

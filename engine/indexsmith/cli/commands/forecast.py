@@ -20,6 +20,6 @@ def command(rules: tuple[str, ...], whole: bool, **given: Any) -> None:
 
     It writes forecast.csv and leavers.csv, and constituents.csv and selection.csv as they would be then.
     """
-    from indexsmith.api.outlook import forecast
+    from indexsmith.api.forecasting import forecast
 
     report.warn(forecast(options.chosen(rules, whole), **given).warnings)

@@ -57,7 +57,7 @@ def command(start: datetime | None, end: datetime | None, **options: Any) -> Non
     changes nothing, and a value that conflicts with one in the folder is reported.
     """
     from indexsmith.cli.report import warn
-    from indexsmith.market.importing import import_files
+    from indexsmith.importers import import_files
 
     imported = import_files(start=start and start.date(), end=end and end.date(), **options)
     warn(imported.warnings)

@@ -24,6 +24,6 @@ def command(rules: tuple[str, ...], whole: bool, **given: Any) -> None:
     closing.csv is the portfolio of the close, opening.csv that of the next trading day after its actions and
     changes, and coming_actions.csv has the members' actions ahead.
     """
-    from indexsmith.api.outlook import portfolio
+    from indexsmith.api.forecasting import portfolio
 
     report.warn(portfolio(options.chosen(rules, whole), **given).warnings)

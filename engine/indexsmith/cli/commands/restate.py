@@ -8,7 +8,7 @@ import click
 from indexsmith.cli import options, report
 
 if TYPE_CHECKING:
-    from indexsmith.ledger.reports import Restated
+    from indexsmith.publication.reports import Restated
 
 _SHOWN = 10  # differences of one table
 
@@ -36,7 +36,7 @@ def command(rules: tuple[str, ...], whole: bool, form: str, **given: Any) -> Non
     The indices in the store that follow those named are restated with them. If any fails, nothing is written.
     """
     from indexsmith.api.production import restate
-    from indexsmith.ledger.differences import Difference
+    from indexsmith.publication.differences import Difference
 
     done = restate(options.chosen(rules, whole), **given)
     if form == "text":

@@ -9,7 +9,7 @@ import click
 from indexsmith.cli import options, report
 
 if TYPE_CHECKING:
-    from indexsmith.ledger.reports import RunReport
+    from indexsmith.publication.reports import RunReport
 
 _SEVERITY = {"failed": "error", "waiting": "warning"}
 

@@ -8,10 +8,10 @@ from indexsmith.language.syntax import Defined
 from indexsmith.rulebook import BasketRules
 from indexsmith.rulebook.basket import Treatment
 from indexsmith.site.chapter import Chapter
+from indexsmith.site.english import listed, places
 from indexsmith.site.markup import fill, joined
 from indexsmith.site.phrasing import action_name
 from indexsmith.site.terms import BY_VARIANT
-from indexsmith.site.words import listed, places
 
 _LABELS = {"factor": "factor set by the calculation agent"}
 

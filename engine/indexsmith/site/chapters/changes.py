@@ -8,9 +8,9 @@ from indexsmith.language.syntax import Choice, Name
 from indexsmith.rulebook import BasketRules
 from indexsmith.rulebook.basket import Change
 from indexsmith.site.chapter import Chapter
+from indexsmith.site.english import article, listed
 from indexsmith.site.markup import fill, joined, tag
 from indexsmith.site.phrasing import action_name
-from indexsmith.site.words import article, listed
 
 _OUTCOMES = {
     "remove": "the member leaves the index",

@@ -6,8 +6,8 @@ from indexsmith.calendar import Event, Shifted
 from indexsmith.calendar.phrases import ORDINALS, WEEKDAYS
 from indexsmith.rulebook import BasketRules, Methodology, Rules
 from indexsmith.site.chapter import Chapter, at
+from indexsmith.site.english import counted, day_name, listed, month_name, places, sentence, spaced
 from indexsmith.site.markup import fill, prose
-from indexsmith.site.words import counted, day_name, listed, month_name, places, sentence, spaced
 
 _NTH = {number: word for word, number in ORDINALS.items()}
 

@@ -11,8 +11,8 @@ from indexsmith.rulebook import DerivedRules
 from indexsmith.rulebook.derived import Input, Trigger
 from indexsmith.site.chapter import Chapter, at
 from indexsmith.site.chapters.dates import clock
+from indexsmith.site.english import amount, counted, places, sentence, spaced
 from indexsmith.site.markup import fill, guide_link, prose
-from indexsmith.site.words import amount, counted, places, sentence, spaced
 
 
 def level(rules: DerivedRules) -> Chapter:

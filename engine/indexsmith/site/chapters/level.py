@@ -5,8 +5,8 @@ from __future__ import annotations
 from indexsmith.rulebook import BasketRules
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.chapters.dates import on_event
+from indexsmith.site.english import counted, places
 from indexsmith.site.markup import fill
-from indexsmith.site.words import counted, places
 
 
 def level(rules: BasketRules) -> Chapter:

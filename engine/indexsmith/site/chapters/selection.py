@@ -10,8 +10,8 @@ from indexsmith.language import Expression
 from indexsmith.rulebook import BasketRules
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.chapters.dates import on_event
+from indexsmith.site.english import sentence, spaced
 from indexsmith.site.markup import fill, joined
-from indexsmith.site.words import sentence, spaced
 
 
 def selection(rules: BasketRules) -> Chapter:

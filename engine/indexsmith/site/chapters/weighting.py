@@ -8,8 +8,8 @@ from indexsmith.rulebook.basket import Optimisation
 from indexsmith.rulebook.counts import counts_give_weights
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.chapters.dates import on_event
+from indexsmith.site.english import places
 from indexsmith.site.markup import fill, joined, tag
-from indexsmith.site.words import places
 
 
 def weighting(rules: BasketRules) -> Chapter:

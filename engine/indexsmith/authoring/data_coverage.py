@@ -1,0 +1,152 @@
+"""Whether a data folder has what some rules need."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from indexsmith.authoring.reports import Needed
+from indexsmith.checks import Findings, audit
+from indexsmith.days import LAST_DAY, NO_DAY, Day
+from indexsmith.errors import DataError, Fault, Location, suggest
+from indexsmith.market.currencies import PIVOT, major
+from indexsmith.market.forecasts import Forecasts
+from indexsmith.market.market import Market
+from indexsmith.market.table import Table, Tables
+from indexsmith.readers.texts import letters
+from indexsmith.rulebook import BasketRules, Series
+from indexsmith.rulebook.requirements import Degree, Requirement, needs
+
+
+def inspect(
+    tables: Tables, indices: Mapping[str, Sequence[Series]], *, demanded: bool
+) -> tuple[list[Needed], Findings]:
+    """What each index needs, and the faults of the data. What is missing is a fault only if `demanded`."""
+    listed, errors, warnings, fed = list[Needed](), list[Fault](), list[Fault](), list[Series]()
+    for index, series in indices.items():
+        own = list(_Coverage(tables, series).listed(index))
+        listed += [needed for needed, _, _ in own]
+        lacking = [(degree, fault) for needed, degree, fault in own if needed.status == "missing"]
+        if demanded:
+            errors += [fault for degree, fault in lacking if degree is Degree.NEEDED]
+            warnings += [fault for degree, fault in lacking if degree is Degree.SOMETIMES]
+        if demanded or all(degree is not Degree.NEEDED for degree, _ in lacking):
+            fed += series
+    calendars = Counter(each.methodology.calendar for each in fed if each.methodology.kind == "basket")
+    findings = audit(tables, calendars.most_common(1)[0][0].are_open if calendars else None)
+    faults, places = [*findings.errors], {fault.location for fault in findings.errors}
+    faults += [fault for fault in _unreadable(Market(tables), fed) if fault.location not in places]
+    if not tables.names() and not errors:
+        remedy = "Give the folder that holds `prices.csv`, `series.csv` and the like."
+        errors.append(Fault("the folder holds no table.", remedy, Location(tables.origin)))
+    return listed, Findings(tuple(dict.fromkeys([*errors, *faults])), (*warnings, *findings.warnings))
+
+
+class _Coverage:
+    """The needs of the variants of one index, against the tables."""
+
+    def __init__(self, tables: Tables, series: Sequence[Series]) -> None:
+        self._tables, self._series = tables, series
+        self._wanted = {one.variant: [*needs(one), *self._rates(one)] for one in series}
+
+    def listed(self, index: str) -> Iterator[tuple[Needed, Degree, Fault]]:
+        """Each need, with the fault that its absence would be."""
+        every = [*needs(*self._series), *(rate for one in self._series for rate in self._rates(one))]
+        first, last = self._span(every)
+        for need in {need.what: need for need in every}.values():
+            variants = [name for name, own in self._wanted.items() if any(n.what == need.what for n in own)]
+            subject = index if len(variants) == len(self._wanted) else f"{index} {', '.join(variants)}"
+            try:
+                gap = self._gap(need)
+            except DataError:
+                gap, status = None, "unreadable"
+            else:
+                due = not need.optional and need.since <= last and first < need.until
+                status = (
+                    "calculated" if need.index else "found" if not gap else "missing" if due else "absent"
+                )
+            needed = Needed(index, tuple(variants), need.what, need.purpose, need.when, status)
+            verb = "needs" if need.degree is Degree.NEEDED else "may need"
+            cause = f"{subject} {verb} {need.what}{f': {gap.cause}' if gap and gap.cause else ''}."
+            remedy = f"{gap.remedy if gap else ''} {need.purpose}".strip()
+            remedy += " --variant checks the other variants alone." * (subject != index)
+            yield needed, need.degree, Fault(cause, remedy, gap.location if gap else None)
+
+    def _rates(self, series: Series) -> Iterator[Requirement]:
+        """The rate of the series' own currency, if any instrument is listed in another."""
+        with suppress(DataError):
+            instruments = self._tables.get("instruments")
+            if series.methodology.kind == "basket" and instruments and instruments.has("currency"):
+                others = {major(name)[0] for name in instruments.texts("currency")[1]} - {series.currency}
+                told = "fx" not in self._tables.names() and any(
+                    need.tables == ("fx",) and not need.optional for need in needs(series)
+                )
+                if others and series.currency != PIVOT and not told:
+                    columns, purpose = ("date", "currency", "rate"), "The currency of a variant."
+                    yield Requirement(("fx",), columns, purpose, rows=("currency", series.currency))
+
+    def _span(self, every: Sequence[Requirement]) -> tuple[Day, Day]:
+        """The days that the data would let the index be calculated on."""
+        with suppress(DataError):
+            daily = self._tables.get("prices" if self._series[0].methodology.kind == "basket" else "series")
+            if daily is not None:
+                days = daily.dates("date")
+                throughout = (n for n in every if n.rows and (n.since, n.until) == (NO_DAY, LAST_DAY))
+                if daily.name == "series" and (names := [n.rows[1] for n in throughout if n.rows]):
+                    codes, labels = daily.texts("id")
+                    days = days[np.isin(codes, [labels.index(name) for name in names if name in labels])]
+                if len(days := days[days != NO_DAY]):
+                    return int(days.min()), int(days.max())
+        return NO_DAY, LAST_DAY
+
+    def _gap(self, need: Requirement) -> Fault | None:
+        """What keeps the tables from meeting a need."""
+        found = [table for name in need.tables if (table := self._tables.get(name)) is not None]
+        if need.index:
+            return None
+        if not found:
+            near = suggest(need.tables[0], set(self._tables.names()) - set(need.tables))
+            remedy = f"Add `{need.tables[0]}.csv`." + _rename(near)
+            return Fault("there is no such table", remedy, Location(self._tables.origin))
+        gaps = [_gap_in(table, need) for table in found]
+        return None if None in gaps else gaps[0]
+
+
+def _rename(near: str) -> str:
+    return near.replace("Did you mean", " Or is it there as") if near.startswith("Did") else ""
+
+
+def _gap_in(table: Table, need: Requirement) -> Fault | None:
+    place = Location(table.file)
+    for column in need.columns:
+        if not table.has(column) and not table.has(need.other_column):
+            cause = f"there is no column `{column}`"
+            return Fault(cause, "Add it." + _rename(suggest(column, table.columns)), place)
+    if need.rows and need.rows[1] not in (labels := table.texts(need.rows[0])[1]):
+        # An id that is merely similar is another series, so only case and punctuation may differ.
+        alike = [label for label in labels if letters(label) == letters(need.rows[1])]
+        return Fault("there are no such rows", "Add them." + _rename(suggest(need.rows[1], alike)), place)
+    return None
+
+
+def _unreadable(market: Market, series: Iterable[Series]) -> Iterator[Fault]:
+    """The faults in what the audit does not know: the rules' own columns, and the further tables."""
+    baskets = [rules for one in series for rules in one.versions if isinstance(rules, BasketRules)]
+    used = dict.fromkeys(
+        a for rules in baskets for name, a in rules.attributes.items() if name in rules.names
+    )
+    if not baskets or "instruments" not in market.tables.names():
+        return
+    steps: list[Callable[[], object]] = [partial(market.attribute, each) for each in used if not each.series]
+    steps.append(partial(market.decisions, ""))
+    if (name := "dividend_forecasts") in market.tables.names():
+        steps.append(lambda: Forecasts(market.require(name), market.instruments, LAST_DAY))
+    for step in steps:
+        try:
+            step()
+        except DataError as error:
+            yield from error.faults

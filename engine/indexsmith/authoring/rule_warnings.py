@@ -1,0 +1,106 @@
+"""What a rule may say, but an author rarely means."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from indexsmith.calendar import Shifted
+from indexsmith.documents import Map
+from indexsmith.errors import Fault, suggest
+from indexsmith.language.syntax import Defined, walk
+from indexsmith.rulebook import BasketRules, DerivedRules, Methodology, Rules
+from indexsmith.rulebook.counts import counts_give_weights
+from indexsmith.rulebook.reader import section
+
+_MOST = 20  # of one kind
+
+
+def rule_warnings(methodology: Methodology) -> list[Fault]:
+    """In the index's own file. A block serves many indices, and none need use all of it."""
+    file = methodology.document.location.file
+    versions = [rules for series in methodology.series.values() for rules in series.versions]
+    return [
+        *_unused(versions, file),
+        *_ignored_weights(versions),
+        *_never_due(methodology, file),
+        *_shared_isins(methodology),
+        *list(_left_empty(methodology.document, file))[:_MOST],
+    ]
+
+
+def _unused(versions: list[Rules], file: str) -> Iterator[Fault]:
+    """A misspelt name adds a parameter in place of changing one, and nothing else would show it."""
+    formulas = [each for rules in versions for each in rules.expressions]
+    inputs = [each for rules in versions if isinstance(rules, DerivedRules) for each in rules.inputs.values()]
+    formulas += [each.measure for each in inputs if each.measure]
+    used = {node.name for formula in formulas for node in walk(formula.tree) if isinstance(node, Defined)}
+    idle = {
+        name: place
+        for rules in versions
+        for key in ("parameters", "definitions")
+        for name in section(rules.document, key)
+        if name not in used and (place := rules.document[key].key_place(name)).file == file
+    }
+    for name, place in list(idle.items())[:_MOST]:
+        shuffled = [other for other in sorted(used) if sorted(other) == sorted(name)]
+        near = f"Did you mean `{shuffled[0]}`?" if shuffled else suggest(name, used)
+        remedy = near if near.startswith("Did") else "Check its spelling, use it in a formula, or remove it."
+        yield Fault(f"no formula uses `{name}`, so it changes nothing.", remedy, place)
+
+
+def _ignored_weights(versions: list[Rules]) -> Iterator[Fault]:
+    for rules in versions:
+        if isinstance(rules, BasketRules) and not counts_give_weights(rules):
+            count, rule = rules.weighting.count, rules.document["weighting"]
+            if "weight" not in count.names:
+                yield Fault(
+                    f"the counts `{count.text}` of {count.location} do not give these weights, "
+                    "and the counts decide what the index holds.",
+                    "For any weights, write `count: weight * 1e9 / price` and `free_float: null`.",
+                    rule.key_place("by" if "by" in rule else "optimise"),
+                )
+
+
+def _never_due(methodology: Methodology, file: str) -> Iterator[Fault]:
+    """`months` beside `from` picks among the other event's dates, and may leave none of them."""
+    for series in methodology.series.values():
+        for rules in series.versions:
+            for name, event in rules.events.items():
+                rule = rules.document["schedule"][name]
+                if (
+                    not isinstance(event, Shifted)
+                    or "months" not in rule
+                    or rule.place("months").file != file
+                ):
+                    continue
+                schedule = series.schedule(rules)
+                if not schedule.between(name, schedule.calendar.first, schedule.calendar.last):
+                    yield Fault(
+                        f"`{name}` never takes place: `{event.source}` falls in none of these months.",
+                        f"Choose among the months of `{event.source}`, or give `{name}` a `day` of its own.",
+                        rule.place("months"),
+                    )
+
+
+def _shared_isins(methodology: Methodology) -> Iterator[Fault]:
+    owners: dict[str, str] = {}
+    for variant, series in methodology.series.items():
+        if series.isin and owners.setdefault(series.isin, variant) != variant:
+            yield Fault(
+                f"`{variant}` has the same ISIN as `{owners[series.isin]}`.",
+                "Give each variant its own, or none.",
+                methodology.document["variants"][variant].place("isin"),
+            )
+
+
+def _left_empty(node: Any, file: str) -> Iterator[Fault]:
+    if isinstance(node, list):
+        for item in node:
+            yield from _left_empty(item, file)
+    for key, value in node.items() if isinstance(node, Map) else ():
+        place = node.place(key)
+        if value is None and place.file == file and place.text[place.column - 1 :][:1] not in ("n", "N", "~"):
+            remedy = "Give it a value. To remove one that is inherited, write `null`."
+            yield Fault(f"`{key}` is left empty, so it does not apply.", remedy, node.key_place(key))
+        yield from _left_empty(value, file)

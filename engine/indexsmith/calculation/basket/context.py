@@ -1,0 +1,48 @@
+"""The market, the rules and the dates under which formulas are evaluated."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from indexsmith.calendar import Calendar, Schedule
+from indexsmith.days import Day
+from indexsmith.exact import Ints, Labels, Num
+from indexsmith.market.market import Market
+from indexsmith.rulebook import BasketRules
+
+_NOBODY: Ints = np.zeros(0, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """What the scopes of one step share."""
+
+    market: Market
+    rules: BasketRules
+    calendar: Calendar
+    schedule: Schedule
+    """Its calendar may be another than the index's."""
+    currency: str
+    members: Ints = field(default_factory=lambda: _NOBODY)
+    basis: Num | None = None
+    """For each of `members`, what its weight was in proportion to."""
+    cutoff: Day | None = None
+    reviewed: Day | None = None
+    chaining_day: Day | None = None
+    listed_on: Day | None = None
+    """The day for which parent lists are read, if not each scope's own."""
+
+    def convert(self, amounts: Num, ids: Ints, days: Ints | Day) -> Num:
+        """From the listing currencies into that of the index."""
+        instruments = self.market.instruments
+        source, target = instruments.currencies.take(ids), Labels.of([self.currency])
+        return self.market.rates.convert(
+            amounts, source, target, days, self.rules.rate_max_age, instruments.labels(ids)
+        )
+
+    def quoted(self, local: Num, ids: Ints, days: Ints | Day) -> Num:
+        """Prices in the listing currencies as the formula takes them."""
+        places = self.rules.price_places
+        return self.convert(local if places is None else local.rounded(places), ids, days)

@@ -1,0 +1,154 @@
+"""A formula with its numbers. Every value comes from the evaluator that calculated the index."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from indexsmith.calculation.basket.scopes import Members, Terms
+from indexsmith.days import iso
+from indexsmith.errors import IndexsmithError
+from indexsmith.explanation.tree import Explanation
+from indexsmith.explanation.wording import UNKNOWN, cited, picked, shown, spelt
+from indexsmith.language import Expression, Scope, Value
+from indexsmith.language.evaluator import program
+from indexsmith.language.scope import Frame
+from indexsmith.language.syntax import (
+    Call,
+    Choice,
+    Defined,
+    Listing,
+    Literal,
+    Name,
+    Node,
+    Unary,
+    bare,
+    constants,
+)
+from indexsmith.market.actions import type_mask
+from indexsmith.rulebook import BasketRules, Rules
+
+Origin = Callable[[str, Scope], Explanation | None]
+"""Where a name of the engine got its value in a scope, if there is more to say than the value."""
+
+
+@dataclass(frozen=True)
+class Working:
+    """The formulas of `rules` in one scope, for the member at `row` where they differ between members."""
+
+    rules: Rules
+    scope: Scope
+    row: int = 0
+    places: Mapping[str, int | None] = field(default_factory=dict)
+    """The published places of some names."""
+    origin: Origin = lambda name, scope: None
+
+    def of(self, name: str, expression: Expression, *path: str | int, note: str = "") -> Explanation:
+        """The formula that the rule has at a path of keys."""
+        tree = expression.tree
+        if isinstance(tree, Unary) and tree.operator == "desc":
+            tree, note = tree.operand, f"The largest comes first. {note}".strip()
+        return replace(self._node(name, tree, expression), note=note, rule=cited(self.rules, *path))
+
+    def value(self, node: Node, expression: Expression) -> Value:
+        """None where it has none. What other members lack does not matter."""
+        active = np.arange(self.scope.size) == self.row if self.scope.size > 1 else None
+        try:
+            return picked(program(node)(Frame(self.scope, expression.location, active)), self.row)
+        except IndexsmithError:
+            return None
+
+    def _shown(self, node: Node, value: Value) -> str:
+        inner, places = bare(node), self.places.get(node.name) if isinstance(node, Name) else None
+        if isinstance(inner, Literal) and inner.kind == "number":
+            return inner.text
+        if isinstance(inner, Call) and inner.name == "round" and (given := constants(inner.arguments[1])):
+            places = int(given[0])
+        return shown(value, places)
+
+    def _node(self, name: str, tree: Node, expression: Expression) -> Explanation:
+        terms: dict[str, Explanation | None] = {}
+
+        def instead(node: Node) -> str | None:
+            if isinstance(node, Choice) and (holds := self.value(node.condition, expression)) is not None:
+                condition, taken = (spelt(each, instead) for each in (node.condition, _branch(node, holds)))
+                then, otherwise = (taken, "...") if holds else ("...", taken)
+                text = f"if {condition} then {then} else {otherwise}"
+                return text if node is tree else f"({text})"
+            if not _is_term(node):
+                return None
+            if (text := spelt(node)) not in terms:
+                terms[text] = self._term(node, expression)
+            value = self.value(node, expression)
+            return f'"{value}"' if isinstance(value, str) else self._shown(node, value)
+
+        numbers, value = spelt(tree, instead), self._shown(tree, self.value(tree, expression))
+        formula = "" if isinstance(tree, Literal | Listing) and not terms else spelt(tree)
+        parts = tuple(filter(None, terms.values()))
+        if isinstance(tree, Call) and _is_term(tree):
+            parts = parts[0].parts if parts else ()
+        return Explanation(
+            name, value, "", formula, "" if _is_term(tree) or not terms else numbers, parts=parts
+        )
+
+    def _term(self, node: Node, expression: Expression) -> Explanation | None:
+        if isinstance(node, Defined):
+            definition = self.rules.definitions.get(node.name)
+            key, part = (
+                ("parameters", "value") if definition and definition.parameter else ("definitions", "formula")
+            )
+            written = node.name in self.rules.document.get(key, {})
+            return replace(
+                self._node(node.name, node.body, expression),
+                note=definition.about if definition else "",
+                rule=cited(self.rules, key, node.name, part) if written else {},
+            )
+        if (value := self.value(node, expression)) is None:
+            return Explanation(spelt(node), UNKNOWN, "The data does not give it.")
+        if isinstance(node, Name):
+            return self.origin(node.name, self.scope)
+        assert isinstance(node, Call)
+        return Explanation(spelt(node), shown(value), parts=tuple(self._inside(node, expression)))
+
+    def _inside(self, call: Call, expression: Expression) -> Iterator[Explanation]:
+        """What a function evaluates in scopes of its own."""
+        if call.name == "as_of":
+            day = self.value(call.arguments[0], expression)
+            then = replace(self, scope=self.scope.at(day))
+            yield then._node(f"on {iso(day)}", call.arguments[1], expression)
+        elif call.name == "sum_actions" and isinstance(scope := self.scope, Members):
+            types, window = (self.value(call.arguments[n], expression) for n in (0, 2))
+            actions = scope.context.market.actions
+            rows = actions.between(scope.schedule.calendar.add(scope.day, -window), scope.day)
+            wanted = type_mask([types] if isinstance(types, str) else types)[actions.types[rows]]
+            terms = Terms(scope.context, rows[wanted & (actions.ids[rows] == scope.ids[self.row])], scope.day)
+            for position, row in enumerate(terms.rows.tolist()):
+                term = replace(self, scope=terms, row=position)
+                yield term._node(actions.describe(row), call.arguments[1], expression)
+
+
+def _branch(node: Choice, holds: bool) -> Node:
+    return node.then if holds else node.otherwise
+
+
+def _is_term(node: Node) -> bool:
+    """Whether a value takes its place: a name, or a function that looks at data, other members or days."""
+    if isinstance(node, Call):
+        return not node.function.run or any(each.deferred for each in node.function.parameters)
+    return isinstance(node, Name | Defined)
+
+
+def basket_places(rules: BasketRules) -> dict[str, int | None]:
+    """The places at which a basket publishes the names of its formulas."""
+    update, factor = rules.adjustments.update.get("c"), rules.chaining.factor
+    return {
+        **dict.fromkeys(("p", "p0", "price"), 2),
+        "q": rules.weighting.count.places,
+        "ff": 4,
+        "c": update.places if update else None,
+        "K": factor.places if factor else None,
+        "level": rules.places,
+        "factor": rules.adjustments.places,
+    }

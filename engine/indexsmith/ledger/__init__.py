@@ -1,5 +1,0 @@
-"""The record of publication: an SQLite store, and the daily runs and restatements that write it."""
-
-from indexsmith.ledger.store import Restatement, Store, open_store
-
-__all__ = ["Restatement", "Store", "open_store"]

@@ -1,0 +1,170 @@
+"""Whether a day's data has arrived. Only the end of the data is in doubt: a gap inside it is a fact."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from statistics import median_low
+
+import numpy as np
+
+from indexsmith.batch.running import Outcome, Task
+from indexsmith.calculation.figures import Figures, calculate
+from indexsmith.calculation.job import Job, Key
+from indexsmith.days import LAST_DAY, NO_DAY, Day, iso, to_day
+from indexsmith.errors import Fault, Location, RuleError
+from indexsmith.exact import Flags, Ints
+from indexsmith.language import Missing
+from indexsmith.market.columns import full_labels, labels_or_none
+from indexsmith.market.currencies import major
+from indexsmith.market.market import Market
+from indexsmith.market.series import History
+from indexsmith.publication.rows import DATE
+from indexsmith.rulebook import DerivedRules
+from indexsmith.rulebook.derived_vocabulary import NEEDED_COLUMNS
+
+_LATER = "Run again when the data is there. If no more will come, add --final."
+_RECENT_DAYS = 5  # a member with no close on any of them is suspended, not late
+_TOLERATED = 0.1  # of the members, or one, may lack a close beyond the number that usually do
+_DAILY_TABLES = {table for tables in NEEDED_COLUMNS.values() for table in tables}
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A task's last days cannot be published yet. `figures` has those before them, if any."""
+
+    fault: Fault
+    figures: Figures | None
+
+
+def calculated_up_to(task: Task, until: Day, market: Market, levels: Mapping[Key, History]) -> Figures | None:
+    """The first days of a task. None if it has none up to `until`."""
+    if until < task.job.first_day or (task.state and until <= to_day(task.state["day"])):
+        return None
+    return calculate(task.job, market, until, task.state, levels)
+
+
+class Arrival:
+    def __init__(self, market: Market) -> None:
+        self._market = market
+
+    def reach(self, job: Job, due: Day, waiting: Mapping[Key, Day]) -> tuple[Day, Fault | None]:
+        """The last day to try, and why that is not `due`. `waiting` has the last day of each late parent."""
+        calendar, rules = job.series.methodology.calendar, job.series.at(due)
+        lacks: list[tuple[Day, str, Location | None]]
+        if isinstance(rules, DerivedRules):
+            daily = [each for each in rules.inputs.values() if not each.max_age] or rules.inputs.values()
+            ends = {each.series: self._series.get(each.series) if each.series else LAST_DAY for each in daily}
+            last, name = max(((end, name or "") for name, end in ends.items() if end), default=(LAST_DAY, ""))
+            lacks = [(last, f"the series {name} ends", self._place("series"))]
+            lacks += [
+                (waiting[key], f"{' '.join(key)} stands", None) for key in job.parents if key in waiting
+            ]
+        else:
+            lacks = [(self._prices, "the prices end", self._place("prices"))]
+        last, subject, place = min(lacks, key=lambda each: each[0])
+        if last >= calendar.on_or_before(due):
+            return due, None
+        state = f"{subject} on {iso(last)}" if last != NO_DAY else f"{subject} before its start"
+        fault = Fault(f"{job.series}: the data of {iso(due)} has not arrived: {state}.", _LATER, place)
+        return (calendar.on_or_before(last) if last > job.first_day else last), fault
+
+    def shortfall(self, task: Task, outcome: Outcome, levels: Mapping[Key, History]) -> Shortfall | None:
+        """What is missing from the last days of a task that has been tried."""
+        if task.job.series.methodology.kind == "derived":
+            return self._of_derived(task, outcome, levels) if isinstance(outcome, Missing) else None
+        if not isinstance(outcome, Figures) or to_day(outcome.state["day"]) != self._prices:
+            return None
+        job, numbers = task.job, self._market.instruments.number
+        ids = np.array([numbers[id_] for id_ in outcome.state["holdings"]["id"]], np.int64)
+        indicative = outcome.tables["levels"].endswith(b",I\n")
+        if not (fault := self._late_closes(job, ids, indicative) or self._late_rates(job, ids)):
+            return None
+        day = job.series.methodology.calendar.shift(self._prices, -1)
+        return Shortfall(fault, calculated_up_to(task, day, self._market, levels))
+
+    def _late_closes(self, job: Job, ids: Ints, indicative: bool) -> Fault | None:
+        """Whether the members' closes of the data's last day look cut short."""
+        day, closes, instruments = self._prices, self._market.closes, self._market.instruments
+        priced = ~np.isnan(closes.matrix[1:][-_RECENT_DAYS - 1 :, ids])
+        expected = priced.any(axis=0)
+        usual = median_low((expected & ~priced[:-1]).sum(axis=1).tolist() or [0])
+        tolerated = usual + (0 if indicative else max(1, _TOLERATED * expected.sum()))
+        if len(late := ids[expected & ~priced[-1]]) <= tolerated:
+            return None
+        if len(late := late[self._trades(job, late, day)]) <= tolerated:
+            return None
+        names = ", ".join(instruments.labels(late[:5]).tolist()) + (", ..." if len(late) > 5 else "")
+        cause = f"the data of {iso(day)} has arrived in part: {len(late)} of {len(ids)} members lack a close"
+        return Fault(f"{job.series}: {cause} ({names}).", _LATER, self._place("prices"))
+
+    def _late_rates(self, job: Job, ids: Ints) -> Fault | None:
+        """Whether a rate that the members need has come every day of late, but not on the data's last."""
+        listed = {major(name)[0] for name in set(self._market.instruments.currencies.take(ids).tolist())}
+        if len(names := sorted(listed | {job.series.currency})) < 2:
+            return None
+        days = self._market.closes.days[1:][-_RECENT_DAYS - 1 :]
+        given = ~np.isnan(self._market.rates.per_pivot(names, days[:, None], np.arange(len(names)), 0))
+        if len(days) < 2 or not (late := given[:-1].all(axis=0) & ~given[-1]).any():
+            return None
+        lacking = ", ".join(np.array(names)[late])
+        cause = f"the data of {iso(self._prices)} has arrived in part: there is no rate for {lacking}."
+        return Fault(f"{job.series}: {cause}", _LATER, self._place("fx"))
+
+    def _trades(self, job: Job, ids: Ints, day: Day) -> Flags:
+        """False where an instrument's exchange is known to be closed."""
+        instruments, closed = self._market.instruments, []
+        exchanges = labels_or_none(instruments.table, "exchange").take(instruments.rows[ids])
+        for name in filter(None, set(exchanges.tolist())):
+            try:
+                closed += [] if job.series.methodology.calendars.get(name).is_open(day) else [name]
+            except RuleError:
+                continue  # it has no calendar
+        return ~exchanges.among(closed)
+
+    def _of_derived(self, task: Task, error: Missing, levels: Mapping[Key, History]) -> Shortfall | None:
+        """A missing value is late if its day is the data's last, or the first after an input has ended."""
+        job, until = task.job, task.until or 0
+        calendar, tables = job.series.methodology.calendar, self._market.tables
+        rules = job.series.at(until)
+        assert isinstance(rules, DerivedRules)
+        ends = {self._series.get(each.series or "", NO_DAY) for each in rules.inputs.values()}
+        for name in (name for name, used in tables.used().items() if DATE in used and name in _DAILY_TABLES):
+            ends.add(int(self._market.require(name).dates("date").max(initial=NO_DAY)))
+        if job.first_day < until and max(ends) <= until:
+            ends.add(calendar.shift(until, -1))
+        done = to_day(task.state["day"]) if task.state else calendar.shift(job.first_day, -1)
+        for end in sorted((end for end in ends if done <= end < until), reverse=True):
+            try:
+                figures = calculated_up_to(task, end, self._market, levels)
+            except Missing:
+                continue
+            try:
+                rest = replace(task, state=figures.state) if figures else task
+                calculated_up_to(rest, calendar.shift(end, 1), self._market, levels)
+            except Missing:
+                late = f"Run again when the data is there. {error.faults[0].remedy}"
+                return Shortfall(replace(error.faults[0], remedy=late), figures)
+            break
+        return None
+
+    def _place(self, table: str) -> Location:
+        found = self._market.tables.get(table)
+        return Location(self._market.tables.origin if found is None else found.file)
+
+    @cached_property
+    def _prices(self) -> Day:
+        """The last day with a close, even beyond the horizon."""
+        table = self._market.require("prices")
+        return int(table.dates("date").max(initial=NO_DAY, where=~np.isnan(table.numbers("close"))))
+
+    @cached_property
+    def _series(self) -> dict[str, Day]:
+        """The last day with a value, for each series that has one."""
+        if (table := self._market.tables.get("series")) is None:
+            return {}
+        ids, given = full_labels(table, "id"), ~np.isnan(table.numbers("value"))
+        ends = np.full(len(ids.names), NO_DAY, np.int32)
+        np.maximum.at(ends, ids.codes[given], table.dates("date")[given])
+        return {name: end for name, end in zip(ids.names, ends.tolist(), strict=True) if end != NO_DAY}

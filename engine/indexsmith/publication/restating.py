@@ -1,0 +1,97 @@
+"""Publishing anew after a correction: the series named, and those of the store that follow them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence, Set
+
+from indexsmith.batch.running import Workers, extended, run_tasks
+from indexsmith.calculation.figures import Figures
+from indexsmith.calculation.job import Job, Key
+from indexsmith.days import Day, iso
+from indexsmith.errors import DataError, Fault
+from indexsmith.publication.arrival import Arrival
+from indexsmith.publication.differences import Difference
+from indexsmith.publication.reports import Restated
+from indexsmith.publication.update import Calculated, Update, first_restated, likeliest
+
+
+class Restating:
+    """All series are restated together, or none. No day is added."""
+
+    def __init__(self, update: Update, first: Day, workers: Workers | None) -> None:
+        self._update, self._first, self._workers = update, first, workers
+        self._calculated: dict[Key, Calculated] = {}
+        self._differences: dict[Key, list[Difference]] = {}
+        self._causes: dict[Fault, None] = {}
+
+    def execute(self, jobs: Sequence[Job], named: Set[Key], reason: str, dry_run: bool) -> Restated:
+        """`jobs` are the series `named` and their parents."""
+        self._recalculate(jobs)
+        self._recalculate(self._followers(jobs, named))
+        run, calculated = None, list(self._calculated.values())
+        if self._differences and not dry_run:
+            summary = {"from": iso(self._first), "reason": reason, "causes": [f.cause for f in self._causes]}
+            restated = dict.fromkeys(self._differences, (self._first, reason))
+            run = self._update.write("restate", summary, calculated, restated)
+        warnings = [
+            *sorted(self._update.market.warnings, key=str),
+            *(fault for key in self._differences for fault in self._calculated[key].figures.warnings),
+        ]
+        found = tuple(each for key in sorted(self._differences) for each in self._differences[key])
+        return Restated(run, tuple(self._causes), found, tuple(dict.fromkeys(warnings)))
+
+    def _followers(self, done: Sequence[Job], named: Set[Key]) -> list[Job]:
+        """The other series that follow one that is named or differs, under their stored rules.
+
+        One that measures its parent's portfolio can move although no figure of the parent does.
+        """
+        jobs, moved, followers = {job.key: job for job in done}, {*named, *self._differences}, []
+        for stored in self._update.store.jobs():
+            if stored.key not in jobs:
+                jobs[stored.key] = Job(stored.series, stored.opening, {k: jobs[k] for k in stored.parents})
+                if moved & stored.parents.keys():
+                    moved.add(stored.key)
+                    followers.append(jobs[stored.key])
+        return followers
+
+    def _recalculate(self, jobs: Sequence[Job]) -> None:
+        update, arrival = self._update, Arrival(self._update.market)
+        levels = update.levels(jobs)
+        for key in levels.keys() & self._calculated.keys():
+            levels[key] = extended(levels[key], self._calculated[key].figures.levels)
+        changes = {job.key: update.changes(job) for job in jobs}
+        tasks = {
+            job.key: update.again(job, min([self._first, *(change.since for change in changes[job.key])]))
+            for job in jobs
+        }
+        outcomes = dict(run_tasks(list(tasks.values()), update.market, self._workers, levels))
+        faults: list[Fault] = []
+        for key, task in tasks.items():
+            if not isinstance(outcome := outcomes[key], Figures):
+                faults += outcome.faults
+                continue
+            self._calculated[key] = Calculated(task, outcome)
+            if found := update.differences(self._calculated[key]):
+                self._differences[key] = found
+                self._causes |= dict.fromkeys(change.fault() for change in likeliest(changes[key], found))
+                faults += self._objections(task.job, found, arrival)
+        if faults:
+            raise DataError([*self._causes, *faults])
+
+    def _objections(self, job: Job, found: Sequence[Difference], arrival: Arrival) -> list[Fault]:
+        last = self._update.revisions[job.key].last_day
+        if (reach := arrival.reach(job, last, {})[0]) < last and self._was_priced(job, reach):
+            cause = f"{job.series}: it is published up to {iso(last)}, but the data ends before that."
+            return [Fault(cause, "Restate from a data folder that has the whole history.")]
+        if (first := first_restated(job, found)) < self._first:
+            earliest = min(found, key=lambda each: each.date)
+            cause = f"{job.series}: figures before {iso(self._first)} differ too, such as {earliest}."
+            return [Fault(cause, f"Restate from {iso(first)}, or undo the earlier change.")]
+        return []
+
+    def _was_priced(self, job: Job, reach: Day) -> bool:
+        """Whether a level after the data's end differs in its label, as it does when its prices are gone."""
+        return any(
+            (each.column, each.new) == ("label", "I") and (reach < job.first_day or each.date > iso(reach))
+            for each in self._differences[job.key]
+        )

@@ -1,0 +1,87 @@
+"""What each series' figures rest on: a rule, a start and inputs. A restatement opens a new edition."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from dataclasses import dataclass
+from fractions import Fraction
+from hashlib import sha256
+
+from indexsmith.calculation.job import Key, Opening
+from indexsmith.days import Day, iso, to_day
+from indexsmith.exact import fixed
+from indexsmith.publication.database import Database
+from indexsmith.rulebook import Methodology
+
+
+@dataclass(frozen=True)
+class Revision:
+    series: int
+    key: Key
+    closed: int | None
+    """The run that restated it."""
+    rule: str
+    inputs: int
+    opening: Opening | None
+    last_day: Day
+
+
+def editions_at(database: Database, run: int) -> dict[Key, Revision]:
+    """Those that were current after a run."""
+    found = database.rows(
+        "SELECT series, name, variant, closed, rule, inputs, start_date, start_level, last_date "
+        "FROM editions JOIN series ON series.id = editions.series "
+        "WHERE opened <= ?1 AND (closed IS NULL OR closed > ?1) ORDER BY series",
+        run,
+    )
+    revisions = {}
+    for series, name, variant, closed, rule, inputs, start, level, last in found:
+        try:
+            opening = None if start is None else Opening(to_day(start), Fraction(level))
+            revisions[name, variant] = Revision(
+                series, (name, variant), closed, rule, inputs, opening, to_day(last)
+            )
+        except (ValueError, TypeError):
+            raise database.damaged(f"the start or the last day of {name} {variant} cannot be read") from None
+    return revisions
+
+
+def start_cells(opening: Opening | None) -> tuple[str, str] | tuple[None, None]:
+    return (iso(opening.day), fixed(opening.level, 40, 0)) if opening else (None, None)
+
+
+class RuleArchive:
+    """Methodologies with all that they inherit, by the digest of their content."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._loaded: dict[str, Methodology] = {}
+        self._packed: dict[Methodology, tuple[str, bytes]] = {}
+
+    def digest(self, methodology: Methodology) -> str:
+        if methodology not in self._packed:
+            text = json.dumps(methodology.pack(), separators=(",", ":")).encode()
+            self._packed[methodology] = sha256(text).hexdigest(), text
+        return self._packed[methodology][0]
+
+    def save(self, methodology: Methodology) -> str:
+        digest = self.digest(methodology)
+        if not self._database.rows("SELECT 1 FROM rules WHERE digest = ?", digest):
+            content = zlib.compress(self._packed[methodology][1])
+            self._database.change("INSERT INTO rules VALUES (?, ?)", digest, content)
+        return digest
+
+    def load(self, digest: str) -> Methodology:
+        if digest not in self._loaded:
+            try:
+                text = zlib.decompress(
+                    self._database.value("SELECT content FROM rules WHERE digest = ?", digest)
+                )
+            except (zlib.error, TypeError):
+                text = b""
+            if sha256(text).hexdigest() != digest:
+                raise self._database.damaged("a stored rule was altered")
+            self._loaded[digest] = Methodology.unpack(json.loads(text))
+            self._packed[self._loaded[digest]] = digest, text
+        return self._loaded[digest]

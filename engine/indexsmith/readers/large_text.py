@@ -1,0 +1,103 @@
+"""Large delimited files, split by Arrow. One that it might split differently is left to `delimited`."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv
+
+from indexsmith.errors import DataError, Location
+from indexsmith.readers.arrow import ArrowCells, from_numpy
+from indexsmith.readers.cells import Cells, Distinct, Ints, is_blank
+from indexsmith.readers.dates import is_date
+from indexsmith.readers.delimited import HEAD_SIZE, split_rows
+from indexsmith.readers.encoding import declared_encoding, decode
+from indexsmith.readers.grid import Grid, Row, find_header, is_filler, name_columns, width
+from indexsmith.readers.numbers import is_number
+from indexsmith.readers.settings import Settings
+from indexsmith.readers.sheet import Sheet
+
+
+def read_large_text(path: Path, table: str, settings: Settings) -> Sheet | None:
+    """The table in a file, or None if the file is irregular and must be read row by row."""
+    try:
+        return _read(path, table, settings)
+    except (DataError, pa.ArrowException, UnicodeError):
+        return None
+
+
+def _read(path: Path, table: str, settings: Settings) -> Sheet | None:
+    with path.open("rb") as stream:
+        start = stream.read(HEAD_SIZE)
+    encoding = declared_encoding(start, settings)
+    if encoding.startswith(("utf-16", "utf-32")):
+        text = start.decode(encoding, "ignore")
+    else:
+        text, encoding = decode(start[: start.rfind(b"\n") + 1], str(path), settings)
+    head = split_rows(text[: text.rfind("\n") + 1], str(path), table, settings)
+    top = find_header(head, table, settings)
+    header = head.rows[top]
+    if top + 1 == len(head.rows):
+        return None
+    first_line = head.lines[top + 1]
+    columns = _split(path, head, top, encoding)
+    rest = [column.distinct() for column in columns[width(header) :]]
+    if any(not is_blank(cell) for column in rest for cell in column.values):
+        return None
+
+    lines: range | Ints = range(first_line, first_line + columns[0].count)
+    cells: list[Cells] = [column.distinct() if column.is_coded else column for column in columns]
+    if any(_is_odd(cell) for column in cells if isinstance(column, Distinct) for cell in column.values):
+        return None
+    if fillers := _fillers(columns, cells[0].distinct(), header):
+        kept = np.delete(np.arange(len(lines), dtype=np.int32), fillers)
+        cells = [ArrowCells.of(column.whole().take(from_numpy(kept))) for column in columns]
+        lines = kept + np.int32(first_line)
+    positions = name_columns(header, Location(head.file, head.lines[top]))
+    named = {name: cells[position] for name, position in positions.items()}
+    return Sheet(head.file, named, lines, settings, favours_point=head.delimiter == ",")
+
+
+def _split(path: Path, head: Grid, top: int, encoding: str) -> list[ArrowCells]:
+    """One row for each line below the header. All stay text, and all but numbers are kept as codes."""
+    sample = head.rows[top + 1 : top + 20]
+    coded = pa.dictionary(pa.int32(), pa.string())
+    types: dict[str, Any] = {}
+    for position in range(len(head.rows[top])):
+        cells = [row[position] for row in sample if position < len(row)]
+        numeric = position > 0 and any(is_number(cell) and not is_date(cell) for cell in cells)
+        types[str(position)] = pa.string() if numeric else coded
+    with pa.OSFile(os.fspath(path)) as stream:
+        table = csv.read_csv(
+            stream,
+            csv.ReadOptions(column_names=list(types), skip_rows=head.lines[top + 1] - 1, encoding=encoding),
+            csv.ParseOptions(delimiter=head.delimiter, ignore_empty_lines=False),
+            csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True),
+        )
+    return [ArrowCells.of(column) for column in table.columns]
+
+
+def _is_odd(cell: object) -> bool:
+    """Whether a cell shifts the count of lines, has quotes that Arrow left on, or is not text at all."""
+    text = str(cell)
+    return "\n" in text or "\r" in text or "\0" in text or text.lstrip().startswith('"')
+
+
+def _fillers(columns: list[ArrowCells], first: Distinct, header: Row) -> list[int]:
+    """The rows to leave out. Only those whose first cell allows it are looked at."""
+    telling = [
+        is_blank(cell) or str(cell).startswith(("#", "\ufeff", str(header[0]))) for cell in first.values
+    ]
+    if not any(telling) and not columns[0].whole().null_count:
+        return []
+    rows = np.flatnonzero(np.array([*telling, True])[first.codes])
+    cells = zip(*(column.whole().take(from_numpy(rows)).to_pylist() for column in columns), strict=True)
+    return [
+        row
+        for row, found in zip(rows.tolist(), cells, strict=True)
+        if is_filler([(cell or "").lstrip(" ") for cell in found], header)
+    ]

@@ -1,0 +1,242 @@
+"""The names and functions that the formulas of a basket may use, place by place."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, fields
+from functools import lru_cache
+
+from indexsmith.language import AGGREGATES, GENERAL, TRAILING, Context, Function, Kind, Parameter, Symbol
+from indexsmith.language.functions import table
+from indexsmith.rulebook.attributes import Attribute
+
+CASH_ACTIONS = ("dividend", "bonus", "special_dividend")
+PRICE_ACTIONS = (*CASH_ACTIONS, "split", "rights", "factor", "spin_off")
+ENDING_ACTIONS = ("delisting", "merger", "takeover", "nationalisation", "insolvency")
+ACTIONS = (*PRICE_ACTIONS, *ENDING_ACTIONS, "dividend_cancelled")
+
+
+def _each(about: str, kind: Kind = "number") -> Symbol:
+    return Symbol(kind, about, each=True)
+
+
+DATE = {"date": Symbol("date", "The day of the calculation.")}
+IDENTITY = {"id": _each("The instrument's id.", "text"), "currency": _each("The listing currency.", "text")}
+MARKET = {
+    "price": _each("The last close, adjusted for any action since, in the index's currency."),
+    "local_price": _each("The same in the listing currency."),
+    "price_age": _each("The number of days since the last close."),
+    "volume": _each("The shares traded on the day."),
+    "turnover": _each("The value traded on the day, in the index's currency."),
+    "log_return": _each(
+        "The logarithm of the price over that of the trading day before, adjusted for actions."
+    ),
+    "is_member": _each("Whether the instrument is in the index before this chaining or change.", "condition"),
+}
+REVIEW = {
+    "cutoff": Symbol("date", "The day whose data the last review up to this chaining uses."),
+    "chaining_day": Symbol("date", "The day at whose close the new composition takes over."),
+    "ended": _each(
+        "Whether a delisting, merger, takeover, nationalisation or insolvency has taken effect by the "
+        "chaining. It lapses if the share still trades a year later.",
+        "condition",
+    ),
+    "previous_basis": _each("What a member's weight was in proportion to at the last chaining."),
+}
+LEVELS = {
+    "level": Symbol("number", "The level of the chaining day, as published."),
+    "exact_level": Symbol("number", "The level of the chaining day, before rounding."),
+}
+COUNT = {"q": _each("The member's count of shares, or its weighting factor.")}
+HOLDING = COUNT | {
+    "ff": _each("The member's free-float factor."),
+    "c": _each("The member's adjustment factor for actions since the last chaining."),
+}
+PORTFOLIO = {
+    "p": _each("The member's price in the index's currency."),
+    **HOLDING,
+    "p0": _each("The member's base price, from when it first entered."),
+    "q0": _each("The member's base count, from when it first entered."),
+    "K": Symbol("number", "The chaining factor."),
+}
+BEFORE = {"p": _each("The last close before the ex-date, in the listing currency.")}
+ACTION = BEFORE | {
+    "ex_date": _each("The action's ex-date.", "date"),
+    "amount": _each("The action's amount for each share, gross, in the listing currency."),
+    "new_shares": _each("The new shares for every `old_shares`."),
+    "old_shares": _each("The old shares that give `new_shares`."),
+    "subscription_price": _each("The price of a new share, in the listing currency."),
+    "dividend_disadvantage": _each("The dividend that a new share forgoes; 0 unless given."),
+    "ex_price": _each(
+        "The close on the ex-date, in the listing currency, for a share held before a split of that day. "
+        "For a second spin-off of the day it includes the first."
+    ),
+    "new_price": _each("The close of a spun-off company on the ex-date, in its parent's listing currency."),
+}
+NOTICE = {
+    "date": Symbol("date", "The day on which the cause of the change becomes known."),
+    "ex_date": Symbol("date", "The date of the action or decision, or the first day in or out of the list."),
+    "announced": Symbol("date", "The day on which the action was announced, if the data gives it."),
+}
+LEAVER = {
+    f"leaver_{name}": Symbol("number", f"`{name}` of the member that leaves, at its last close.")
+    for name in ("p", "q", "ff", "c")
+}
+
+_TYPES = Parameter("types", "texts", choices="types of action")
+_WINDOW = Parameter("window", "duration")
+MARKET_FUNCTIONS = table(
+    Function(
+        "in_currency",
+        (Parameter("x", "number"), Parameter("currency", "text", single=True)),
+        "number",
+        "An amount in the index's currency, converted into another at the day's rate.",
+        'in_currency(turnover, "USD")',
+    ),
+    Function(
+        "converted",
+        (Parameter("x", "number"),),
+        "number",
+        "An amount in the listing currency, converted into the index's at the day's rate.",
+        "converted(base_price)",
+        shape="each",
+    ),
+)
+HISTORY_FUNCTIONS = table(
+    Function(
+        "member_of",
+        (Parameter("lists", "texts"),),
+        "condition",
+        "Whether the instrument is in any of these lists of the table `members`. At a chaining, the first "
+        "day of the new weights counts.",
+        'member_of("DAX")',
+        shape="each",
+    ),
+    Function(
+        "has_action",
+        (_TYPES, _WINDOW),
+        "condition",
+        "Whether an action of these types became known in a trailing window.",
+        'has_action("dividend_cancelled", 12 months)',
+        shape="each",
+    ),
+    Function(
+        "sum_actions",
+        (_TYPES, Parameter("x", "number", deferred=True, context="action"), _WINDOW),
+        "number",
+        "The sum of `x` over the actions of these types that went ex in a trailing window.",
+        'sum_actions("dividend", amount / p, 12 months)',
+        shape="each",
+    ),
+    Function(
+        "forecast_dividends",
+        (Parameter("after", "date", single=True), Parameter("until", "date", single=True)),
+        "number",
+        "The dividends a share that the latest forecast expects to go ex between two dates, in the listing "
+        "currency; 0 without a forecast.",
+        "forecast_dividends(date, date + 6 months)",
+        shape="each",
+    ),
+)
+PAID = table(
+    Function(
+        "paid",
+        (Parameter("types", "texts", choices="cash distributions"),),
+        "number",
+        "The gross amount a share of the distributions that go ex on the day, in the index's currency.",
+        'paid(["dividend", "bonus"])',
+        shape="each",
+    )
+)
+VARIANCE = table(
+    Function(
+        "variance",
+        (Parameter("weights", "number"),),
+        "number",
+        "A portfolio's variance over the optimiser's window: the sample covariances of the daily returns, "
+        "times their number.",
+        "variance(x)",
+        shape="aggregate",
+    )
+)
+
+
+@dataclass(frozen=True)
+class BasketVocabulary:
+    level: Context
+    measure: Context
+    calendar: Context
+    chaining: Context
+    selection: Context
+    tier: Context
+    objective: Context
+    fallback: Context
+    count: Context
+    split: Context
+    entry: Context
+    action: Context
+    factor: Context
+    update: Context
+    notice: Context
+    successor: Context
+
+    def every(self) -> list[Context]:
+        return [getattr(self, place.name) for place in fields(self)]
+
+
+def basket_vocabulary(attributes: Mapping[str, Attribute], events: Collection[str]) -> BasketVocabulary:
+    data = tuple((name, Symbol(a.kind, a.about, each=a.series is None)) for name, a in attributes.items())
+    return _words(data, tuple(events))
+
+
+@lru_cache(maxsize=256)
+def _words(attributes: tuple[tuple[str, Symbol], ...], events: tuple[str, ...]) -> BasketVocabulary:
+    data = DATE | IDENTITY | dict(attributes)
+    choices = {"events": events, "types of action": ACTIONS, "cash distributions": CASH_ACTIONS}
+    action = Context("the terms of an action", data | ACTION, GENERAL, choices)
+    daily = Context("a trailing window", data | MARKET, GENERAL | MARKET_FUNCTIONS, choices)
+    looking = GENERAL | AGGREGATES | TRAILING | MARKET_FUNCTIONS | HISTORY_FUNCTIONS
+    inner = {"action": action, "daily": daily}
+    inner["dated"] = Context("`as_of`", data | MARKET | REVIEW, looking, choices, inner)
+
+    def review(
+        title: str, more: Mapping[str, Symbol], functions: Mapping[str, Function] = looking
+    ) -> Context:
+        return Context(title, {**data, **MARKET, **REVIEW, **more}, functions, choices, inner)
+
+    def place(
+        title: str, names: Mapping[str, Symbol], functions: Mapping[str, Function] = GENERAL
+    ) -> Context:
+        return Context(title, names, functions, choices)
+
+    weights = {
+        "weight": _each("The member's share of the index after capping."),
+        "cap_factor": _each("What capping scales the member by; 1 if no cap touches it."),
+    }
+    ratio = {"ratio": _each("How many shares one share becomes.")}
+    markdown = {"markdown": _each("What one share loses through the day's actions.")}
+    interim = {
+        "interim": Symbol("number", "The level formula with the new portfolio and a chaining factor of 1.")
+    }
+    return BasketVocabulary(
+        level=place("the level formula", data | PORTFOLIO, GENERAL | AGGREGATES),
+        measure=place("a measure of another index", DATE | PORTFOLIO, GENERAL | AGGREGATES | PAID),
+        calendar=place("a condition on the day", DATE),
+        chaining=place("a chaining", DATE | PORTFOLIO | LEVELS | interim, GENERAL | AGGREGATES),
+        selection=review("selection and weighting", {}),
+        tier=review("a tier of `admit`", {"ranked": _each("The candidate's place in the ranking.")}),
+        objective=review(
+            "the optimiser", {"x": _each("The member's weight, to be found.")}, looking | VARIANCE
+        ),
+        fallback=review(
+            "the optimiser's fallback", {"optimum": Symbol("number", "The objective's best value.")}
+        ),
+        count=review("a count", weights | LEVELS),
+        split=place("`after_split`", COUNT | ratio),
+        entry=review("a base price or count", COUNT),
+        action=action,
+        factor=place("the adjustment factor", BEFORE | markdown | ratio),
+        update=place("an update", HOLDING | {"factor": _each("The factor of the day's actions.")}),
+        notice=place("the date of a change", NOTICE),
+        successor=review("the count of a successor", LEAVER | LEVELS),
+    )

@@ -1,8 +1,0 @@
-import pytest
-
-from ledger.desk import Desk
-
-
-@pytest.fixture
-def desk(tmp_path):
-    return Desk(tmp_path)
