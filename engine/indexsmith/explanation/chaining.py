@@ -22,7 +22,7 @@ from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited, picked, shown
 from indexsmith.language import Scope
 from indexsmith.rulebook import BasketRules
-from indexsmith.rulebook.basket import Optimisation
+from indexsmith.rulebook.basket.weighting import Optimisation
 from indexsmith.rulebook.basket_vocabulary import LEAVER
 
 

@@ -1,6 +1,6 @@
 """YAML to immutable, checked methodologies: inheritance, variants and dated versions."""
 
-from indexsmith.rulebook.basket import BasketRules
+from indexsmith.rulebook.basket.rules import BasketRules
 from indexsmith.rulebook.catalogue import RuleLoader, RuleNames, catalogue_paths
 from indexsmith.rulebook.derived import DerivedRules
 from indexsmith.rulebook.methodology import Methodology, Series

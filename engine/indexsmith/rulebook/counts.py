@@ -6,7 +6,8 @@ from collections import Counter
 
 from indexsmith.language import Context
 from indexsmith.language.syntax import Binary, Call, Name, Node, bare, children
-from indexsmith.rulebook.basket import BasketRules, Optimisation
+from indexsmith.rulebook.basket.rules import BasketRules
+from indexsmith.rulebook.basket.weighting import Optimisation
 
 
 def counts_give_weights(rules: BasketRules) -> bool:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from indexsmith.errors import Fault
+from indexsmith.language import Expression
 from indexsmith.language.syntax import Binary, Call, Name, Node, Unary, bare, walk
-from indexsmith.rulebook.basket import Optimisation
 
 Form = Literal["constant", "linear", "quadratic", "deviation", "ratio", "other"]
 
@@ -54,12 +54,14 @@ def _binary(sign: str, left: Form, right: Form) -> Form:
     return "other"
 
 
-def check_problem(problem: Optimisation) -> Iterator[Fault]:
-    forms = ("linear", "quadratic", "ratio") if problem.maximise else ("linear", "quadratic", "deviation")
-    if form(problem.objective.tree) not in forms:
+def check_problem(
+    objective: Expression, constraints: Sequence[Expression], maximise: bool
+) -> Iterator[Fault]:
+    forms = ("linear", "quadratic", "ratio") if maximise else ("linear", "quadratic", "deviation")
+    if form(objective.tree) not in forms:
         remedy = "Add sums linear in `x` to `variance(x)`, or maximise such a sum over `sqrt(variance(x))`."
-        yield Fault("the optimiser cannot solve this objective.", remedy, problem.objective.location)
-    for constraint in problem.constraints:
+        yield Fault("the optimiser cannot solve this objective.", remedy, objective.location)
+    for constraint in constraints:
         node = bare(constraint.tree)
         compares = isinstance(node, Binary) and node.operator in ("=", "<=", ">=")
         if not (

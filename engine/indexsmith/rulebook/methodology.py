@@ -15,7 +15,8 @@ from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.documents import Map, merged, pack, pruned, unpack
 from indexsmith.errors import Fault, RuleError
 from indexsmith.language import Definition
-from indexsmith.rulebook import basket_reader, derived
+from indexsmith.rulebook import derived
+from indexsmith.rulebook.basket import rules as basket_rules
 from indexsmith.rulebook.reader import Lacking, Reader, section
 from indexsmith.rulebook.rules import Rules, start_reading
 
@@ -167,9 +168,9 @@ class Methodology:
             document = pruned(merged(amended, section(entry, "set")))
             reader = start_reading(document, given)
             if self.kind == "basket":
-                versions[day], foreign = basket_reader.read_basket(reader, document), derived.KEYS
+                versions[day], foreign = basket_rules.read_basket(reader, document), derived.KEYS
             else:
-                versions[day], foreign = derived.read_derived(reader, document, variant), basket_reader.KEYS
+                versions[day], foreign = derived.read_derived(reader, document, variant), basket_rules.KEYS
             for key in (key for key in foreign if key in document):
                 reader.fault(
                     f"a {self.kind} index has no `{key}`.",

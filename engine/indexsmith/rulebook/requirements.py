@@ -11,7 +11,9 @@ from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.language import Expression
 from indexsmith.language.syntax import Binary, Call, Choice, Name, Node, bare, children, constants
 from indexsmith.rulebook.attributes import Attribute
-from indexsmith.rulebook.basket import BasketRules, Change, Treatment
+from indexsmith.rulebook.basket.adjustments import Treatment
+from indexsmith.rulebook.basket.changes import Change
+from indexsmith.rulebook.basket.rules import BasketRules
 from indexsmith.rulebook.basket_vocabulary import ACTIONS
 from indexsmith.rulebook.derived import DerivedRules
 from indexsmith.rulebook.derived_vocabulary import NEEDED_COLUMNS, OPTIONAL_TABLES

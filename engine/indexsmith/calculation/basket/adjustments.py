@@ -16,7 +16,7 @@ from indexsmith.errors import DataError
 from indexsmith.exact import Flags, Ints, Num, positions
 from indexsmith.language import Scope
 from indexsmith.market.actions import type_mask
-from indexsmith.rulebook.basket import Treatment
+from indexsmith.rulebook.basket.adjustments import Treatment
 from indexsmith.rulebook.basket_vocabulary import ACTIONS, CASH_ACTIONS, PRICE_ACTIONS
 
 SPIN_OFF = ACTIONS.index("spin_off")

@@ -12,7 +12,7 @@ from indexsmith.days import iso
 from indexsmith.errors import DataError
 from indexsmith.exact import Flags, Ints, Num, fixed
 from indexsmith.language.aggregates import groups_of
-from indexsmith.rulebook.basket import Cap
+from indexsmith.rulebook.basket.weighting import Cap
 
 
 @dataclass(frozen=True, eq=False)

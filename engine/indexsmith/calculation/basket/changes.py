@@ -20,7 +20,7 @@ from indexsmith.market.actions import type_mask
 from indexsmith.market.lists import Decision
 from indexsmith.market.market import Market
 from indexsmith.rulebook import BasketRules, Series
-from indexsmith.rulebook.basket import Change
+from indexsmith.rulebook.basket.changes import Change
 from indexsmith.rulebook.basket_vocabulary import ACTIONS, ENDING_ACTIONS
 
 

@@ -12,7 +12,7 @@ from indexsmith.errors import DataError
 from indexsmith.exact import Floats, Num, written
 from indexsmith.language import Expression, Scope, Value
 from indexsmith.language.syntax import Binary, Node, bare
-from indexsmith.rulebook.basket import Optimisation
+from indexsmith.rulebook.basket.weighting import Optimisation
 from indexsmith.rulebook.linearity import form
 
 _UNBOUNDED = 1e30

@@ -15,7 +15,7 @@ from indexsmith.days import Day
 from indexsmith.exact import Flags, Ints, Labels, Num
 from indexsmith.language import Expression
 from indexsmith.language.aggregates import order
-from indexsmith.rulebook.basket import Selection, Tier
+from indexsmith.rulebook.basket.selection import Selection, Tier
 
 _EVERYONE = (Tier("", None, ()),)
 

@@ -14,7 +14,7 @@ from indexsmith.days import Day, iso
 from indexsmith.errors import DataError
 from indexsmith.exact import Ints, Num
 from indexsmith.language import Expression, Value
-from indexsmith.rulebook.basket import Optimisation
+from indexsmith.rulebook.basket.weighting import Optimisation
 
 _ASTRAY = 0.02  # of the index: far more than the rounding of counts explains
 

@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from indexsmith.language.syntax import Defined
 from indexsmith.rulebook import BasketRules
-from indexsmith.rulebook.basket import Treatment
+from indexsmith.rulebook.basket.adjustments import Treatment
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.english import listed, places
 from indexsmith.site.markup import fill, joined

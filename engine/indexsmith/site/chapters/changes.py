@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from indexsmith.language.syntax import Choice, Name
 from indexsmith.rulebook import BasketRules
-from indexsmith.rulebook.basket import Change
+from indexsmith.rulebook.basket.changes import Change
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.english import article, listed
 from indexsmith.site.markup import fill, joined, tag

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from indexsmith.language.syntax import Defined, Name
 from indexsmith.rulebook import BasketRules
-from indexsmith.rulebook.basket import Optimisation
+from indexsmith.rulebook.basket.weighting import Optimisation
 from indexsmith.rulebook.counts import counts_give_weights
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.chapters.dates import on_event

@@ -1,0 +1,98 @@
+"""The rules of a basket as a whole. `schemas/basket.schema.json` describes each part."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from indexsmith.documents import Map
+from indexsmith.language import Expression
+from indexsmith.rulebook.attributes import Attribute, read_attributes
+from indexsmith.rulebook.basket.adjustments import Adjustments, read_adjustments
+from indexsmith.rulebook.basket.chaining import Chaining, read_chaining
+from indexsmith.rulebook.basket.changes import Change, read_change
+from indexsmith.rulebook.basket.selection import Selection, read_selection
+from indexsmith.rulebook.basket.weighting import Weighting, read_weighting
+from indexsmith.rulebook.basket_vocabulary import basket_vocabulary
+from indexsmith.rulebook.reader import Reader, entries, section
+from indexsmith.rulebook.rules import CONSTANT, Rules, finish_reading, read_events, read_hours
+
+KEYS = (
+    "data",
+    "sessions",
+    "prices",
+    "selection",
+    "weighting",
+    "chaining",
+    "adjustments",
+    "changes",
+    "figures",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class BasketRules(Rules):
+    currency: str
+    attributes: Mapping[str, Attribute]
+    price_places: int | None
+    rate_max_age: int
+    sessions_of: Expression | None
+    sessions_assumed: tuple[str, ...]
+    opening: Expression
+    hold: Expression | None
+    disruption_days: int | None
+    selection: Selection
+    weighting: Weighting
+    chaining: Chaining
+    adjustments: Adjustments
+    changes: tuple[Change, ...]
+    weight: Expression
+    F: Expression | None
+    A: Expression | None
+
+
+def read_basket(reader: Reader, document: Map) -> BasketRules:
+    attributes = read_attributes(reader, document)
+    words = basket_vocabulary(attributes, reader.events)
+    reader.checker.contexts = words.every()
+    built_in = {name for context in basket_vocabulary({}, ()).every() for name in context.names}
+    for name in built_in & set(attributes):
+        remedy = f"Give it another name, with `column: {name}`."
+        reader.fault(f"`{name}` is a name of the engine.", remedy, document["data"].key_place(name))
+    reader.need(document, "currency", "a basket", "EUR")
+    level, prices, sessions, figures = (
+        section(document, k) for k in ("level", "prices", "sessions", "figures")
+    )
+    formula = reader.required(level, "formula", words.level, "number", "`level`", "sum(p * q)", single=True)
+    rules = BasketRules(
+        level=formula,
+        places=level.get("places", 2),
+        events=read_events(reader, document),
+        hours=read_hours(reader, document),
+        currency=str(document.get("currency")),
+        attributes=attributes,
+        price_places=prices.get("places"),
+        rate_max_age=prices.get("rate_max_age", 10),
+        sessions_of=reader.optional(sessions, "of", words.level, "text"),
+        sessions_assumed=tuple(map(str, sessions.get("assume", ()))),
+        opening=reader.formula(level, "opening", CONSTANT, "number", "50%"),
+        hold=reader.optional(level, "hold", words.calendar, "condition"),
+        disruption_days=level.get("disruption_days"),
+        selection=read_selection(reader, section(document, "selection"), words),
+        weighting=read_weighting(reader, section(document, "weighting"), words),
+        chaining=read_chaining(reader, section(document, "chaining"), words, formula),
+        adjustments=read_adjustments(reader, section(document, "adjustments"), words),
+        changes=tuple(
+            read_change(reader, name, entry, words) for name, entry in entries(document, "changes")
+        ),
+        weight=reader.formula(
+            figures, "weight", words.level, "number", "p * q * ff * c / sum(p * q * ff * c)"
+        ),
+        F=reader.optional(figures, "F", words.level, "number"),
+        A=reader.optional(figures, "A", words.level, "number", single=True),
+        document=document,
+        definitions=reader.checker.definitions,
+        expressions=tuple(reader.expressions),
+    )
+    finish_reading(reader, document, words.every())
+    return rules

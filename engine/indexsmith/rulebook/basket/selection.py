@@ -1,0 +1,98 @@
+"""The `selection` section: which instruments become members."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+from indexsmith.documents import Map
+from indexsmith.language import Expression
+from indexsmith.rulebook.basket_vocabulary import BasketVocabulary
+from indexsmith.rulebook.reader import Reader, entries
+
+_Take = TypeVar("_Take", Expression, Expression | None)
+
+
+@dataclass(frozen=True)
+class Filter:
+    name: str
+    require: Expression
+    reason: str
+    warns: bool
+
+
+@dataclass(frozen=True)
+class Limit:
+    per: Expression
+    take: Expression
+
+
+@dataclass(frozen=True)
+class Tier:
+    name: str
+    where: Expression | None
+    rank: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Selection:
+    at: str
+    cutoff: str | None
+    initial: Expression | None
+    where: Expression | None
+    filters: tuple[Filter, ...]
+    rank: tuple[Expression, ...]
+    ties: tuple[Expression, ...]
+    take: Expression | None
+    warns_if_short: bool
+    limits: tuple[Limit, ...]
+    tiers: tuple[Tier, ...]
+
+
+def read_selection(reader: Reader, rule: Map, words: BasketVocabulary) -> Selection:
+    context = words.selection
+    reader.need(rule, "at", "`selection`", "chaining")
+    if ("take" in rule or "limits" in rule) and "ties" not in rule:
+        reader.need(rule, "rank", "a selection with seats", "[price desc]")
+    return Selection(
+        at=reader.event(rule, "at") or "",
+        cutoff=reader.event(rule, "cutoff"),
+        initial=reader.optional(rule, "initial", context, "condition"),
+        where=reader.optional(rule, "where", context, "condition"),
+        filters=tuple(
+            Filter(
+                name,
+                reader.required(entry, "require", context, "condition", "a filter", "known(price)"),
+                str(entry.get("reason", name)),
+                entry.get("warn", False),
+            )
+            for name, entry in entries(rule, "filters", "require")
+        ),
+        rank=reader.formulas(rule, "rank", context, "key"),
+        ties=reader.formulas(rule, "ties", context, "key"),
+        take=_seats(reader, reader.optional(rule, "take", context, "number", single=True), 1),
+        warns_if_short=rule.get("if_short") != "accept",
+        limits=tuple(
+            Limit(
+                reader.required(limit, "per", context, "text", "a limit", "country"),
+                _seats(reader, reader.required(limit, "take", context, "number", "a limit", "5"), 0),
+            )
+            for limit in rule.get("limits", ())
+        ),
+        tiers=tuple(
+            Tier(
+                str(tier.get("name", "")),
+                reader.optional(tier, "where", words.tier, "condition"),
+                reader.formulas(tier, "rank", words.tier, "key"),
+            )
+            for tier in rule.get("admit", ())
+        ),
+    )
+
+
+def _seats(reader: Reader, take: _Take, least: int) -> _Take:
+    number = take.constant if take and take.kind == "number" else None
+    if take and number is not None and (number < least or number.denominator != 1):
+        cause = f"`take` must be a whole number from {least}, not {take.text}."
+        reader.fault(cause, "Give the number of seats.", take.location)
+    return take
