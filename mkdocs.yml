@@ -49,12 +49,34 @@ validation:
 nav:
   - Manual:
       - index.md
-      - Getting started: [getting-started/first-index.md, getting-started/demo.md]
-      - Calculating: [how-to/calculate.md, concepts/numbers.md, how-to/explain.md, how-to/forecast.md]
-      - Data: [reference/tables.md, reference/file-formats.md, how-to/import.md, how-to/check-data.md]
-      - Writing rules: [concepts/baskets.md, concepts/derived-indices.md, how-to/check-and-test-rules.md, how-to/build-the-site.md]
-      - In production: [how-to/publish-daily.md, reference/store.md, how-to/publish-live.md, reference/python.md, how-to/many-indices.md]
-      - The project: [speed.md, reference/guide-sections.md, reference/developing.md]
+      - Getting started:
+          - getting-started/demo.md
+          - getting-started/first-index.md
+      - How-to guides:
+          - how-to/calculate.md
+          - how-to/check-data.md
+          - how-to/import.md
+          - how-to/check-and-test-rules.md
+          - how-to/explain.md
+          - how-to/forecast.md
+          - how-to/publish-daily.md
+          - how-to/many-indices.md
+          - how-to/publish-live.md
+          - how-to/build-the-site.md
+      - Concepts:
+          - concepts/baskets.md
+          - concepts/derived-indices.md
+          - concepts/numbers.md
+          - speed.md
+      - glossary.md
   - Indices:
       - guides/index.md  # the guides follow, by family
-  - Reference: [reference/rules.md, reference/language.md]
+  - Reference:
+      - reference/rules.md
+      - reference/language.md
+      - reference/tables.md
+      - reference/file-formats.md
+      - reference/store.md
+      - reference/python.md
+      - reference/guide-sections.md
+      - reference/developing.md
