@@ -10,9 +10,9 @@ import numpy as np
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.scopes import Terms
 from indexsmith.days import Day, iso
-from indexsmith.exact import Num, written
-from indexsmith.explanation.formulas import Working, basket_places
-from indexsmith.explanation.trail import Event, Period
+from indexsmith.exact import written
+from indexsmith.explanation.basket_trace import Event, Period
+from indexsmith.explanation.formulas import FormulaExplainer, basket_places
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited, shown
 from indexsmith.market.market import Market
@@ -81,21 +81,26 @@ def adjustments(period: Period, context: Context) -> Iterator[Explanation]:
         )
 
 
-def _treated(context: Context, row: int, day: Day) -> Explanation:
-    action = action_row(context.market, row)
-    working, parts = Working(context.rules, Terms(context, np.array([row]), day)), []
+def _treated(event: Event, row: int) -> Explanation:
+    context = event.step.events.context
+    action, parts = action_row(context.market, row), []
     treatment = context.rules.adjustments.treatments[action.name]
     for name, formula in (("markdown", treatment.markdown), ("ratio", treatment.ratio)):
         if formula:
-            parts.append(working.of(name, formula, "adjustments", "actions", action.name, name))
+            scopes = event.trace.scopes(formula)
+            terms = next(each for each in scopes if isinstance(each, Terms) and row in each.rows)
+            explainer = FormulaExplainer(context.rules, terms, terms.rows.tolist().index(row))
+            parts.append(explainer.of(name, formula, "adjustments", "actions", action.name, name))
     return replace(action, parts=tuple(parts))
 
 
 def _factor(event: Event) -> Explanation:
-    step, context, rules = event.step, event.step.events.context, event.step.events.context.rules
+    step, rules = event.step, event.step.events.context.rules
     places, rule = basket_places(rules), rules.adjustments
-    worked = Working(rules, step.events, event.row, places).of("factor", rule.factor, "adjustments", "factor")
-    parts = [*worked.parts, *(_treated(context, row, event.day) for row in _rows(event))]
+    worked = FormulaExplainer(rules, step.events, event.row, places).of(
+        "factor", rule.factor, "adjustments", "factor"
+    )
+    parts = [*worked.parts, *(_treated(event, row) for row in _rows(event))]
     if step.spill and step.spills[event.row]:
         note = f"Of the whole factor {worked.value}, a chaining spreads this part over the index."
         limited = cited(rules, "adjustments", "distribution_limit" if rule.limit else "actions")
@@ -106,13 +111,11 @@ def _factor(event: Event) -> Explanation:
 def updates(events: Iterable[Event]) -> Iterator[Explanation]:
     """Each step of one member's holding, worked out."""
     for event in events:
-        step, rules = event.step, event.step.events.context.rules
-        before: dict[str, Num] = {name: event.before[name].take(step.members) for name in ("q", "ff", "c")}
-        working = Working(
-            rules, step.events.plus(factor=step.factor, **before), event.row, basket_places(rules)
-        )
+        rules = event.step.events.context.rules
         for name, formula in rules.adjustments.update.items():
-            worked = working.of(f"{name} after {iso(event.day)}", formula, "adjustments", "update", name)
+            scope = next(each for each in event.trace.scopes(formula) if each.ids is event.step.events.ids)
+            explainer = FormulaExplainer(rules, scope, event.row, basket_places(rules))
+            worked = explainer.of(f"{name} after {iso(event.day)}", formula, "adjustments", "update", name)
             yield replace(worked, parts=(*worked.parts, _factor(event)))
 
 
@@ -121,11 +124,11 @@ def ignored(context: Context, instrument: int, after: Day, until: Day) -> Iterat
     actions, rules = context.market.actions, context.rules
     rows = actions.between(after, until)
     for row in rows[actions.ids[rows] == instrument].tolist():
-        action, working = (
+        action, explainer = (
             action_row(context.market, row),
-            Working(rules, Terms(context, np.array([row]), until)),
+            FormulaExplainer(rules, Terms(context, np.array([row]), until)),
         )
         treatment = rules.adjustments.treatments.get(action.name)
-        if treatment and not working.value(treatment.applies.tree, treatment.applies):
-            why = working.of("applies", treatment.applies, "adjustments", "actions", action.name, "applies")
+        if treatment and not explainer.value(treatment.applies.tree, treatment.applies):
+            why = explainer.of("applies", treatment.applies, "adjustments", "actions", action.name, "applies")
             yield replace(action, note="This variant does not adjust for it.", parts=(why,))

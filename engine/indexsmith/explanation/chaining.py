@@ -6,27 +6,21 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
 from indexsmith.calculation.basket.capping import percent
-from indexsmith.calculation.basket.context import Context
-from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Chained, Changed
-from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.weighting import Weights
 from indexsmith.days import iso
 from indexsmith.exact import fixed
-from indexsmith.explanation.formulas import Working, basket_places
-from indexsmith.explanation.trail import row_of
+from indexsmith.explanation.formulas import FormulaExplainer, basket_places
+from indexsmith.explanation.trace import Trace, row_of
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited, picked, shown
 from indexsmith.language import Scope
 from indexsmith.rulebook import BasketRules
 from indexsmith.rulebook.basket.weighting import Optimisation
-from indexsmith.rulebook.basket_vocabulary import LEAVER
 
 
-def factor(chained: Chained, position: Position) -> Explanation:
+def factor(chained: Chained, trace: Trace) -> Explanation:
     """`K`, or how else the new portfolio came to be worth the level."""
     scope, rules = chained.scope, chained.scope.context.rules
     rule, places = rules.chaining, basket_places(rules)
@@ -45,10 +39,13 @@ def factor(chained: Chained, position: Position) -> Explanation:
         if name != "interim":
             return None
         note = "The level formula on the new portfolio, with a chaining factor of 1."
-        return Working(rules, scope.plus(K=Fraction(1))).of(name, rules.level, "level", "formula", note=note)
+        return FormulaExplainer(rules, trace.last(rules.level)).of(
+            name, rules.level, "level", "formula", note=note
+        )
 
-    terms = scope.plus(interim=chained.interim, level=chained.level, exact_level=position.exact_level)
-    worked = Working(rules, terms, 0, places, origin).of("K", rule.factor, "chaining", "factor")
+    worked = FormulaExplainer(rules, trace.last(rule.factor), 0, places, origin).of(
+        "K", rule.factor, "chaining", "factor"
+    )
     return replace(worked, value=shown(scope.get("K"), places["K"]), facts=facts)
 
 
@@ -101,45 +98,37 @@ def weighting(chained: Chained) -> Explanation:
     return Explanation("weighting", note=note, facts=facts, rule=place, parts=tuple(parts))
 
 
-def count(chained: Chained, position: Position, instrument: int) -> Iterator[Explanation]:
+def count(chained: Chained, trace: Trace, instrument: int) -> Iterator[Explanation]:
     """The count that a regular chaining gave an instrument, if it weighted it."""
     assert chained.composition
-    weights, context, rules = chained.composition.weights, chained.scope.context, chained.scope.context.rules
+    weights, rules = chained.composition.weights, chained.scope.context.rules
     if (row := row_of(weights.scope.ids, instrument)) is None:
         return
     rule, fixing, places = rules.weighting, weights.scope, basket_places(rules)
-    scope = Members(
-        context, fixing.ids, fixing.day, days=np.asarray(fixing.days) if np.ndim(fixing.days) else None
-    )
     given = {"weight": weights.weights, "cap_factor": weights.cap_factors}
-    working = Working(
-        rules, scope.plus(level=chained.level, exact_level=position.exact_level, **given), row, places
-    )
-    worked = working.of(f"q of {iso(chained.day)}", rule.count, "weighting", "count")
+    explainer = FormulaExplainer(rules, trace.last(rule.count), row, places)
+    worked = explainer.of(f"q of {iso(chained.day)}", rule.count, "weighting", "count")
     parts = list(worked.parts)
     if not isinstance(rule.by, Optimisation):
         note = "What its weight is in proportion to, before any cap."
-        parts.append(Working(rules, fixing, row, places).of("basis", rule.by, "weighting", "by", note=note))
+        parts.append(
+            FormulaExplainer(rules, fixing, row, places).of("basis", rule.by, "weighting", "by", note=note)
+        )
     facts = {name: shown(numbers.exact(row)) for name, numbers in given.items()}
     worked = replace(worked, facts={"fixing": shown(picked(fixing.days, row)), **facts}, parts=tuple(parts))
-    ratios = context.market.actions.split_ratios(fixing.ids, fixing.days, chained.day)
-    if ratios is not None and ratios.exact(row) != 1:
-        split = scope.plus(q=working.value(rule.count.tree, rule.count), ratio=ratios)
+    split = next(trace.scopes(rule.after_split), None)
+    if split and split.get("ratio").exact(row) != 1:
         note = "A split between the fixing and the chaining scales the fixed count."
-        after = Working(rules, split, row).of(
+        after = FormulaExplainer(rules, split, row).of(
             worked.name, rule.after_split, "weighting", "after_split", note=note
         )
         worked = replace(after, parts=(replace(worked, name="q"),))
     yield worked
 
 
-def entry(record: Changed, context: Context, position: Position) -> Iterator[Explanation]:
-    """The count of a member that entered between two regular chainings. `position` is from before that."""
-    swap, change, rules = record.swap, record.swap.notice.change, context.rules
-    values = dict.fromkeys(LEAVER) | {"level": position.level, "exact_level": position.exact_level}
-    if len(leaver := position.holdings.only(position.holdings.ids == swap.leaver)):
-        last = leaver.scope(context, record.day, leaver.local_prices(context, record.day)[0])
-        values |= {name: last.get(name.removeprefix("leaver_")).exact(0) for name in LEAVER}
-    working = Working(rules, Members(context, np.array([swap.entrant]), record.day, values))
-    if change.count:
-        yield working.of(f"q of {iso(record.day)}", change.count, "changes", change.name, "count")
+def entry(record: Changed, trace: Trace) -> Iterator[Explanation]:
+    """The count of a member that entered between two regular chainings."""
+    change = record.swap.notice.change
+    if change.count and (found := trace.find(change.count, record.swap.entrant)):
+        explainer = FormulaExplainer(found[0].context.rules, *found)
+        yield explainer.of(f"q of {iso(record.day)}", change.count, "changes", change.name, "count")

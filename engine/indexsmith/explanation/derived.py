@@ -7,21 +7,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from indexsmith.calculation.basket.engine import Basket
+from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.derived.engine import Evaluated, Fired, Recurrence
 from indexsmith.calculation.derived.scope import DerivedScope
 from indexsmith.days import Day, iso
 from indexsmith.exact import Num, written
-from indexsmith.explanation.formulas import Working, basket_places
-from indexsmith.explanation.trail import Trail, published_on
+from indexsmith.explanation.basket_trace import on_last_day, published_on
+from indexsmith.explanation.formulas import FormulaExplainer, basket_places
+from indexsmith.explanation.trace import traced
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited, shown, spelt
 from indexsmith.language import Expression, Scope
 from indexsmith.language.syntax import Call, walk
-from indexsmith.rulebook.derived import Input
+from indexsmith.rulebook.derived import DerivedRules, Input
 
 
-class Course:
+class DerivedTrace:
     """Calculates a derived index up to a close, and keeps what explains it."""
 
     def __init__(self, engine: Recurrence, day: Day) -> None:
@@ -32,7 +33,15 @@ class Course:
         self._before: list[Fired] = []
         self._after: list[Fired] = []
         closes: list[DerivedScope] = []
-        for record in engine.advance(day):
+        self._measured: dict[Expression, Members] = {}
+        """The portfolio on which each `measure` was last taken."""
+        rules = engine.series.at(day)
+        assert isinstance(rules, DerivedRules)
+        measures = [each.measure for each in rules.inputs.values() if each.measure]
+        for record, trace in traced(engine.advance(day)):
+            for measure in measures:
+                if scope := next(trace.scopes(measure), None):
+                    self._measured[measure] = scope
             self.published = published_on(record, day) or self.published
             if isinstance(record, Evaluated) and record.moment.day == day:
                 closes.append(record.moment)
@@ -47,17 +56,19 @@ class Course:
         rules = self._close.context.rules
         yield from (self._fired(each, "before the level") for each in self._before)
         if self._day == self._first:
-            working = self._working(self._close)
-            state = (working.of(name, start, "state", name, "start") for name, start in rules.state.items())
+            explainer = self._explainer(self._close)
+            state = (explainer.of(name, start, "state", name, "start") for name, start in rules.state.items())
             level = shown(self._close.get("level"), rules.places)
             yield Explanation("level", level, "The first level is given.", parts=tuple(state))
         else:
             note = f"It is published rounded half up to {rules.places} places."
-            working = self._working(self._close, self._setters)
-            yield working.of("level", rules.level, "level", "formula", note=note)
+            explainer = self._explainer(self._close, self._setters)
+            yield explainer.of("level", rules.level, "level", "formula", note=note)
         yield from (self._fired(each, "at the close") for each in self._after)
 
-    def _working(self, moment: DerivedScope, setters: Mapping[str, Fired] | None = None) -> Working:
+    def _explainer(
+        self, moment: DerivedScope, setters: Mapping[str, Fired] | None = None
+    ) -> FormulaExplainer:
         """With `setters`, each variable is followed one step back."""
         rules = moment.context.rules
 
@@ -79,18 +90,18 @@ class Course:
             place, note = cited(rules, "state", name, "start"), f"{about} It has its starting value.".strip()
             return Explanation(name, shown(moment.get(name)), note, rules.state[name].text, rule=place)
 
-        return Working(rules, moment, places={"published": rules.places}, origin=origin)
+        return FormulaExplainer(rules, moment, places={"published": rules.places}, origin=origin)
 
     def _update(self, fired: Fired, name: str) -> Explanation:
         path = ("triggers", fired.trigger.name, "set", name)
-        return self._working(fired.moment).of(name, fired.trigger.set[name], *path)
+        return self._explainer(fired.moment).of(name, fired.trigger.set[name], *path)
 
     def _fired(self, fired: Fired, timing: str) -> Explanation:
         trigger, rules = fired.trigger, fired.moment.context.rules
         parts = [self._update(fired, name) for name in fired.updates]
         if trigger.when:
             parts.insert(
-                0, self._working(fired.moment).of("when", trigger.when, "triggers", trigger.name, "when")
+                0, self._explainer(fired.moment).of("when", trigger.when, "triggers", trigger.name, "when")
             )
         timing = "on a tick of the day" if fired.moment.get("intraday") else timing
         about = str(rules.document["triggers"][trigger.name].get("about", ""))
@@ -115,18 +126,17 @@ class Course:
 
     def _measure(self, source: Input, measure: Expression) -> Explanation:
         """The formula on the other index's portfolio, with the terms of each sum that leaves members out."""
-        parent = self._engine.job.parents[source.index or "", source.variant]
-        scope = Trail(Basket(parent, self._engine.market), self._day).scope
-        scope, rules = scope.plus(Base=parent.series.methodology.base.level), scope.context.rules
-        working = Working(rules, scope, places=basket_places(rules))
-        worked = working.of(source.name, measure)
+        scope = on_last_day(self._measured[measure], "Base")
+        rules = scope.context.rules
+        explainer = FormulaExplainer(rules, scope, places=basket_places(rules))
+        worked = explainer.of(source.name, measure)
         terms: dict[str, tuple[Explanation, ...]] = {}
         for node in walk(measure.tree):
             if isinstance(node, Call) and node.name == "sum":
                 counted = np.flatnonzero(Num.of(measure.part(node.arguments[0], scope)).value).tolist()
                 ids, term = scope.get("id").tolist(), replace(measure, tree=node.arguments[0])
                 if len(counted) < scope.size:
-                    each = (replace(working, row=row).of(ids[row], term) for row in counted)
+                    each = (replace(explainer, row=row).of(ids[row], term) for row in counted)
                     terms[spelt(node)] = tuple(replace(one, rule={}, parts=()) for one in each)
         return replace(
             worked, parts=tuple(replace(part, parts=terms.get(part.name, ())) for part in worked.parts)

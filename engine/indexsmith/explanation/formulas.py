@@ -27,7 +27,7 @@ from indexsmith.language.syntax import (
     bare,
     constants,
 )
-from indexsmith.market.actions import type_mask
+from indexsmith.language.tracing import tracing
 from indexsmith.rulebook import BasketRules, Rules
 
 Origin = Callable[[str, Scope], Explanation | None]
@@ -35,7 +35,7 @@ Origin = Callable[[str, Scope], Explanation | None]
 
 
 @dataclass(frozen=True)
-class Working:
+class FormulaExplainer:
     """The formulas of `rules` in one scope, for the member at `row` where they differ between members."""
 
     rules: Rules
@@ -113,20 +113,19 @@ class Working:
         return Explanation(spelt(node), shown(value), parts=tuple(self._inside(node, expression)))
 
     def _inside(self, call: Call, expression: Expression) -> Iterator[Explanation]:
-        """What a function evaluates in scopes of its own."""
+        """What a function evaluated on another day, or for each of the member's actions."""
+        with tracing([]) as log:
+            self.value(call, expression)
+        inner = log[0].scope if log else self.scope
         if call.name == "as_of":
-            day = self.value(call.arguments[0], expression)
-            then = replace(self, scope=self.scope.at(day))
-            yield then._node(f"on {iso(day)}", call.arguments[1], expression)
-        elif call.name == "sum_actions" and isinstance(scope := self.scope, Members):
-            types, window = (self.value(call.arguments[n], expression) for n in (0, 2))
-            actions = scope.context.market.actions
-            rows = actions.between(scope.schedule.calendar.add(scope.day, -window), scope.day)
-            wanted = type_mask([types] if isinstance(types, str) else types)[actions.types[rows]]
-            terms = Terms(scope.context, rows[wanted & (actions.ids[rows] == scope.ids[self.row])], scope.day)
-            for position, row in enumerate(terms.rows.tolist()):
-                term = replace(self, scope=terms, row=position)
-                yield term._node(actions.describe(row), call.arguments[1], expression)
+            yield replace(self, scope=inner)._node(f"on {iso(inner.day)}", call.arguments[1], expression)
+        elif inner is not self.scope and isinstance(inner, Terms) and isinstance(self.scope, Members):
+            argument = next(
+                a for a, p in zip(call.arguments, call.function.parameters, strict=False) if p.deferred
+            )
+            for position in np.flatnonzero(inner.ids == self.scope.ids[self.row]).tolist():
+                name = inner.context.market.actions.describe(int(inner.rows[position]))
+                yield replace(self, scope=inner, row=position)._node(name, argument, expression)
 
 
 def _branch(node: Choice, holds: bool) -> Node:

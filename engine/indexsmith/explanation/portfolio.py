@@ -11,8 +11,8 @@ from indexsmith.calculation.basket.scopes import Members
 from indexsmith.days import iso
 from indexsmith.exact import Num, fixed
 from indexsmith.explanation.actions import action_row
-from indexsmith.explanation.formulas import Working, basket_places
-from indexsmith.explanation.trail import Trail
+from indexsmith.explanation.basket_trace import BasketTrace
+from indexsmith.explanation.formulas import FormulaExplainer, basket_places
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited, picked, shown
 from indexsmith.market.currencies import PIVOT, major
@@ -20,14 +20,14 @@ from indexsmith.market.currencies import PIVOT, major
 _WEIGHT_PLACES, _POINT_PLACES = 10, 6
 
 
-def level(trail: Trail) -> Explanation:
-    scope, rules = trail.scope, trail.scope.context.rules
-    working = Working(rules, scope, places=basket_places(rules))
-    worked = working.of("level", rules.level, "level", "formula")
-    if not trail.valued:
+def level(trace: BasketTrace) -> Explanation:
+    scope, rules = trace.scope, trace.scope.context.rules
+    explainer = FormulaExplainer(rules, scope, places=basket_places(rules))
+    worked = explainer.of("level", rules.level, "level", "formula")
+    if not trace.valued:
         return replace(worked, note="The first level is given. The portfolio is set up to be worth it.")
-    if rules.hold and working.value(rules.hold.tree, rules.hold):
-        hold = working.of("held", rules.hold, "level", "hold")
+    if rules.hold and explainer.value(rules.hold.tree, rules.hold):
+        hold = explainer.of("held", rules.hold, "level", "hold")
         note = "The index is held: it publishes its last level, and not this one."
         return replace(worked, note=note, parts=(hold, *worked.parts))
     return replace(worked, note=f"It is published rounded half up to {rules.places} places.")
@@ -43,9 +43,9 @@ def _rounded(numbers: Num, places: int) -> list[str]:
     return ["" if each is None else fixed(each, places) for each in numbers.rounded(places).fractions()]
 
 
-def members(trail: Trail, only: int | None = None) -> Explanation:
+def members(trace: BasketTrace, only: int | None = None) -> Explanation:
     """A row for each member, or for the one at a position."""
-    scope, rules = trail.scope, trail.scope.context.rules
+    scope, rules = trace.scope, trace.scope.context.rules
     places, (weights, points) = basket_places(rules), _points(scope)
     columns: dict[str, list[str]] = {
         name: [shown(each, places.get(name)) for each in scope.get(name).fractions()]
@@ -54,11 +54,11 @@ def members(trail: Trail, only: int | None = None) -> Explanation:
     }
     columns |= {"weight": _rounded(weights, _WEIGHT_PLACES), "points": _rounded(points, _POINT_PLACES)}
     note = "`points` is a member's weight times the level."
-    if trail.previous:
-        columns["change"] = _rounded(points - _points(trail.previous)[1], _POINT_PLACES)
+    if trace.previous:
+        columns["change"] = _rounded(points - _points(trace.previous)[1], _POINT_PLACES)
         note += " `change` is its contribution to the move since the close before."
-    origins = np.broadcast_to(trail.holdings.local_prices(scope.context, trail.day)[1], scope.size)
-    columns["carried from"] = ["" if day == trail.day else iso(day) for day in origins.tolist()]
+    origins = np.broadcast_to(trace.holdings.local_prices(scope.context, trace.day)[1], scope.size)
+    columns["carried from"] = ["" if day == trace.day else iso(day) for day in origins.tolist()]
     rows = tuple(
         Explanation(id_, facts={name: column[row] for name, column in columns.items()})
         for row, id_ in enumerate(scope.get("id").tolist())
@@ -69,10 +69,10 @@ def members(trail: Trail, only: int | None = None) -> Explanation:
     return Explanation("contribution", rows[0].facts["points"], note, parts=rows)
 
 
-def price(trail: Trail, row: int) -> Explanation:
+def price(trace: BasketTrace, row: int) -> Explanation:
     """From a member's last close to the price in the level formula."""
-    context, market, day = trail.scope.context, trail.market, trail.day
-    holding = trail.holdings.only(np.array([row]))
+    context, market, day = trace.scope.context, trace.market, trace.day
+    holding = trace.holdings.only(np.array([row]))
     local, origins = holding.local_prices(context, day)
     origin, currency = int(np.ravel(origins)[0]), market.instruments.currencies.take(holding.ids).tolist()[0]
     close, frozen = market.prices.on(holding.ids, origin).exact(0), holding["frozen"].value[0]
@@ -92,7 +92,7 @@ def price(trail: Trail, row: int) -> Explanation:
         rows = market.actions.between(origin, day)
         since = tuple(action_row(market, each) for each in rows[market.actions.ids[rows] == holding.ids[0]])
         parts.append(Explanation("adjusted close", f"{shown(local.exact(0), 2)} {currency}", parts=since))
-    for each in trail.valued.spin_offs.tolist() if trail.valued else ():
+    for each in trace.valued.spin_offs.tolist() if trace.valued else ():
         if market.actions.ids[each] == holding.ids[0]:
             worth = f"{shown(picked(market.prices.spun_off(np.array([each])), 0), 2)} {currency}"
             counted = "On its ex-date the new company counts in its parent's price."
@@ -101,18 +101,18 @@ def price(trail: Trail, row: int) -> Explanation:
         rounded = f"{fixed(local.exact(0), places)} {currency}"
         parts.append(Explanation("rounded", rounded, rule=cited(context.rules, "prices", "places")))
     if currency != context.currency:
-        parts.append(_rate(trail, row, currency))
-    value = f"{shown(trail.scope.get('p').exact(row), 2)} {context.currency}"
+        parts.append(_rate(trace, row, currency))
+    value = f"{shown(trace.scope.get('p').exact(row), 2)} {context.currency}"
     return Explanation("price", value, note, facts={"kind": kind}, parts=tuple(parts))
 
 
-def _rate(trail: Trail, row: int, currency: str) -> Explanation:
-    context, rates = trail.scope.context, trail.market.rates
-    factor: Fraction = context.convert(Num.full(1, 1), trail.scope.ids[row : row + 1], trail.day).exact(0)
+def _rate(trace: BasketTrace, row: int, currency: str) -> Explanation:
+    context, rates = trace.scope.context, trace.market.rates
+    factor: Fraction = context.convert(Num.full(1, 1), trace.scope.ids[row : row + 1], trace.day).exact(0)
     names, facts = {major(currency)[0], context.currency}, {}
     for name in sorted(names - {PIVOT}) if len(names) > 1 else ():
         for age in range(context.rules.rate_max_age + 1):
-            if not np.isnan(rate := rates.per_pivot([name], trail.day, np.array([0]), age)).any():
-                facts[f"{name} for one {PIVOT}"] = f"{shown(Num(rate).exact(0))} of {iso(trail.day - age)}"
+            if not np.isnan(rate := rates.per_pivot([name], trace.day, np.array([0]), age)).any():
+                facts[f"{name} for one {PIVOT}"] = f"{shown(Num(rate).exact(0))} of {iso(trace.day - age)}"
                 break
     return Explanation("exchange rate", shown(factor), f"{context.currency} for one {currency}.", facts=facts)

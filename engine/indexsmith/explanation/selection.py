@@ -8,16 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from indexsmith.calculation.basket.records import Chained
-from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.selection import Review
 from indexsmith.days import iso
 from indexsmith.exact import Num
-from indexsmith.explanation.formulas import Working
-from indexsmith.explanation.trail import row_of
+from indexsmith.explanation.formulas import FormulaExplainer
+from indexsmith.explanation.trace import Trace, row_of
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited
-
-_EXCLUDED = "excluded, "
+from indexsmith.language import Expression
 
 
 def _review(chained: Chained) -> Review:
@@ -38,36 +36,29 @@ def overview(chained: Chained) -> Explanation:
     return Explanation(f"review of {iso(chained.day)}", facts=facts, rule=place)
 
 
-def verdict(chained: Chained, instrument: int) -> Explanation:
+def verdict(chained: Chained, trace: Trace, instrument: int) -> Explanation:
     """Each test of the review, as far as the instrument got."""
     review, head = _review(chained), overview(chained)
-    context, rule = review.eligible.context, review.eligible.context.rules.selection
-    everyone = Members(context, np.arange(len(context.market.instruments)), review.cutoff)
-    starting = review.selected.any() and not review.ranks.any()
-    key, where = ("initial", rule.initial) if starting else ("where", rule.where)
-    working = Working(context.rules, everyone, instrument)
-    parts = [working.of("candidate", where, "selection", key)] if where else []
+    rules = review.eligible.context.rules
+    rule = rules.selection
+
+    def tested(name: str, formula: Expression | None, *path: str) -> Iterator[Explanation]:
+        """Nothing if the review did not get as far as this test."""
+        found = formula and trace.find(
+            formula, instrument, lambda scope: scope.context is review.eligible.context
+        )
+        if formula and found:
+            yield FormulaExplainer(rules, *found).of(name, formula, "selection", *path)
+
+    parts = [*tested("candidate", rule.initial, "initial"), *tested("candidate", rule.where, "where")]
     if (row := row_of(review.ids, instrument)) is None:
         return replace(head, value="not selected", note="It is not a candidate.", parts=tuple(parts))
-    if not starting:
-        parts += _filters(review, instrument)
+    for each in rule.filters:
+        parts += tested(f"filter {each.name}", each.require, "filters", each.name, "require")
     if review.ranks[row]:
         parts += _ranking(review, instrument)
     value, reason = "selected" if review.selected[row] else "not selected", review.reasons.tolist()[row]
     return replace(head, value=value, note=f"Reason: {reason}.", parts=tuple(parts))
-
-
-def _filters(review: Review, instrument: int) -> Iterator[Explanation]:
-    """Each filter sees only the candidates that passed those before it, as in the review."""
-    context = review.eligible.context
-    barred = review.reasons.among(name for name in review.reasons.names if name.startswith(_EXCLUDED))
-    scope = Members(context, review.ids[~barred], review.cutoff)
-    for each in context.rules.selection.filters:
-        if (row := row_of(scope.ids, instrument)) is None:
-            return
-        working = Working(context.rules, scope, row)
-        yield working.of(f"filter {each.name}", each.require, "selection", "filters", each.name, "require")
-        scope = scope.only(each.require.flags(scope))
 
 
 def _ranking(review: Review, instrument: int) -> Iterator[Explanation]:
@@ -75,21 +66,21 @@ def _ranking(review: Review, instrument: int) -> Iterator[Explanation]:
     ranks, seated, rule = review.ranks[ranked], review.selected[ranked], rules.selection
     scope = review.eligible.plus(ranked=Num(ranks.astype(float)))
     row, ids = int(scope.ids.searchsorted(instrument)), scope.get("id").tolist()
-    working = Working(rules, scope, row)
+    explainer = FormulaExplainer(rules, scope, row)
     places = rule.rank[0].numbers(scope).places() if rule.rank else np.zeros(scope.size)
     names = ("rank", "ties") if (places == places[row]).sum() > 1 else ("rank",)
     keys = [(name, n, key) for name in names for n, key in enumerate(getattr(rule, name))]
 
-    def worked(working: Working) -> list[Explanation]:
+    def worked(explainer: FormulaExplainer) -> list[Explanation]:
         return [
-            working.of("key" if name == "rank" else "tie key", key, "selection", name, n)
+            explainer.of("key" if name == "rank" else "tie key", key, "selection", name, n)
             for name, n, key in keys
         ]
 
-    parts = worked(working)
+    parts = worked(explainer)
     if review.seats is not None and seated.any() and not seated[row]:
         last = int(np.where(seated, ranks, 0).argmax())
-        theirs = {each.formula: each.value for each in worked(replace(working, row=last))}
+        theirs = {each.formula: each.value for each in worked(replace(explainer, row=last))}
         parts.append(Explanation("last selected", ids[last], facts={"rank": str(ranks[last]), **theirs}))
     seats = "" if review.seats is None else f", for {review.seats} seats"
     yield Explanation("rank", str(ranks[row]), f"Of {scope.size} eligible{seats}.", parts=tuple(parts))
@@ -97,13 +88,13 @@ def _ranking(review: Review, instrument: int) -> Iterator[Explanation]:
         groups = limit.per.labels(scope)
         group = groups.tolist()[row]
         holders = [ids[n] for n in np.argsort(ranks) if seated[n] and groups.codes[n] == groups.codes[row]]
-        most = working.of("limit", limit.take, "selection", "limits", number, "take")
+        most = explainer.of("limit", limit.take, "selection", "limits", number, "take")
         yield replace(most, facts={limit.per.text: group, "selected": ", ".join(holders)})
     for number, tier in enumerate(rule.tiers):
         name, path = f"tier {tier.name}", ("selection", "admit", number)
-        own = tuple(working.of("key", key, *path, "rank", n) for n, key in enumerate(tier.rank))
+        own = tuple(explainer.of("key", key, *path, "rank", n) for n, key in enumerate(tier.rank))
         if tier.where:
-            test = working.of(name, tier.where, *path, "where")
+            test = explainer.of(name, tier.where, *path, "where")
             yield replace(test, parts=(*test.parts, *own))
         else:
             yield Explanation(name, "true", "It is open to all.", rule=cited(rules, *path), parts=own)

@@ -11,9 +11,9 @@ from indexsmith.calculation.job import Job
 from indexsmith.days import Day, iso, to_day
 from indexsmith.errors import DataError, Fault, UsageError
 from indexsmith.explanation import basket
-from indexsmith.explanation.derived import Course
+from indexsmith.explanation.basket_trace import BasketTrace
+from indexsmith.explanation.derived import DerivedTrace
 from indexsmith.explanation.source import Source, about
-from indexsmith.explanation.trail import Trail
 from indexsmith.explanation.tree import Explanation
 
 
@@ -25,14 +25,14 @@ def explained(source: Source, job: Job, day: Day, id_: str | None) -> tuple[Expl
         _require_close(source, engine, day)
         if isinstance(engine, Basket):
             instrument = None if id_ is None else engine.market.instruments.find(id_)
-            trail = Trail(engine, day)
-            published = trail.published
+            trace = BasketTrace(engine, day)
+            published = trace.published
             parts = list(
-                basket.of_level(trail) if instrument is None else basket.of_company(trail, instrument)
+                basket.of_level(trace) if instrument is None else basket.of_company(trace, instrument)
             )
         else:
-            course = Course(engine, day)
-            published, parts = course.published, list(course.parts())
+            derived = DerivedTrace(engine, day)
+            published, parts = derived.published, list(derived.parts())
     level, label = published or ("", "")
     fault = source.mismatch(job, day, level)
     note = f"Warning: {fault.cause}" if fault else "" if published else "No level is published on this day."

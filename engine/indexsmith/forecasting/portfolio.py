@@ -18,7 +18,7 @@ from indexsmith.calculation.records import Record
 from indexsmith.calculation.tables import portfolio_columns
 from indexsmith.days import Day
 from indexsmith.exact import Labels, Num, positions
-from indexsmith.explanation.trail import last_close, published_on
+from indexsmith.explanation.basket_trace import on_last_day, published_on
 from indexsmith.rulebook.basket_vocabulary import ACTIONS, PRICE_ACTIONS
 
 TABLES = ("closing", "opening", "coming_actions")
@@ -39,7 +39,7 @@ class _Portfolio:
         if isinstance(record, Chained):
             scope = record.scope
             return _Portfolio(scope, scope.get("local_price"), Num.of(record.level))
-        scope = last_close(record)
+        scope = on_last_day(record.scope)
         held = _Portfolio(scope, record.local.take(-1), record.levels.take(slice(-1, None)))
         return held._with_new_companies(record) if len(record.spin_offs) else held
 

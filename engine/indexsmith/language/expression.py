@@ -13,6 +13,7 @@ from indexsmith.language.evaluator import Program, program
 from indexsmith.language.operations import single
 from indexsmith.language.scope import Frame, Scope, Value
 from indexsmith.language.syntax import Call, Literal, Name, Node, Unary, bare, constants, walk
+from indexsmith.language.tracing import log_evaluation
 from indexsmith.language.vocabulary import Context, Kind
 
 
@@ -67,6 +68,7 @@ class Expression:
         return node.value if isinstance(node, Literal) else None
 
     def evaluate(self, scope: Scope) -> Value:
+        log_evaluation(self, scope)
         return self._program(Frame(scope, self.location))
 
     def part(self, node: Node, scope: Scope) -> Value:

@@ -11,6 +11,7 @@ from indexsmith.calendar import Duration, Schedule
 from indexsmith.days import NO_DAY, Day, iso
 from indexsmith.errors import DataError, Location
 from indexsmith.exact import Flags, Labels, Num
+from indexsmith.language.tracing import log_evaluation
 
 Value: TypeAlias = Any
 """For the index: a Fraction, bool, str, Day, Duration or tuple. For each member: a Num, an array of bool, of
@@ -129,10 +130,12 @@ class Thunk:
 
     def whole(self, scope: Scope) -> Value:
         """Its value for every member of `scope`."""
+        log_evaluation(None, scope)
         return self.run(Frame(scope, self._frame.location))
 
     def alike(self, scope: Scope) -> Value:
         """Its value in a scope with the same members, for those that count."""
+        log_evaluation(None, scope)
         return self.run(Frame(scope, self._frame.location, self._frame.active, self._frame.gaps))
 
     def tried(self, scope: Scope, active: Flags | None = None) -> tuple[Value, Flags | bool]:

@@ -3,35 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from indexsmith.calculation.basket.adjustments import Step
-from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.holdings import FORMULA, Holdings
-from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Adjusted, Chained, Changed, Valued
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.records import Published, Record
 from indexsmith.days import Day
-from indexsmith.exact import Ints, Num, fixed
+from indexsmith.exact import Num, fixed
+from indexsmith.explanation.trace import Trace, traced
 
 
-def row_of(ids: Ints, instrument: int) -> int | None:
-    found = np.flatnonzero(ids == instrument)
-    return int(found[0]) if len(found) else None
-
-
-def last_close(valued: Valued) -> Members:
-    """The names of the level formula on the last day of a run."""
-    scope = valued.scope
-    values = {name: scope.get(name) for name in ("p", *FORMULA)}
-    values = {name: each.take(-1) if each.value.ndim > 1 else each for name, each in values.items()}
-    values = {name: each.spread((scope.size,)) for name, each in values.items()}
-    return Members(scope.context, scope.ids, scope.day, {**values, "K": scope.get("K")})
+def on_last_day(scope: Members, *more: str) -> Members:
+    """The names of the level formula, and any `more`, on the last of a scope's days."""
+    names = ("p", *FORMULA, "K", *more)
+    values = {name: scope.get(name) for name in names}
+    for name, each in values.items():
+        if isinstance(each, Num) and each.value.ndim:
+            values[name] = (each.take(-1) if each.value.ndim > 1 else each).spread((scope.size,))
+    return Members(scope.context, scope.ids, scope.day, values)
 
 
 def published_on(record: Record, day: Day) -> tuple[str, str] | None:
@@ -49,6 +44,7 @@ class Event:
     row: int
     before: Holdings
     after: Holdings
+    trace: Trace
 
     @property
     def instrument(self) -> int:
@@ -74,20 +70,18 @@ class Period:
     """Since `weighted`."""
     changes: list[Changed] = field(default_factory=list)
     """Since `reviewed`, and with it."""
-    entries: dict[int, tuple[Changed, Context]] = field(default_factory=dict)
+    entries: dict[int, tuple[Changed, Trace]] = field(default_factory=dict)
     """How instruments have entered since `weighted`."""
-    positions: WeakKeyDictionary[Record, Position] = field(default_factory=WeakKeyDictionary)
-    """Where the basket stood after a chaining, or before a change."""
+    traces: WeakKeyDictionary[Record, Trace] = field(default_factory=WeakKeyDictionary)
 
-    def add(self, record: Record, position: Position) -> None:
+    def add(self, record: Record, trace: Trace) -> None:
+        self.traces[record] = trace
         if isinstance(record, Adjusted):
             self.adjusted.append(record)
         elif isinstance(record, Changed):
             self.changes.append(record)
-            self.positions[record] = replace(position)
         elif isinstance(record, Chained):
             self._chained(record)
-            self.positions[record] = replace(position)
 
     def _chained(self, record: Chained) -> None:
         made = [each for each in self.changes if each.day == record.day]
@@ -97,21 +91,22 @@ class Period:
         else:
             regular = self.weighted.composition.swaps if self.weighted and self.weighted.composition else []
             unscheduled = (each for each in made if each.swap not in regular)
-            self.entries |= {each.swap.entrant: (each, record.scope.context) for each in unscheduled}
+            self.entries |= {each.swap.entrant: (each, self.traces[record]) for each in unscheduled}
         if record.composition and record.composition.review:
             self.reviewed, self.changes = record, made
 
     def events(self) -> Iterator[Event]:
         """Those that count in a member's holding: none from before it last entered."""
         entered = {instrument: change.day for instrument, (change, _) in self.entries.items()}
-        for step, before, after in (each for record in self.adjusted for each in record.steps):
-            for row in np.flatnonzero(step.types).tolist():
-                event = Event(step, row, before, after)
-                if event.day > entered.get(event.instrument, event.day - 1):
-                    yield event
+        for record in self.adjusted:
+            for step, before, after in record.steps:
+                for row in np.flatnonzero(step.types).tolist():
+                    event = Event(step, row, before, after, self.traces[record])
+                    if event.day > entered.get(event.instrument, event.day - 1):
+                        yield event
 
 
-class Trail:
+class BasketTrace:
     """Calculates a basket up to a close, and keeps what explains it."""
 
     def __init__(self, engine: Basket, day: Day) -> None:
@@ -123,17 +118,17 @@ class Trail:
         self.published: tuple[str, str] | None = None
         before: Valued | Chained | None = None
         for until in (day - 1, day):
-            for record in engine.advance(until):
+            for record, trace in traced(engine.advance(until)):
                 self.published = published_on(record, day) or self.published
-                (self.closing if self.valued else self.past).add(record, engine.position)
+                (self.closing if self.valued else self.past).add(record, trace)
                 if isinstance(record, Valued) and record.days[-1] == day:
                     self.valued = record
                 elif isinstance(record, Valued | Chained) and not self.valued:
                     before = record
         self.after = engine.position.holdings
         assert before
-        previous = last_close(before) if isinstance(before, Valued) else before.scope
-        self.scope = last_close(self.valued) if self.valued else previous
+        previous = on_last_day(before.scope) if isinstance(before, Valued) else before.scope
+        self.scope = on_last_day(self.valued.scope) if self.valued else previous
         self.previous = previous if self.valued else None
         """The same members at the close before."""
         self.holdings = self.valued.holdings if self.valued else self.after
