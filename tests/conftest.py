@@ -27,3 +27,10 @@ def shared():
 @pytest.fixture(scope="session")
 def repository():
     return Path(__file__).resolve().parents[1]
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--cases", type=int, default=25, help="how many cases each test of tests/properties draws"
+    )
+    parser.addoption("--first-seed", type=int, default=0, help="the seed of the first of those cases")
