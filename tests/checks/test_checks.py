@@ -5,8 +5,8 @@ import pytest
 
 from indexsmith.checks import Findings, audit, suspect_prices, suspect_series
 from indexsmith.days import iso, to_day
-from indexsmith.market.table import Table, Tables
 from indexsmith.readers.folder import read_folder
+from indexsmith.readers.table import Table, Tables
 from support.folders import write
 from support.running import indexsmith
 

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from indexsmith.days import to_day
-from indexsmith.market.table import Table
 from indexsmith.publication.parquet_blobs import decode, encode
 from indexsmith.publication.rows import Field, Months, Rows
+from indexsmith.readers.table import Table
 
 KINDS = {"date": "dates", "id": "texts", "value": "numbers", "flag": "flags", "time": "times"}
 FIELDS = [Field(kind, column) for column, kind in KINDS.items()]

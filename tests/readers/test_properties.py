@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from indexsmith.checks import audit
 from indexsmith.errors import DataError, IndexsmithError
 from indexsmith.importers import import_files
-from indexsmith.market.table import Table
 from indexsmith.readers import files
 from indexsmith.readers.folder import read_folder
+from indexsmith.readers.table import Table
 from support.folders import dates, numbers, read_csv, texts, write
 from support.saving import WAYS
 

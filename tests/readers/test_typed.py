@@ -15,8 +15,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from indexsmith.errors import DataError, Location
-from indexsmith.market.table import Table
 from indexsmith.readers.folder import read_folder
+from indexsmith.readers.table import Table
 from support.folders import dates, numbers, texts, write
 from support.saving import WAYS
 

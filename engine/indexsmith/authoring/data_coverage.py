@@ -16,7 +16,7 @@ from indexsmith.errors import DataError, Fault, Location, suggest
 from indexsmith.market.currencies import PIVOT, major
 from indexsmith.market.forecasts import Forecasts
 from indexsmith.market.market import Market
-from indexsmith.market.table import Table, Tables
+from indexsmith.readers.table import Table, Tables
 from indexsmith.readers.texts import letters
 from indexsmith.rulebook import BasketRules, Series
 from indexsmith.rulebook.requirements import Degree, Requirement, needs

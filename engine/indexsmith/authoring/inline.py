@@ -15,11 +15,11 @@ from indexsmith.calendar import Calendar
 from indexsmith.days import iso, to_day
 from indexsmith.documents import Text
 from indexsmith.errors import Location, RuleError
-from indexsmith.market.table import Table, Tables
 from indexsmith.readers.cells import Distinct
 from indexsmith.readers.grid import name_columns
 from indexsmith.readers.settings import Settings
 from indexsmith.readers.sheet import Sheet
+from indexsmith.readers.table import Table, Tables
 
 MOST_ROWS = 200_000
 """In one table, with its ranges written out."""

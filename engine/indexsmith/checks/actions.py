@@ -11,8 +11,8 @@ from indexsmith.checks.keys import first_rows
 from indexsmith.checks.rows import optional_numbers, report_rows, rows_with
 from indexsmith.days import NO_DAY
 from indexsmith.errors import Fault, suggest
-from indexsmith.market.table import Table
 from indexsmith.readers.cells import Floats, Ints, Mask
+from indexsmith.readers.table import Table
 from indexsmith.readers.texts import normal_name
 from indexsmith.rulebook.basket_vocabulary import ACTIONS, CASH_ACTIONS
 

@@ -10,8 +10,8 @@ from indexsmith.checks.exchanges import IsOpen, Venue, find_venues
 from indexsmith.checks.findings import Findings
 from indexsmith.checks.history import History
 from indexsmith.errors import DataError, Fault
-from indexsmith.market.table import Table, Tables
 from indexsmith.readers.grid import KEY_COLUMNS
+from indexsmith.readers.table import Table, Tables
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")

@@ -7,7 +7,7 @@ import numpy as np
 from indexsmith.checks.keys import first_rows
 from indexsmith.checks.rows import report_rows
 from indexsmith.errors import Fault, suggest
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 _IN_USE = """
     AED AFN ALL AMD AOA ARS AUD AWG AZN BAM BBD BDT BHD BIF BMD BND BOB BRL BSD BTN BWP BYN BZD CAD CDF CHF

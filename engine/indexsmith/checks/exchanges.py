@@ -9,8 +9,8 @@ from typing import TypeAlias
 import numpy as np
 
 from indexsmith.checks.history import History
-from indexsmith.market.table import Table
 from indexsmith.readers.cells import Ints, Mask
+from indexsmith.readers.table import Table
 
 IsOpen: TypeAlias = Callable[[Ints], Mask]
 

@@ -15,8 +15,8 @@ from indexsmith.checks.history import History, positions
 from indexsmith.checks.rows import report_rows, rows_with
 from indexsmith.days import NO_DAY, iso
 from indexsmith.errors import Fault, Location
-from indexsmith.market.table import Table
 from indexsmith.readers.cells import Ints, Mask
+from indexsmith.readers.table import Table
 from indexsmith.rulebook.basket_vocabulary import ENDING_ACTIONS
 
 _LONGEST_HOLIDAY = 11

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from indexsmith.checks.findings import summarise
 from indexsmith.days import NO_DAY, iso
 from indexsmith.errors import Fault
-from indexsmith.market.table import Table
 from indexsmith.readers.cells import Floats, Ints, Mask
 from indexsmith.readers.grid import KEY_COLUMNS
+from indexsmith.readers.table import Table
 
 
 def pair_keys(codes: NDArray[Any], days: NDArray[Any]) -> NDArray[np.int64]:

@@ -12,8 +12,8 @@ from indexsmith.checks.history import positions, sort_rows
 from indexsmith.checks.rows import DATE_COLUMNS, report_rows, subjects
 from indexsmith.days import NO_DAY
 from indexsmith.errors import DataError, Fault, suggest
-from indexsmith.market.table import Table
 from indexsmith.readers.cells import Floats, Ints
+from indexsmith.readers.table import Table
 
 _KEYS = {
     "instruments": ("id",),

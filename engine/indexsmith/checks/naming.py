@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from indexsmith.errors import Fault, Location
-from indexsmith.market.table import Tables
+from indexsmith.readers.table import Tables
 
 
 def misnamed(tables: Tables, wanted: Iterable[str]) -> list[Fault]:

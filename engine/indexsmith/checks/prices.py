@@ -10,7 +10,7 @@ from indexsmith.checks.history import History, pair_keys
 from indexsmith.checks.jumps import JUMP, Moves, judge_moves
 from indexsmith.days import iso
 from indexsmith.errors import Fault
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 _STALE_DAYS = 5
 

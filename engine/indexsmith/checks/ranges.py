@@ -11,8 +11,8 @@ from indexsmith.checks.findings import figure
 from indexsmith.checks.rows import report_rows
 from indexsmith.days import NO_DAY, iso
 from indexsmith.errors import Fault
-from indexsmith.market.table import Table
 from indexsmith.readers.cells import Floats, Mask
+from indexsmith.readers.table import Table
 
 
 @dataclass(frozen=True)

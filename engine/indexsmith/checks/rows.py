@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from indexsmith.checks.findings import summarise
 from indexsmith.days import NO_DAY, iso
 from indexsmith.errors import Fault
-from indexsmith.market.table import Table
 from indexsmith.readers.cells import Floats, Texts
+from indexsmith.readers.table import Table
 from indexsmith.readers.texts import normal_name
 
 DATE_COLUMNS = {

@@ -7,8 +7,8 @@ import numpy as np
 from indexsmith.checks.findings import figure
 from indexsmith.checks.history import History
 from indexsmith.errors import Fault
-from indexsmith.market.table import Tables
 from indexsmith.readers.cells import Floats
+from indexsmith.readers.table import Tables
 
 _LARGEST_FRACTION = 0.2
 _NEAR_ZERO = 0.3

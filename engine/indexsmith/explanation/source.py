@@ -18,8 +18,8 @@ from indexsmith.errors import DataError, Fault, IndexsmithError, UsageError, sug
 from indexsmith.exact import fixed, written
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
-from indexsmith.market.table import Tables
 from indexsmith.readers.folder import read_folder
+from indexsmith.readers.table import Tables
 from indexsmith.rulebook import RuleLoader, RuleNames
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from indexsmith.checks.currencies import CURRENCIES, FX_BASE
 from indexsmith.errors import DataError, Fault, Location
 from indexsmith.importers.quotes import Quotes
 from indexsmith.importers.vocabulary import field_name
-from indexsmith.market.table import Tables
+from indexsmith.readers.table import Tables
 
 _PAIR = re.compile(rf"(?:{FX_BASE}[/ _.-]?)?([A-Z]{{3}})(?:=X)?")
 

@@ -21,10 +21,10 @@ from indexsmith.importers.merge import Edits, Merged, OnConflict, merge
 from indexsmith.importers.quotes import Quotes, read_quotes
 from indexsmith.importers.records import Key, Record, rows_of, stored_records
 from indexsmith.importers.review import review, still_needed
-from indexsmith.market.table import Tables
 from indexsmith.readers.folder import find_sources, read_folder
 from indexsmith.readers.settings import Settings, setting_fault
 from indexsmith.readers.settings_file import read_settings
+from indexsmith.readers.table import Tables
 
 _Destination = Literal["prices", "series", "fx"]
 _Format = Literal["csv", "parquet"]

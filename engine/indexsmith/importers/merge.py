@@ -12,7 +12,7 @@ import numpy as np
 from indexsmith.checks.findings import figure, summarise
 from indexsmith.errors import Fault
 from indexsmith.importers.records import KEYS, Key, Record, Value, rows_of, stored_records
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 OnConflict: TypeAlias = Literal["stop", "keep", "replace"]
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from indexsmith.days import Day, iso, to_date
 from indexsmith.errors import Fault, Location
-from indexsmith.market.table import Table
 from indexsmith.readers.cells import ArrayCells, Cell, Cells, Distinct, Mask
 from indexsmith.readers.grid import KEY_COLUMNS
 from indexsmith.readers.sheet import Sheet
+from indexsmith.readers.table import Table
 from indexsmith.readers.texts import normal_name
 
 Value: TypeAlias = float | str

@@ -12,7 +12,7 @@ from indexsmith.checks.findings import listing
 from indexsmith.checks.history import History
 from indexsmith.errors import Fault, Location
 from indexsmith.importers.records import COLUMNS, Record, rows_of, stored_records, to_table
-from indexsmith.market.table import Table, Tables
+from indexsmith.readers.table import Table, Tables
 
 
 def review(

@@ -13,7 +13,7 @@ from indexsmith.errors import Fault, Location, suggest
 from indexsmith.exact import Flags, Floats, Ints, Num, written
 from indexsmith.market import columns
 from indexsmith.market.instruments import Instruments
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 from indexsmith.rulebook.basket_vocabulary import ACTIONS, CASH_ACTIONS, PRICE_ACTIONS
 
 _TERMS = ("amount", "new_shares", "old_shares", "price", "dividend_disadvantage")

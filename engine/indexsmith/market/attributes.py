@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from indexsmith.days import NO_DAY, Day, iso
 from indexsmith.exact import Flags, Ints, Labels, Num
 from indexsmith.market.columns import LARGEST, Dated, full_dates, full_labels, refuse
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 from indexsmith.rulebook.attributes import Attribute
 
 if TYPE_CHECKING:

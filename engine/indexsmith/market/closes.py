@@ -12,7 +12,7 @@ from indexsmith.exact import Floats, Ints
 from indexsmith.market.columns import LARGEST, full_labels
 from indexsmith.market.instruments import Instruments
 from indexsmith.market.matrices import Filling, distinct_days
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 _DAYS_A_STEP = 128
 

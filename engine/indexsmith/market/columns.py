@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from indexsmith.days import NO_DAY, Day
 from indexsmith.errors import DataError
 from indexsmith.exact import Flags, Floats, Ints, Labels
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 LARGEST = 1e30
 """No figure of a market is larger, and products of a few such numbers still fit in a float."""

@@ -10,7 +10,7 @@ import numpy as np
 from indexsmith.days import Day, iso, to_day
 from indexsmith.exact import Ints
 from indexsmith.market.columns import LARGEST, full_dates, full_labels, refuse
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 TYPES = ("call", "put")
 SIDES = ("bid", "ask")

@@ -10,7 +10,7 @@ from indexsmith.days import LAST_DAY, Day, iso
 from indexsmith.errors import DataError, Location
 from indexsmith.exact import Flags, Floats, Ints, Labels, Num
 from indexsmith.market.columns import LARGEST, Dated, full_dates, full_labels, refuse
-from indexsmith.market.table import Tables
+from indexsmith.readers.table import Tables
 
 PIVOT = "EUR"
 """The table `fx` gives the units of each currency for one of this."""

@@ -8,7 +8,7 @@ from indexsmith.days import NO_DAY, Day
 from indexsmith.exact import Ints, Num
 from indexsmith.market import columns
 from indexsmith.market.instruments import Instruments
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 
 class Forecasts:

@@ -12,7 +12,7 @@ import numpy as np
 from indexsmith.days import Day
 from indexsmith.exact import Ints
 from indexsmith.market.columns import refuse
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 Instant: TypeAlias = int
 

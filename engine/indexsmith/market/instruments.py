@@ -7,7 +7,7 @@ import numpy as np
 from indexsmith.errors import DataError, Fault, suggest
 from indexsmith.exact import Ints, Labels
 from indexsmith.market.columns import full_labels, refuse
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 _ADD = "Add it to `instruments`, or correct the id."
 

@@ -15,7 +15,7 @@ from indexsmith.exact import Flags, Ints
 from indexsmith.market import columns
 from indexsmith.market.actions import Actions
 from indexsmith.market.instruments import Instruments
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 from indexsmith.readers.texts import letters
 
 DECISIONS = ("replace", "remove", "exclude", "disruption")

@@ -16,7 +16,7 @@ from indexsmith.market.instruments import Instruments
 from indexsmith.market.lists import Decision, Universe, misspelt, read_decisions
 from indexsmith.market.prices import Prices
 from indexsmith.market.series import History, read_history
-from indexsmith.market.table import Table, Tables
+from indexsmith.readers.table import Table, Tables
 from indexsmith.rulebook.attributes import Attribute
 
 _Kept = TypeVar("_Kept")

@@ -16,7 +16,7 @@ from indexsmith.errors import DataError
 from indexsmith.exact import Floats, Ints, Labels
 from indexsmith.market.columns import LARGEST, Dated, full_dates, full_labels
 from indexsmith.market.instruments import Instruments
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 _CHUNK = 1 << 16  # rows at a time, so that the temporary arrays stay in the cache
 _THREADS = 2

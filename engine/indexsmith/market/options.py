@@ -14,7 +14,7 @@ from indexsmith.market.contracts import Contract, read_contracts
 from indexsmith.market.instants import DAY, Instant, full_instants
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 
 class _Rows:

@@ -13,7 +13,7 @@ from indexsmith.exact import written
 from indexsmith.market.columns import LARGEST, full_dates, full_labels, refuse
 from indexsmith.market.instants import Instant, full_instants
 from indexsmith.market.market import Market
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from indexsmith.days import Day, iso
 from indexsmith.errors import Location
 from indexsmith.exact import Floats, Ints
 from indexsmith.market.columns import LARGEST, Dated, full_dates, full_labels, refuse
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from indexsmith.market.columns import full_labels, refuse
 from indexsmith.market.contracts import contract_of
 from indexsmith.market.instants import DAY, NEVER, SECOND, Instant, full_instants
 from indexsmith.market.market import Market
-from indexsmith.market.table import Table
+from indexsmith.readers.table import Table
 
 Span: TypeAlias = tuple[Instant, Instant]
 

@@ -16,9 +16,9 @@ import numpy as np
 
 from indexsmith.days import Day, iso, to_day
 from indexsmith.errors import DataError, Location
-from indexsmith.market.table import Table, Tables
 from indexsmith.publication.database import Database
 from indexsmith.publication.rows import Field, Months, Rows
+from indexsmith.readers.table import Table, Tables
 
 _ADD_PART = "INSERT INTO input_parts VALUES (?, ?, ?, ?, ?)"
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import NamedTuple
 
-from indexsmith.market.table import Table, Tables
 from indexsmith.publication.database import Database
+from indexsmith.readers.table import Table, Tables
 
 
 class Observation(NamedTuple):

@@ -15,13 +15,13 @@ from indexsmith.days import LAST_DAY, Day, iso
 from indexsmith.errors import DataError, UsageError, suggest
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
-from indexsmith.market.table import Tables
 from indexsmith.publication import observations
 from indexsmith.publication.database import Database
 from indexsmith.publication.inputs import Snapshot
 from indexsmith.publication.publications import NOW, Publications
 from indexsmith.publication.revisions import Revision, RuleArchive, editions_at
 from indexsmith.publication.timestamps import timestamp
+from indexsmith.readers.table import Tables
 from indexsmith.rulebook import DerivedRules
 
 WAIT = 10.0

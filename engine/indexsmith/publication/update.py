@@ -14,7 +14,6 @@ from indexsmith.calculation.job import Job, Key, Opening, State
 from indexsmith.days import NO_DAY, Day, iso, to_day
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
-from indexsmith.market.table import Tables
 from indexsmith.publication import inputs, observations
 from indexsmith.publication.changes import Change, data_changes
 from indexsmith.publication.differences import Difference, differences
@@ -24,6 +23,7 @@ from indexsmith.publication.revisions import start_cells
 from indexsmith.publication.rule_changes import rule_changes
 from indexsmith.publication.store import Store
 from indexsmith.publication.timestamps import timestamp
+from indexsmith.readers.table import Tables
 
 MOST_CHANGES = 10
 """How many changes a message names."""

@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 
 from indexsmith.errors import DataError, Location
-from indexsmith.market.table import Table, Tables
 from indexsmith.readers.files import SUFFIXES, file_errors, read_sheets
 from indexsmith.readers.grid import KEY_COLUMNS
 from indexsmith.readers.settings import Settings
 from indexsmith.readers.settings_file import read_settings
+from indexsmith.readers.table import Table, Tables
 from indexsmith.readers.texts import normal_name
 
 _UNREAD = re.compile(r"(.+?)(?:\.(?:csv|tsv|parquet))?\.(?:xls|xlsb|xlsm|ods|numbers|txt|json|pq|gz|zip|zst)")

@@ -13,8 +13,8 @@ from indexsmith.days import to_day
 from indexsmith.documents import plain
 from indexsmith.errors import Fault, IndexsmithError
 from indexsmith.market.market import Market
-from indexsmith.market.table import Tables
 from indexsmith.readers.folder import read_folder
+from indexsmith.readers.table import Tables
 from indexsmith.rulebook import Methodology
 from indexsmith.site.figures import Figures, Restated
 
