@@ -1,7 +1,5 @@
 """The file: its formats, and what other commands read from it."""
 
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -12,16 +10,11 @@ from indexsmith.calculation.figures import calculate
 from indexsmith.days import to_day
 from indexsmith.publication import database, open_store
 from indexsmith.readers.folder import read_folder
-from support.desk import files, having
+from support.desk import files, having, restore
 from support.running import indexsmith
 
 RELEASED = sorted((Path(__file__).parent / "stores").glob("*.sql"))
 LATER = ("ALTER TABLE runs ADD COLUMN host TEXT", "UPDATE runs SET host = 'unknown'")
-
-
-def restore(script, path):
-    with closing(sqlite3.connect(path)) as connection:
-        connection.executescript(script.read_text("utf-8"))
 
 
 def test_there_is_a_store_of_each_format():

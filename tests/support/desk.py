@@ -185,3 +185,9 @@ def files(results):
 
 def having(status, result):
     return sorted(name for name, each in result.statuses.items() if each == status)
+
+
+def restore(script, path):
+    """Make a store from its dump in SQL."""
+    with closing(sqlite3.connect(path)) as connection:
+        connection.executescript(script.read_text("utf-8"))
