@@ -66,7 +66,7 @@ def test_a_first_run_that_is_killed(desk, statement):
     process = launch(desk, KILLED_AT, statement)
     process.communicate()
     assert process.returncode == -signal.SIGKILL
-    assert verify(desk.store).series == 0
+    assert not desk.store.exists() or verify(desk.store).series == 0
     desk.publish(DAY)
     desk.assert_as_calculated(DAY)
 

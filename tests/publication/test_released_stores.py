@@ -5,6 +5,8 @@ divisor index, three derived indices and a restatement.
 """
 
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -58,3 +60,39 @@ def test_it_goes_on_day_by_day_and_verifies(deployment):
     assert verify("store.db").levels == 7 * 24
     with open_store("store.db") as store:
         assert [each.reason for each in store.restatements()][:1] == ["The dividend of A was 1.25"]
+
+
+def test_the_old_name_of_the_revisions_can_still_be_queried(deployment):
+    query = "SELECT * FROM editions ORDER BY series, opened"
+    before = sql(query)
+    run("rules", "data", "store.db", "2021-03-16").check()
+    assert sql("PRAGMA user_version") == [(2,)]
+    assert [(*row[:3], *row[5:]) for row in sql(query)] == [(*row[:3], *row[5:]) for row in before]
+
+
+def test_a_figure_that_the_earlier_release_calculated_otherwise(deployment):
+    """An altered level stands in for a fault of that release."""
+    broad = "series IN (SELECT id FROM series WHERE name = 'broad')"
+    sql(f"UPDATE levels SET level = '999.99' WHERE date = '2021-03-15' AND {broad}")
+    command = "indexsmith restate rules/broad.yaml --from 2021-03-15 --reason TEXT"
+    place = ["--data", "data", "--store", "store.db"]
+
+    verified = indexsmith("verify", "--store", "store.db")
+    continued = indexsmith("run", "rules", *place, "--date", "2021-03-17")
+    for result in (verified, continued):
+        assert result.exit_code == 1
+        assert "calculated by release 1.0.0" in result.stderr
+        assert command in result.stderr
+    assert "six tr-eur: 1 day published" in continued.stdout
+
+    assert indexsmith(*command.split()[1:], *place).exit_code == 0
+    verified = indexsmith("verify", "--store", "store.db")
+    assert verified.exit_code == 0
+    assert "999.99" in verified.stderr
+    run("rules", "data", "store.db", "2021-04-01").check()
+    assert export("store.db").csv("levels") == (RELEASED / "levels.csv").read_text()
+
+
+def sql(statement):
+    with closing(sqlite3.connect("store.db")) as connection, connection:
+        return connection.execute(statement).fetchall()

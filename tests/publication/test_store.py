@@ -17,8 +17,8 @@ RELEASED = sorted((Path(__file__).parent / "stores").glob("*.sql"))
 LATER = ("ALTER TABLE runs ADD COLUMN host TEXT", "UPDATE runs SET host = 'unknown'")
 
 
-def test_there_is_a_store_of_each_format():
-    assert [path.stem for path in RELEASED] == [f"format-{n + 1}" for n in range(len(database.MIGRATIONS))]
+def test_there_is_a_store_of_each_earlier_format():
+    assert {path.stem for path in RELEASED} >= {f"format-{n}" for n in range(1, len(database.MIGRATIONS))}
 
 
 @pytest.mark.parametrize("script", RELEASED, ids=lambda path: path.stem)

@@ -1,4 +1,6 @@
+import json
 import shutil
+import zlib
 
 import pytest
 
@@ -46,10 +48,17 @@ SPREAD = "series = (SELECT id FROM series WHERE name = 'spread')"
         ("UPDATE rules SET content = substr(content, 2)", "rule was altered"),
         ("UPDATE states SET content = substr(content, 1, 40)", "the state of"),
         (
-            f"UPDATE editions SET start_date = '2021-03-01', start_level = '99' WHERE {SPREAD}",
+            f"UPDATE revisions SET start_date = '2021-03-01', start_level = '99' WHERE {SPREAD}",
             "100.00 -> 99.00",
         ),
-        (f"DELETE FROM editions WHERE {SPREAD}", "has no edition"),
+        (f"DELETE FROM revisions WHERE {SPREAD}", "has no revision"),
+        ("DELETE FROM states", "lacks the state of"),
+        (f"DELETE FROM states WHERE date = '2021-03-22' AND {SPREAD}", "lacks the state of spread"),
+        (f"UPDATE revisions SET last_date = '2021-03-05' WHERE {SPREAD}", "spread tr-eur"),
+        (f"UPDATE states SET date = '2021-03-23' WHERE date = '2021-03-22' AND {SPREAD}", "the state of"),
+        ("INSERT INTO observations VALUES (1, 'series', '{')", "an observation cannot be read"),
+        ("INSERT INTO observations VALUES (1, 'series', '7')", "an observation cannot be read"),
+        ("UPDATE runs SET time = 'soon'", "the time of a run"),
         ("DROP TABLE lines", "damaged"),
     ],
 )
@@ -61,7 +70,42 @@ def test_an_altered_store_fails(sound, desk, statement, words):
     assert words in result.stderr
 
 
-def test_a_file_that_was_cut_short_fails(sound, tmp_path):
-    (store := tmp_path / "short.db").write_bytes(sound.read_bytes()[:30_000])
-    result = indexsmith("verify", "--store", store)
-    assert (result.exit_code, "damaged" in result.stderr) == (1, True)
+@pytest.mark.parametrize("day", ["2021-03-05", "2021-03-22"])
+@pytest.mark.parametrize("key", ["K", "level", "cutoff", "holdings"])
+def test_a_state_that_the_inputs_do_not_give_fails(sound, desk, day, key):
+    shutil.copy(sound, desk.store)
+    where = "WHERE date = ? AND series = (SELECT min(id) FROM series WHERE name = 'six')"
+    state = json.loads(zlib.decompress(desk.sql(f"SELECT content FROM states {where}", day)[0][0]))
+    if key == "holdings":
+        state[key]["q"][0] += 1
+    else:
+        state[key] = "2021-01-04" if key == "cutoff" else "7/3"
+    desk.sql(f"UPDATE states SET content = ? {where}", zlib.compress(json.dumps(state).encode()), day)
+    result = indexsmith("verify", "--store", desk.store)
+    assert result.exit_code == 1
+    assert f"on {day} differs from its recalculation in `{key}`" in result.stderr
+
+
+def test_a_restatement_from_the_start_renews_lost_states(desk):
+    desk.publish("2021-03-05")
+    desk.sql("DELETE FROM states")
+    assert "renewed the stored states" in desk.restate("2021-03-01").stdout
+    desk.publish("2021-03-08")
+    desk.assert_as_calculated("2021-03-08")
+
+
+@pytest.mark.parametrize("size", [0, 1, 99, 4096, 30_000, -4096, -1])
+def test_a_file_that_was_cut_short_is_no_store(sound, desk, size):
+    desk.store.write_bytes(content := sound.read_bytes()[:size])
+    (out := desk.folder / "out").mkdir()
+    (out / "levels.csv").write_text("the old file")
+    for result in (
+        indexsmith("verify", "--store", desk.store),
+        indexsmith("export", "--store", desk.store, "--out", out),
+        desk.run("2021-03-23"),
+        desk.restate("2021-03-08"),
+    ):
+        assert result.exit_code == 1
+        assert "damaged" in result.stderr or "not a store" in result.stderr
+    assert (out / "levels.csv").read_text() == "the old file"
+    assert desk.store.read_bytes() == content

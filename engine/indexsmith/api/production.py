@@ -18,6 +18,7 @@ from indexsmith.publication.reports import Restated, RunReport, Verified
 from indexsmith.publication.restating import Restating
 from indexsmith.publication.revisions import Revision
 from indexsmith.publication.running import Run
+from indexsmith.publication.runs import text_for_record
 from indexsmith.publication.store import WAIT, open_store
 from indexsmith.publication.timestamps import moment_of
 from indexsmith.publication.update import Update, scaled_on
@@ -93,8 +94,7 @@ def restate(
         start: A new start, in place of the stored one.
         dry_run: Only report the differences.
     """
-    if not reason.strip():
-        raise UsageError("a restatement needs a reason.", "Say what was corrected.")
+    reason = text_for_record(reason, "a restatement needs a reason", "Say what was corrected.")
     day, (named, planned) = day_of(first), _planned(rules, variant, start, level, starts)
     tables = read_folder(Path(data))
     with open_store(store, wait=wait) as opened, opened.reading() if dry_run else opened.database.writing():
@@ -110,7 +110,7 @@ def restate(
         horizon = max([*(each.last_day for each in revisions.values()), *map(scaled_on, published)])
         update = Update(opened, tables, _is_synthetic(data), horizon)
         with workers_for(update.market, [Task(job) for job in published], jobs, scheduler) as workers:
-            return Restating(update, day, workers).execute(published, named, reason.strip(), dry_run)
+            return Restating(update, day, workers).execute(published, named, reason, dry_run)
 
 
 def export(
@@ -142,7 +142,7 @@ def verify(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Verified:
-    """Calculate every figure of a store again from its rules and inputs, the withdrawn ones too.
+    """Calculate every figure and state of a store again from its rules and inputs, withdrawn figures too.
 
     Raises a `DataError` if any differs. `jobs`, `scheduler` and `progress` are those of `calc`.
     """

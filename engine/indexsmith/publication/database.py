@@ -1,10 +1,11 @@
-"""The SQLite file: opening, formats, transactions, and its errors in our words."""
+"""The SQLite file: opening, formats, transactions, and plain messages for its errors."""
 
 from __future__ import annotations
 
+import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -21,12 +22,13 @@ class Database:
         self.place = Location(str(path))
         if path.is_dir():
             raise DataError("this is a folder, not a store.", "Name a file.", self.place)
-        if create:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        elif not path.exists():
+        if not create and not path.exists():
             raise DataError("there is no such store.", "`indexsmith run` creates one.", self.place)
+        self._path = path.absolute()
         with self._translated():
-            uri = f"{path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
+            if not path.exists():
+                _create(path.resolve())
+            uri = f"{self._path.as_uri()}?mode=rw"
             self._file = sqlite3.connect(uri, timeout=wait, isolation_level=None, uri=True)
         self._active = self._file
 
@@ -59,7 +61,7 @@ class Database:
             yield
             return
         with self._translated():
-            if self._format(self._file) == len(MIGRATIONS):
+            if self._format_on_disk() == len(MIGRATIONS):
                 self._use_file()
             elif self._active is self._file:
                 self._active = self._migrated_copy()
@@ -77,7 +79,7 @@ class Database:
             self._file.execute("PRAGMA synchronous = EXTRA")
             self._file.execute("BEGIN IMMEDIATE")
             try:
-                self._migrate(self._file)
+                _migrate(self._file, self._format())
                 yield
                 self._file.commit()
             finally:
@@ -88,33 +90,40 @@ class Database:
             self._active.close()
             self._active = self._file
 
-    def _format(self, connection: sqlite3.Connection) -> int:
-        owner, version, tables = connection.execute(
-            "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
-        ).fetchone()
-        if owner != APPLICATION_ID and (owner or version or tables):
+    def _format_on_disk(self) -> int:
+        self._file.execute("BEGIN")
+        try:
+            return self._format()
+        finally:
+            self._file.rollback()
+
+    def _format(self) -> int:
+        """Refuses any file but a whole store. Call it in a transaction, so that the file stands still."""
+        owner, version, pages, page_size, journal = (
+            self._file.execute(f"PRAGMA {name}").fetchone()[0]
+            for name in ("application_id", "user_version", "page_count", "page_size", "journal_mode")
+        )
+        if (size := self._path.stat().st_size) == 0:
+            remedy = f"{_RESTORE} To begin a new store, remove the file first."
+            raise DataError("the file is empty, so it is not a store.", remedy, self.place)
+        if owner != APPLICATION_ID or version < 1:
             raise self._foreign()
+        if size % page_size or (size < pages * page_size and journal != "wal"):
+            raise self.damaged("the file has been cut short")
         if version > len(MIGRATIONS):
             cause = f"the store has format {version}, and this release knows those up to {len(MIGRATIONS)}."
             raise DataError(cause, "Use the newer release of Indexsmith that wrote it.", self.place)
         return int(version)
 
-    def _migrate(self, connection: sqlite3.Connection) -> None:
-        if steps := MIGRATIONS[self._format(connection) :]:
-            for statement in (statement for step in steps for statement in step):
-                connection.execute(statement)
-            connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-            connection.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
-
     def _migrated_copy(self) -> sqlite3.Connection:
         copy = sqlite3.connect("", isolation_level=None)
         self._file.execute("BEGIN")
         try:
-            self._format(self._file)  # takes the lock with a time limit, which `backup` would not
+            version = self._format()  # takes the lock with a time limit, which `backup` would not
             self._file.backup(copy)
         finally:
             self._file.rollback()
-        self._migrate(copy)
+        _migrate(copy, version)
         return copy
 
     def _foreign(self) -> DataError:
@@ -141,3 +150,30 @@ class Database:
         else:
             return self.damaged(str(error))
         return DataError(f"the store cannot be used: {error}.", remedy, self.place)
+
+
+def _migrate(connection: sqlite3.Connection, version: int) -> None:
+    if steps := MIGRATIONS[version:]:
+        for statement in (statement for step in steps for statement in step):
+            connection.execute(statement)
+        connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+        connection.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+
+
+def _create(path: Path) -> None:
+    """Put a store with no figures in place in one step, so that no interruption can leave an empty file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.urandom(6).hex()}.partial")
+    try:
+        with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
+            connection.execute("PRAGMA journal_mode = MEMORY")
+            connection.execute("BEGIN")
+            _migrate(connection, 0)
+            connection.commit()
+        try:
+            path.hardlink_to(draft)  # unlike a rename, it never replaces the store of a simultaneous run
+        except OSError:
+            if not path.exists():  # the file system has no hard links
+                draft.rename(path)
+    finally:
+        draft.unlink(missing_ok=True)

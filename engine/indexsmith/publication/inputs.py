@@ -1,7 +1,7 @@
 """The stored inputs: the columns that calculations read, as they were known on a day.
 
 A snapshot lists one part for each table and month. Snapshots share their parts, so a new day adds only its
-month's, and what no edition refers to any longer is removed.
+month's, and what no revision refers to any longer is removed.
 """
 
 from __future__ import annotations
@@ -163,8 +163,8 @@ def save(database: Database, folder: Folder, earlier: Iterable[Snapshot]) -> int
 
 
 def sweep(database: Database) -> None:
-    """Remove the inputs that lie behind no edition."""
-    unused = "SELECT id FROM inputs EXCEPT SELECT inputs FROM editions"
+    """Remove the inputs that lie behind no revision."""
+    unused = "SELECT id FROM inputs EXCEPT SELECT inputs FROM revisions"
     if database.rows(unused):
         database.change(f"DELETE FROM input_parts WHERE inputs IN ({unused})")
         database.change(f"DELETE FROM inputs WHERE id IN ({unused})")

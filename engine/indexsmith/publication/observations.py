@@ -27,8 +27,8 @@ def record(database: Database, table: str, rows: Iterable[Mapping[str, str]]) ->
 def recorded(database: Database) -> list[Observation]:
     found = database.rows("SELECT id, name, cells FROM observations ORDER BY id")
     try:
-        return [Observation(id_, name, json.loads(cells)) for id_, name, cells in found]
-    except ValueError:
+        return [Observation(id_, name, dict(json.loads(cells))) for id_, name, cells in found]
+    except (ValueError, TypeError):
         raise database.damaged("an observation cannot be read") from None
 
 

@@ -15,7 +15,7 @@ from indexsmith.calculation.encoding import cell
 from indexsmith.calculation.figures import Figures
 from indexsmith.calculation.job import Key, State
 from indexsmith.calculation.tables import HEADERS
-from indexsmith.days import Day, iso
+from indexsmith.days import Day, iso, to_day
 from indexsmith.market.series import History
 from indexsmith.publication.database import Database
 
@@ -67,9 +67,13 @@ class Publications:
         found = self._database.rows(query, self._series, iso(day))
         return self._state(*found[0]) if found else None
 
-    def check_states(self) -> None:
-        for row in self._database.rows("SELECT date, content FROM states WHERE series = ?", self._series):
-            self._state(*row)
+    def state_days(self) -> list[Day]:
+        """The closes of which a state is kept, in order."""
+        found = self._database.rows("SELECT date FROM states WHERE series = ? ORDER BY date", self._series)
+        try:
+            return [to_day(date) for (date,) in found]
+        except (ValueError, TypeError):
+            raise self._database.damaged(f"a state of {' '.join(self._key)} has no date") from None
 
     def publish(self, run: int, figures: Figures, after: str) -> None:
         """Make `figures` those that stand after a state. A figure that already stands is left alone."""

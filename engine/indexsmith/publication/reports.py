@@ -71,10 +71,24 @@ class RunReport:
         }
 
 
+def failure_summary(date: str, error: BaseException) -> dict[str, Any]:
+    """The summary of a run that was stopped as a whole."""
+    errors = [str(fault) or type(fault).__name__ for fault in getattr(error, "faults", [error])]
+    return {
+        "date": date,
+        "run": None,
+        "exit_code": getattr(error, "exit_code", 1),
+        "series": [],
+        "warnings": [],
+        "accepted": [],
+        "errors": errors,
+    }
+
+
 @dataclass(frozen=True)
 class Restated:
     run: int | None
-    """Its number in the store; None for a dry run, or if no figure differs."""
+    """Its number in the store; None if it wrote nothing, as in a dry run."""
     causes: tuple[Fault, ...]
     """Some of the changes to the data and the rules."""
     differences: tuple[Difference, ...]
@@ -87,3 +101,5 @@ class Verified:
     levels: int
     """How many stand. Those that were withdrawn have been checked too."""
     restatements: int
+    warnings: tuple[Fault, ...] = ()
+    """Withdrawn figures of an earlier release that this release calculates differently."""

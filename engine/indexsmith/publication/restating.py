@@ -12,6 +12,7 @@ from indexsmith.errors import DataError, Fault
 from indexsmith.publication.arrival import Arrival
 from indexsmith.publication.differences import Difference
 from indexsmith.publication.reports import Restated
+from indexsmith.publication.states import same_state
 from indexsmith.publication.update import Calculated, Update, first_restated, likeliest
 
 
@@ -29,7 +30,7 @@ class Restating:
         self._recalculate(jobs)
         self._recalculate(self._followers(jobs, named))
         run, calculated = None, list(self._calculated.values())
-        if self._differences and not dry_run:
+        if not dry_run and (self._differences or any(map(self._renews_state, calculated))):
             summary = {"from": iso(self._first), "reason": reason, "causes": [f.cause for f in self._causes]}
             restated = dict.fromkeys(self._differences, (self._first, reason))
             run = self._update.write("restate", summary, calculated, restated)
@@ -39,6 +40,14 @@ class Restating:
         ]
         found = tuple(each for key in sorted(self._differences) for each in self._differences[key])
         return Restated(run, tuple(self._causes), found, tuple(dict.fromkeys(warnings)))
+
+    def _renews_state(self, calculated: Calculated) -> bool:
+        """Whether the state from which a series goes on is lost or differs, even if no figure does."""
+        key = calculated.figures.key
+        try:
+            return not same_state(self._update.state(key), calculated.figures.state)
+        except DataError:
+            return True
 
     def _followers(self, done: Sequence[Job], named: Set[Key]) -> list[Job]:
         """The other series that follow one that is named or differs, under their stored rules.

@@ -1,4 +1,4 @@
-"""What each series' figures rest on: a rule, a start and inputs. A restatement opens a new edition."""
+"""What each series' figures rest on: a rule, a start and inputs. A restatement opens a new revision."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import json
 import zlib
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from hashlib import sha256
 
 from indexsmith.calculation.job import Key, Opening
@@ -25,22 +26,39 @@ class Revision:
     inputs: int
     opening: Opening | None
     last_day: Day
+    engine: str | None
+    """The release that last calculated all of its figures. Stores of format 1 did not record it."""
+
+    @property
+    def release(self) -> str:
+        return self.engine or "1.0.0"
+
+    @property
+    def is_of_another_release(self) -> bool:
+        return self.engine != this_release()
 
 
-def editions_at(database: Database, run: int) -> dict[Key, Revision]:
+@cache
+def this_release() -> str:
+    from importlib.metadata import version
+
+    return version("indexsmith")
+
+
+def revisions_at(database: Database, run: int) -> dict[Key, Revision]:
     """Those that were current after a run."""
     found = database.rows(
-        "SELECT series, name, variant, closed, rule, inputs, start_date, start_level, last_date "
-        "FROM editions JOIN series ON series.id = editions.series "
+        "SELECT series, name, variant, closed, rule, inputs, start_date, start_level, last_date, engine "
+        "FROM revisions JOIN series ON series.id = revisions.series "
         "WHERE opened <= ?1 AND (closed IS NULL OR closed > ?1) ORDER BY series",
         run,
     )
     revisions = {}
-    for series, name, variant, closed, rule, inputs, start, level, last in found:
+    for series, name, variant, closed, rule, inputs, start, level, last, engine in found:
         try:
             opening = None if start is None else Opening(to_day(start), Fraction(level))
             revisions[name, variant] = Revision(
-                series, (name, variant), closed, rule, inputs, opening, to_day(last)
+                series, (name, variant), closed, rule, inputs, opening, to_day(last), engine
             )
         except (ValueError, TypeError):
             raise database.damaged(f"the start or the last day of {name} {variant} cannot be read") from None

@@ -6,10 +6,8 @@ from collections.abc import Sequence, Set
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal, InvalidOperation
-from shlex import quote
 
 from indexsmith.batch.running import Outcome, Progress, Task, Workers, extended, generation, run_tasks
-from indexsmith.bundle import shown
 from indexsmith.calculation.figures import Figures
 from indexsmith.calculation.job import Job, Key
 from indexsmith.days import NO_DAY, Day, iso, to_date, to_day
@@ -25,10 +23,10 @@ from indexsmith.publication.update import (
     Update,
     first_restated,
     likeliest,
+    restate_command,
     scaled_on,
     start_in_words,
 )
-from indexsmith.rulebook import catalogue_paths
 
 
 class Run:
@@ -223,14 +221,7 @@ def _changed(job: Job, changes: Sequence[Change], found: Sequence[Difference]) -
         f"differ, such as {found[0]}."
     )
     remedy = (
-        f"Undo the change, or publish the correction: `indexsmith restate {_argument(job)} "
-        f"--from {iso(first)} --reason TEXT`, with the same --data and --store. "
-        "Add --dry-run to see the differences first."
+        f"Undo the change, or publish the correction: `{restate_command(job, first)}`, "
+        "with the same --data and --store. Add --dry-run to see the differences first."
     )
     return (*(change.fault() for change in likeliest(changes, found)), Fault(cause, remedy))
-
-
-def _argument(job: Job) -> str:
-    """What names an index on the command line."""
-    file, bundled = job.series.methodology.document.place("id").file, catalogue_paths().get(job.key[0])
-    return job.key[0] if bundled and shown(bundled) == file else quote(file)

@@ -88,7 +88,45 @@ CREATE VIEW current_levels AS
     WHERE withdrawn IS NULL
 """
 
-MIGRATIONS: list[tuple[str, ...]] = [tuple(_FIRST.split(";"))]
+_SECOND = """
+ALTER TABLE editions RENAME TO revisions;
+ALTER TABLE revisions ADD COLUMN engine TEXT;
+CREATE VIEW editions AS
+    SELECT series, opened, closed, rule, inputs, start_date, start_level, last_date, restated_from, reason
+    FROM revisions;
+CREATE TABLE settings (
+    name TEXT PRIMARY KEY,
+    value TEXT NOT NULL
+);
+INSERT INTO settings SELECT 'gate', CASE WHEN EXISTS (SELECT 1 FROM runs) THEN 'off' ELSE 'on' END;
+CREATE TABLE holds (
+    name TEXT NOT NULL,
+    variant TEXT NOT NULL,
+    command TEXT NOT NULL,
+    date TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    id TEXT NOT NULL,
+    finding TEXT NOT NULL,
+    fingerprint TEXT NOT NULL,
+    PRIMARY KEY (name, variant, command, date, fingerprint)
+);
+CREATE TABLE approvals (
+    run INTEGER NOT NULL REFERENCES runs,
+    name TEXT NOT NULL,
+    variant TEXT NOT NULL,
+    date TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    id TEXT NOT NULL,
+    finding TEXT NOT NULL,
+    fingerprint TEXT NOT NULL,
+    approver TEXT NOT NULL,
+    reason TEXT NOT NULL,
+    digest TEXT NOT NULL,
+    PRIMARY KEY (name, variant, fingerprint)
+)
+"""
+
+MIGRATIONS: list[tuple[str, ...]] = [tuple(step.split(";")) for step in (_FIRST, _SECOND)]
 """The statements that lead from each format to the next, beginning with an empty file.
 
 A store's format is the number of steps that it has had. A released step is never edited: add another.

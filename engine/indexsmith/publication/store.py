@@ -19,7 +19,7 @@ from indexsmith.publication import observations
 from indexsmith.publication.database import Database
 from indexsmith.publication.inputs import Snapshot
 from indexsmith.publication.publications import NOW, Publications
-from indexsmith.publication.revisions import Revision, RuleArchive, editions_at
+from indexsmith.publication.revisions import Revision, RuleArchive, revisions_at
 from indexsmith.publication.timestamps import timestamp
 from indexsmith.readers.table import Tables
 from indexsmith.rulebook import DerivedRules
@@ -61,7 +61,7 @@ class Store:
         return self.database.reading()
 
     def revisions(self, run: int = NOW) -> dict[Key, Revision]:
-        return editions_at(self.database, min(run, self._run))
+        return revisions_at(self.database, min(run, self._run))
 
     def publications(self, revision: Revision) -> Publications:
         return Publications(self.database, revision.series, revision.key)
@@ -88,7 +88,7 @@ class Store:
         """The inputs behind a series. Without a key: the newest of each table, and later observations."""
         with self.reading():
             if key is not None:
-                return self.market_of(self._edition(key).inputs)
+                return self.market_of(self._revision(key).inputs)
             snapshots = self._snapshots()
             sources = {name: each.layout for each in snapshots for name in each.layout.shapes}
             makers = {name: make for each in snapshots for name, make in each.tables().items()}
@@ -115,11 +115,11 @@ class Store:
         return revision.last_day if self._run == NOW else int(self.levels(key).days[-1])
 
     def levels(self, key: Key) -> History:
-        return self.publications(self._edition(key)).history(self._run)
+        return self.publications(self._revision(key)).history(self._run)
 
     def state_before(self, key: Key, day: Day) -> State | None:
         """The latest stored state of a close before a day. If there is none, begin at the job's start."""
-        revision = self._edition(key)
+        revision = self._revision(key)
         return None if revision.closed else self.publications(revision).state_before(day)
 
     def results(self, as_of: datetime | int | None = None) -> Results:
@@ -130,8 +130,8 @@ class Store:
 
     def restatements(self) -> list[Restatement]:
         found = self.database.rows(
-            "SELECT time, name, variant, restated_from, reason, opened FROM editions "
-            "JOIN series ON series.id = editions.series JOIN runs ON runs.id = opened "
+            "SELECT time, name, variant, restated_from, reason, opened FROM revisions "
+            "JOIN series ON series.id = revisions.series JOIN runs ON runs.id = opened "
             "WHERE restated_from IS NOT NULL AND opened <= ? ORDER BY opened, name, variant",
             self._run,
         )
@@ -159,7 +159,7 @@ class Store:
         snapshots = [Snapshot(self.database, id_) for id_ in {e.inputs for e in self.revisions().values()}]
         return sorted(snapshots, key=lambda each: (each.layout.horizon, each.id))
 
-    def _edition(self, key: Key) -> Revision:
+    def _revision(self, key: Key) -> Revision:
         if key not in (revisions := self.revisions()):
             remedy = suggest(" ".join(key), map(" ".join, revisions)) or "Publish it with `indexsmith run`."
             raise DataError(f"the store has no figures of {' '.join(key)}.", remedy, self.database.place)

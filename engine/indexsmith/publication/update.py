@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from shlex import quote
 from typing import Any
 
 from indexsmith.batch.running import Task
+from indexsmith.bundle import shown
 from indexsmith.calculation.figures import Figures
 from indexsmith.calculation.job import Job, Key, Opening, State
 from indexsmith.days import NO_DAY, Day, iso, to_day
@@ -19,11 +19,12 @@ from indexsmith.publication.changes import Change, data_changes
 from indexsmith.publication.differences import Difference, differences
 from indexsmith.publication.inputs import Folder, Snapshot
 from indexsmith.publication.publications import NOW, Publications
-from indexsmith.publication.revisions import start_cells
+from indexsmith.publication.revisions import start_cells, this_release
 from indexsmith.publication.rule_changes import rule_changes
+from indexsmith.publication.runs import enter_run
 from indexsmith.publication.store import Store
-from indexsmith.publication.timestamps import timestamp
 from indexsmith.readers.table import Tables
+from indexsmith.rulebook import catalogue_paths
 
 MOST_CHANGES = 10
 """How many changes a message names."""
@@ -67,14 +68,18 @@ class Update:
         return state
 
     def changes(self, job: Job) -> list[Change]:
-        """What differs from the rules and inputs that a published series rests on."""
+        """What differs from the release, the rules and the inputs that a published series rests on."""
         revision = self.revisions[job.key]
         until = max(revision.last_day, scaled_on(job))
         if revision.inputs not in self._snapshots:
             self._snapshots[revision.inputs] = Snapshot(self._database, revision.inputs)
         if (asked := (revision.inputs, until)) not in self._data_changes:
             self._data_changes[asked] = data_changes(self._snapshots[revision.inputs], self.folder, until)
-        return [*self._rule_changes(job, until), *self._data_changes[asked]]
+        changes = [*self._rule_changes(job, until), *self._data_changes[asked]]
+        if revision.is_of_another_release:
+            cause = f"the figures were calculated by release {revision.release}, and this is {this_release()}"
+            changes.insert(0, Change(NO_DAY, cause))
+        return changes
 
     def again(self, job: Job, since: Day) -> Task:
         """The published days once more, from the last state before `since`."""
@@ -93,8 +98,8 @@ class Update:
         calculated: Sequence[Calculated],
         restated: Mapping[Key, tuple[Day, str]] = {},
     ) -> int:
-        """Enter a run, and return its number. `restated` has a first day and a reason for a new edition."""
-        database, run = self._database, self._enter(command, summary)
+        """Enter a run, and return its number. `restated` has a first day and a reason for a new revision."""
+        database, run = self._database, enter_run(self._database, command, summary)
         snapshot = inputs.save(database, self.folder, self._snapshots.values())
         for each in calculated:
             job, key = each.task.job, each.figures.key
@@ -102,34 +107,25 @@ class Update:
             series = database.value("SELECT id FROM series WHERE name = ? AND variant = ?", *key)
             Publications(database, series, key).publish(run, each.figures, each.after)
             rule = self.store.rules.save(job.series.methodology)
-            basis = (rule, snapshot, *start_cells(job.opening), each.figures.state["day"])
+            basis = (rule, snapshot, *start_cells(job.opening), each.figures.state["day"], this_release())
             if key in self.revisions and key not in restated:
                 database.change(
-                    "UPDATE editions SET (rule, inputs, start_date, start_level, last_date) = "
-                    "(?, ?, ?, ?, ?) WHERE series = ? AND closed IS NULL",
+                    "UPDATE revisions SET (rule, inputs, start_date, start_level, last_date, engine) = "
+                    "(?, ?, ?, ?, ?, ?) WHERE series = ? AND closed IS NULL",
                     *(*basis, series),
                 )
             else:
                 why = (iso(restated[key][0]), restated[key][1]) if key in restated else (None, None)
                 database.change(
-                    "UPDATE editions SET closed = ? WHERE series = ? AND closed IS NULL", run, series
+                    "UPDATE revisions SET closed = ? WHERE series = ? AND closed IS NULL", run, series
                 )
                 database.change(
-                    "INSERT INTO editions VALUES (?, ?, NULL, ?, ?, ?, ?, ?, ?, ?)", series, run, *basis, *why
+                    "INSERT INTO revisions (series, opened, rule, inputs, start_date, start_level, "
+                    "last_date, engine, restated_from, reason) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    *(series, run, *basis, *why),
                 )
         inputs.sweep(database)
         return run
-
-    def _enter(self, command: str, summary: Mapping[str, Any]) -> int:
-        from importlib.metadata import version
-
-        now = datetime.now(UTC)
-        if last := self._database.value("SELECT time FROM runs ORDER BY id DESC LIMIT 1"):
-            now = max(now, datetime.fromisoformat(last) + timedelta(microseconds=1))  # a clock can go back
-        return self._database.change(
-            "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?)",
-            *(timestamp(now), command, version("indexsmith"), json.dumps(summary, ensure_ascii=False)),
-        )
 
     def _rule_changes(self, job: Job, until: Day) -> list[Change]:
         """With those of its parents, whose portfolios it may measure."""
@@ -172,3 +168,10 @@ def first_restated(job: Job, found: Sequence[Difference]) -> Day:
         at_close = each.table in ("chainings", "constituents", "selection", "events")
         firsts[at_close] = min(firsts.get(at_close, "9999"), each.date or iso(job.first_day))
     return min(calendar.shift(to_day(date), int(at_close)) for at_close, date in firsts.items())
+
+
+def restate_command(job: Job, first: Day) -> str:
+    """The command that publishes a series anew from a day."""
+    file, bundled = job.series.methodology.document.place("id").file, catalogue_paths().get(job.key[0])
+    rule = job.key[0] if bundled and shown(bundled) == file else quote(file)
+    return f"indexsmith restate {rule} --from {iso(first)} --reason TEXT"

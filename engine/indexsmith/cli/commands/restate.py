@@ -56,7 +56,9 @@ def _print(done: Restated) -> None:
             click.echo("\n".join(f"  {each}" for each in found[:_SHOWN]))
             if len(found) > _SHOWN:
                 click.echo(f"  {table}: {len(found) - _SHOWN:,} more, up to {found[-1].date}")
-    if done.run:
+    if done.run and not done.differences:
+        click.echo(f"No figure differs. Run {done.run} renewed the stored states.")
+    elif done.run:
         click.echo(
             f"Restated in run {done.run}. `export --as-of {done.run - 1}` gives the figures before it."
         )

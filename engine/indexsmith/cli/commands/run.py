@@ -1,7 +1,5 @@
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,8 +8,6 @@ from indexsmith.cli import options, report
 
 if TYPE_CHECKING:
     from indexsmith.publication.reports import RunReport
-
-_SEVERITY = {"failed": "error", "waiting": "warning"}
 
 
 @click.command("run")
@@ -42,26 +38,26 @@ def command(rules: tuple[str, ...], whole: bool, form: str, log: str | None, **g
     import json
 
     from indexsmith.api.production import run
-    from indexsmith.errors import IndexsmithError
+    from indexsmith.publication.reports import failure_summary
+    from indexsmith.publication.run_log import RunLog
 
-    chosen, given = options.chosen(rules, whole), {k: v for k, v in given.items() if v is not None}
-    with _logging(log) as note:
-        note("info", "started", date=given["date"], store=given["store"])
-        try:
-            with report.progress_bar("Publishing") as progress:
-                done = run(chosen, progress=progress, **given)
-            summary = done.summary()
-        except (IndexsmithError, OSError) as error:
-            summary = {"date": given["date"], "run": None, "exit_code": getattr(error, "exit_code", 1)}
-            errors = [str(fault) for fault in getattr(error, "faults", [error])]
-            summary |= {"series": [], "warnings": [], "accepted": [], "errors": errors}
-            _log(summary, note)
-            if form == "json":
-                click.echo(json.dumps(summary, indent=2))
-            raise
-        _log(summary, note)
+    given = {name: value for name, value in given.items() if value is not None}
+    run_log = RunLog(log)
+    try:
+        run_log.start(given["date"], given["store"])
+        with report.progress_bar("Publishing") as progress:
+            done = run(options.chosen(rules, whole), progress=progress, **given)
+    except BaseException as error:
+        summary = failure_summary(given["date"], error)
+        report.warn(run_log.end(summary))
+        if form == "json":
+            click.echo(json.dumps(summary, indent=2))
+        raise
+    summary = done.summary()
+    unlogged = run_log.end(summary)
+    summary["warnings"] += map(str, unlogged)
     click.echo(json.dumps(summary, indent=2) if form == "json" else _in_words(done))
-    report.warn(done.warnings)
+    report.warn([*unlogged, *done.warnings])
     done.check()
 
 
@@ -74,35 +70,3 @@ def _in_words(done: RunReport) -> str:
         lines.append(f"{each.index} {each.variant}: {', '.join(news)}")
     lines += (f"changed, but no published figure moves: {cause}" for cause in done.accepted)
     return "\n".join(lines)
-
-
-def _log(summary: dict[str, Any], note: Callable[..., None]) -> None:
-    for each in summary["series"]:
-        note(_SEVERITY.get(each["status"], "info"), "series", **each)
-    for part, severity, event in (
-        ("accepted", "info", "accepted"),
-        ("warnings", "warning", "warning"),
-        ("errors", "error", "error"),
-    ):
-        for message in summary[part]:
-            note(severity, event, message=message)
-    code = summary["exit_code"]
-    note({0: "info", 75: "warning"}.get(code, "error"), "ended", run=summary["run"], exit_code=code)
-
-
-@contextmanager
-def _logging(path: str | None) -> Iterator[Callable[..., None]]:
-    import json
-    from datetime import UTC, datetime
-    from pathlib import Path
-
-    if path is None:
-        yield lambda *_, **__: None
-        return
-    with Path(path).open("a", buffering=1, encoding="utf-8") as file:
-
-        def note(severity: str, event: str, **fields: Any) -> None:
-            time = datetime.now(UTC).isoformat(timespec="milliseconds")
-            file.write(json.dumps({"time": time, "severity": severity, "event": event, **fields}) + "\n")
-
-        yield note

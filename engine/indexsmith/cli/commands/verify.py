@@ -20,3 +20,4 @@ def command(**given: Any) -> None:
         f"The store agrees with its recalculation. Series: {done.series:,}; levels: {done.levels:,}; "
         f"restatements: {done.restatements:,}."
     )
+    report.warn(done.warnings)
