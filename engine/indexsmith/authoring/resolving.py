@@ -35,7 +35,7 @@ _LAST = (
     "adjustments",
     "changes",
 )
-ORDER = (*_FIRST, *_THEN, *_LAST, "figures", "intraday")
+ORDER = (*_FIRST, *_THEN, *_LAST, "figures", "intraday", "gate")
 """The parts of a rule, in the order in which a guide gives them."""
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
@@ -86,7 +87,10 @@ def _each_review_once(bodies: list[bytes]) -> bytes:
 
 
 def write_files(folder: Path, files: Mapping[str, Iterable[bytes]]) -> None:
+    """Replace some files of a folder. If any cannot be written, the old ones all stay."""
     folder.mkdir(parents=True, exist_ok=True)
+    for path in (folder / name for name in files if (folder / name).is_dir()):
+        raise IsADirectoryError(errno.EISDIR, "a folder has the name of this output file", str(path))
     drafts = {name: folder / f".{name}.{os.getpid()}.partial" for name in files}
     try:
         for name, chunks in files.items():

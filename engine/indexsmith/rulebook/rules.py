@@ -11,6 +11,7 @@ from indexsmith.calendar import Event, Shifted, parse_event
 from indexsmith.documents import Map
 from indexsmith.errors import Location
 from indexsmith.language import GENERAL, Context, Definition, Expression
+from indexsmith.rulebook.gate import Thresholds, read_thresholds
 from indexsmith.rulebook.reader import Reader, entries, section
 
 CONSTANT = Context("a fixed value", {}, {name: f for name, f in GENERAL.items() if "event" not in name})
@@ -54,6 +55,10 @@ class Rules:
     def names(self) -> frozenset[str]:
         """The names that any formula takes from the engine or the data."""
         return frozenset().union(*(expression.names for expression in self.expressions))
+
+    @cached_property
+    def gate(self) -> Thresholds:
+        return read_thresholds(section(self.document, "gate"))
 
     def cite(self, *path: str | int) -> Citation:
         """Where the rule at a path of keys is written, with the nearest section and its interpretation."""

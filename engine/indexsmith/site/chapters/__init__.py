@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from indexsmith.rulebook import BasketRules, DerivedRules, Methodology, Rules
 from indexsmith.site.chapter import Chapter
-from indexsmith.site.chapters import actions, changes, dates, derived, level, selection, weighting
+from indexsmith.site.chapters import actions, changes, dates, derived, gate, level, selection, weighting
 
 
 def chapters(methodology: Methodology, rules: Rules) -> list[Chapter]:
@@ -21,4 +21,4 @@ def chapters(methodology: Methodology, rules: Rules) -> list[Chapter]:
         ]
     elif isinstance(rules, DerivedRules):
         own = [derived.level(rules), derived.inputs(rules), derived.updates(rules), derived.start(rules)]
-    return [*own, dates.publication(methodology, rules), dates.schedule(rules)]
+    return [*own, dates.publication(methodology, rules), gate.gate(rules), dates.schedule(rules)]
