@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from indexsmith.actions import PRICE_ACTIONS
 from indexsmith.calculation.basket.records import Adjusted, Chained
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.encoding import Decimals, Lines, cell
@@ -14,7 +15,6 @@ from indexsmith.days import iso
 from indexsmith.exact import Labels, Num
 from indexsmith.language import Expression
 from indexsmith.rulebook import BasketRules, Series
-from indexsmith.rulebook.basket_vocabulary import PRICE_ACTIONS
 
 HEADERS = {
     "levels": ("date", "index", "variant", "level", "label"),

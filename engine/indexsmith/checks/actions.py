@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from indexsmith.actions import ACTIONS, CASH_ACTIONS
 from indexsmith.checks.findings import figure
 from indexsmith.checks.history import History, pair_keys, positions
 from indexsmith.checks.jumps import Effects
@@ -14,7 +15,6 @@ from indexsmith.errors import Fault, suggest
 from indexsmith.readers.cells import Floats, Ints, Mask
 from indexsmith.readers.table import Table
 from indexsmith.readers.texts import normal_name
-from indexsmith.rulebook.basket_vocabulary import ACTIONS, CASH_ACTIONS
 
 TERMS = {
     **dict.fromkeys((*CASH_ACTIONS, "factor"), ("amount",)),

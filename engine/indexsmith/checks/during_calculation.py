@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from indexsmith.actions import CASH_ACTIONS, PRICE_ACTIONS, type_mask
 from indexsmith.checks.matrix import suspect_prices
 from indexsmith.checks.naming import misnamed
 from indexsmith.days import Day
 from indexsmith.errors import DataError, Fault
-from indexsmith.market.actions import type_mask
 from indexsmith.market.market import Market
-from indexsmith.rulebook.basket_vocabulary import CASH_ACTIONS, PRICE_ACTIONS
 
 
 def doubt_prices(market: Market, first: Day, last: Day) -> list[Fault]:

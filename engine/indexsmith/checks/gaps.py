@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from indexsmith.actions import ENDING_ACTIONS
 from indexsmith.checks.actions import TERMS
 from indexsmith.checks.exchanges import IsOpen, Venue
 from indexsmith.checks.findings import summarise
@@ -17,7 +18,6 @@ from indexsmith.days import NO_DAY, iso
 from indexsmith.errors import Fault, Location
 from indexsmith.readers.cells import Ints, Mask
 from indexsmith.readers.table import Table
-from indexsmith.rulebook.basket_vocabulary import ENDING_ACTIONS
 
 _LONGEST_HOLIDAY = 11
 """The most days from one close to the next that holidays explain."""

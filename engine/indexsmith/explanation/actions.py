@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from indexsmith.actions import ACTIONS
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.scopes import Terms
 from indexsmith.days import Day, iso
@@ -16,7 +17,6 @@ from indexsmith.explanation.formulas import FormulaExplainer, basket_places
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited, shown
 from indexsmith.market.market import Market
-from indexsmith.rulebook.basket_vocabulary import ACTIONS
 
 
 def _terms(market: Market, row: int) -> str:

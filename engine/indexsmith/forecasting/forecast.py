@@ -60,7 +60,7 @@ class Forecast:
         rows = positions(weights.scope.ids, scope.ids)[0]
         days = np.broadcast_to(weights.scope.days, weights.scope.size)[rows]
         prices = Members(scope.context, scope.ids, weights.scope.day, days=days).get("price")
-        ratios = scope.context.market.actions.split_ratios(scope.ids, days, self.chained.day)
+        ratios = scope.context.market.actions.share_ratios(scope.ids, days, self.chained.day)
         lines.add(
             scope.size,
             np.array([self.day]),

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from indexsmith.actions import ACTIONS, PRICE_ACTIONS
 from indexsmith.calculation.basket import adjustments, valuation
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.holdings import FORMULA
@@ -19,7 +20,6 @@ from indexsmith.calculation.tables import portfolio_columns
 from indexsmith.days import Day
 from indexsmith.exact import Labels, Num, positions
 from indexsmith.explanation.basket_trace import on_last_day, published_on
-from indexsmith.rulebook.basket_vocabulary import ACTIONS, PRICE_ACTIONS
 
 TABLES = ("closing", "opening", "coming_actions")
 

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from indexsmith.actions import CASH_ACTIONS
 from indexsmith.checks.findings import figure
 from indexsmith.errors import Fault
 from indexsmith.importers.float_noise import split_terms
 from indexsmith.importers.quotes import Quotes
 from indexsmith.importers.records import COLUMNS, Key, Record, Value
 from indexsmith.importers.yahoo import is_split
-from indexsmith.rulebook.basket_vocabulary import CASH_ACTIONS
 
 
 def value_records(quotes: Quotes, table: str) -> list[Record]:

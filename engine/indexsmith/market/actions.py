@@ -2,48 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from fractions import Fraction
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
 
+from indexsmith.actions import (
+    ACTIONS,
+    CASH_ACTIONS,
+    PRICE_ACTIONS,
+    TYPES,
+    ShareRatios,
+    Terms,
+    Timeline,
+    type_mask,
+)
 from indexsmith.days import NO_DAY, Day, iso
 from indexsmith.errors import Fault, Location, suggest
-from indexsmith.exact import Flags, Floats, Ints, Num, written
+from indexsmith.exact import Flags, Floats, Ints, Num
 from indexsmith.market import columns
 from indexsmith.market.instruments import Instruments
 from indexsmith.readers.table import Table
-from indexsmith.rulebook.basket_vocabulary import ACTIONS, CASH_ACTIONS, PRICE_ACTIONS
 
 _TERMS = ("amount", "new_shares", "old_shares", "price", "dividend_disadvantage")
-_EXCHANGES = ("split", "rights", "spin_off")
-_NEEDS = {
-    "amount": (*CASH_ACTIONS, "factor"),
-    "new_shares": _EXCHANGES,
-    "old_shares": _EXCHANGES,
-    "price": ("rights",),
-}
-_MAY_BE_ZERO = {"amount": CASH_ACTIONS, "price": ACTIONS, "dividend_disadvantage": ACTIONS}
-
-
-def type_mask(types: Iterable[str]) -> Flags:
-    """Indexed by the code of a type, whether it is among `types`."""
-    wanted = set(types)
-    return np.array([name in wanted for name in ACTIONS])
-
-
-class Timeline:
-    """Some of the actions, in order of instrument and ex-date."""
-
-    def __init__(self, actions: Actions, rows: Ints) -> None:
-        stamps = columns.stamp(actions.ids[rows], actions.days[rows])
-        order = np.argsort(stamps, kind="stable")
-        self.rows, self._stamps = rows[order], stamps[order]
-
-    def passed(self, ids: Ints, days: Ints | Day) -> Ints:
-        """For each instrument, the position after its last action up to a day."""
-        return self._stamps.searchsorted(columns.stamp(ids, days), "right")
 
 
 class Actions:
@@ -70,7 +51,6 @@ class Actions:
         self._check()
         self.terms["dividend_disadvantage"] = np.nan_to_num(self.terms["dividend_disadvantage"])
         self.warnings = self._drop_repeats()
-        self._ratios: dict[tuple[int, int], Fraction] = {}
 
     def __len__(self) -> int:
         return len(self.days)
@@ -91,48 +71,44 @@ class Actions:
 
     @cached_property
     def moving_prices(self) -> Timeline:
-        return Timeline(self, self.of_types(PRICE_ACTIONS))
+        return Timeline(self.of_types(PRICE_ACTIONS), self.ids, self.days)
 
     @cached_property
     def notices(self) -> Ints:
         """The rows that may change the members, and no price."""
         return self.of_types(set(ACTIONS) - set(PRICE_ACTIONS))
 
+    def as_given(self, rows: Ints) -> Terms:
+        """The terms of some rows, each in the currency of its row. `Prices.terms` converts them."""
+        return Terms(self.types[rows], **{name: Num(values[rows]) for name, values in self.terms.items()})
+
     @cached_property
-    def _splits(self) -> Timeline:
-        return Timeline(self, self.of_types(["split"]))
+    def issued_ratios(self) -> ShareRatios:
+        """What splits and issues of free shares multiply the shares in issue by, between two days."""
+        return self._ratios(Terms.issued_ratios)
 
-    def split_ratios(self, ids: Ints, after: Ints | Day, until: Ints | Day) -> Num | None:
-        """How many shares one share becomes through the splits between two days; None if there are none."""
-        if not len(self._splits.rows):
-            return None
-        first, last = np.broadcast_arrays(self._splits.passed(ids, after), self._splits.passed(ids, until))
-        if not (split := last > first).any():
-            return None
-        spans, inverse = np.unique((first[split] << 32) + last[split], return_inverse=True)
-        ratios = [Fraction(1), *(self._ratio(span >> 32, span & 0xFFFFFFFF) for span in spans.tolist())]
-        which = np.zeros(split.shape, np.int64)
-        which[split] = inverse + 1
-        return Num.from_fractions(ratios).take(which)
+    @cached_property
+    def share_ratios(self) -> ShareRatios:
+        """The same with the factors too. It restates a price, an amount for each share, or a fixed count."""
+        return self._ratios(Terms.share_ratios)
 
-    def _ratio(self, first: int, last: int) -> Fraction:
-        if (first, last) not in self._ratios:
-            ratio = Fraction(1)
-            for row in self._splits.rows[first:last]:
-                ratio *= written(self.terms["new_shares"][row]) / written(self.terms["old_shares"][row])
-            self._ratios[first, last] = ratio
-        return self._ratios[first, last]
+    def _ratios(self, ratios: Callable[[Terms], Num]) -> ShareRatios:
+        rows = self.of_types(set(PRICE_ACTIONS) - set(CASH_ACTIONS))
+        rows = rows[ratios(self.as_given(rows)).value != 1]
+        return ShareRatios(Timeline(rows, self.ids, self.days), lambda some: ratios(self.as_given(some)))
 
     def _refuse(self, bad: Flags, problem: str, remedy: str) -> None:
         columns.refuse(self.table, bad, lambda row: f"{self.describe(row)} {problem}", remedy, self._source)
 
     def _check(self) -> None:
         for name, values in self.terms.items():
-            needed = type_mask(_NEEDS.get(name, ()))[self.types]
+            needed = type_mask(each.name for each in TYPES if name in each.required)[self.types]
             self._refuse(needed & np.isnan(values), f"has no `{name}`", "Fill it in.")
             self._refuse(values < 0, f"has a negative `{name}`", "Give it without a sign.")
             self._refuse(values > columns.LARGEST, f"has an absurdly large `{name}`", "Correct it.")
-            positive = needed & ~type_mask(_MAY_BE_ZERO.get(name, ()))[self.types]
+            positive = (
+                needed & ~type_mask(each.name for each in TYPES if name in each.may_be_zero)[self.types]
+            )
             self._refuse(
                 positive & (values < 1 / columns.LARGEST), f"has `{name}` zero", "It must be above zero."
             )

@@ -100,7 +100,7 @@ def by_instrument(market: Market, attribute: Attribute) -> Lookup:
         found = dated.find(ids, days)
         result = column.typed(np.where(found > 0, values[found], listed[ids]))
         if attribute.follows_splits:
-            ratios = market.actions.split_ratios(ids, np.where(found > 0, dated.days[found], days), days)
+            ratios = market.actions.issued_ratios(ids, np.where(found > 0, dated.days[found], days), days)
             return result if ratios is None else result * ratios
         return result
 

@@ -2,22 +2,38 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
-from itertools import groupby
+from functools import cached_property
 
 import numpy as np
 
+from indexsmith.actions import (
+    TYPES,
+    Effect,
+    ShareRatios,
+    Terms,
+    Timeline,
+    effect,
+    type_mask,
+)
+from indexsmith.actions.timeline import stamp
 from indexsmith.days import NO_DAY, Day
 from indexsmith.errors import DataError
-from indexsmith.exact import Flags, Ints, Labels, Num, written
+from indexsmith.exact import Flags, Ints, Labels, Num
 from indexsmith.market.actions import Actions
 from indexsmith.market.closes import Closes
 from indexsmith.market.currencies import Rates
 from indexsmith.market.instruments import Instruments
-from indexsmith.rulebook.basket_vocabulary import ACTIONS, CASH_ACTIONS
 
 RATE_MAX_AGE = 10
 """For how many days a rate serves to convert the terms of an action into the listing currency."""
+
+_SPINS_OFF = type_mask(each.name for each in TYPES if each.spun_off)
+_HAS_CURRENCY = type_mask(each.name for each in TYPES if "currency" in each.optional)
+
+_Span = tuple[float, int, int]
+"""A close, and the positions in the timeline of the first action since and after the last."""
 
 
 class Prices:
@@ -28,7 +44,7 @@ class Prices:
     ) -> None:
         self._horizon = horizon
         self.closes, self._instruments, self._actions, self._rates = closes, instruments, actions, rates
-        self._synthetic: dict[tuple[float, int, int], Fraction] = {}
+        self._theoretical: dict[_Span, Fraction | None] = {}
 
     def at(self, ids: Ints, days: Ints | Day, known: Ints | Day | None = None) -> Num:
         """Missing before the first close. Only closes up to `known` count, if that is given."""
@@ -64,35 +80,92 @@ class Prices:
             return amounts
         listing = self._instruments.currencies.take(actions.ids[rows])
         names = list(dict.fromkeys([*listing.names, *given.names]))
-        foreign = (given.codes >= 0) & (actions.types[rows] != ACTIONS.index("factor"))
+        foreign = (given.codes >= 0) & _HAS_CURRENCY[actions.types[rows]]
         source = Labels(np.where(foreign, given.recoded(names), listing.codes), names)
         ids = self._instruments.labels(actions.ids[rows])
         return self._rates.convert(amounts, source, listing, actions.days[rows] - 1, RATE_MAX_AGE, ids)
 
-    def spun_off(self, rows: Ints) -> Num:
-        """The new company's price on the ex-date of some spin-offs, in its parent's listing currency."""
+    def spun_off(self, rows: Ints, days: Ints | None = None) -> Num:
+        """The new company's price in its parent's listing currency, on the ex-date unless `days` are given.
+
+        It is missing for an action that spins nothing off.
+        """
         actions, currencies = self._actions, self._instruments.currencies
-        children, days = np.maximum(actions.new_ids[rows], 0), actions.days[rows]
-        prices = Num.where(actions.new_ids[rows] >= 0, self.at(children, days), Num.full(1, np.nan))
+        if not len(spins := np.flatnonzero(_SPINS_OFF[actions.types[rows]])):
+            return Num.full(len(rows), np.nan)
+        parents, children = actions.ids[rows[spins]], actions.new_ids[rows[spins]]
+        days = (actions.days[rows] if days is None else days)[spins]
+        prices = self.at(children, days)
         prices = Num.where(prices.missing & (days > self._horizon), 0, prices)  # it has not traded yet
-        source, target = currencies.take(children), currencies.take(actions.ids[rows])
-        return self._rates.convert(
-            prices, source, target, days, RATE_MAX_AGE, self._instruments.labels(children)
+        source, target = currencies.take(children), currencies.take(parents)
+        names = self._instruments.labels(children)
+        converted = self._rates.convert(prices, source, target, days, RATE_MAX_AGE, names)
+        return Num.full(len(rows), np.nan).put(spins, converted)
+
+    def terms(self, rows: Ints) -> Terms:
+        """The terms of some actions, in the listing currency."""
+        return replace(
+            self._actions.as_given(rows),
+            amount=self.term("amount", rows),
+            price=self.term("price", rows),
+            dividend_disadvantage=self.term("dividend_disadvantage", rows),
         )
+
+    def effect(self, rows: Ints, before: Num | None = None) -> Effect:
+        """What some actions, whose events are whole and in order, do to the prices `before` their events.
+
+        Without `before`, the last prices before the ex-dates count. See `events_of` for the events.
+        """
+        events, firsts = self.events_of(rows)
+        if before is None:
+            before = self.at(self._actions.ids[firsts], self._actions.days[firsts] - 1)
+        return effect(self.terms(rows), events, before, self.spun_off(rows))
+
+    def events_of(self, rows: Ints) -> tuple[Ints, Ints]:
+        """Each row's event, from 0, and each event's first row. An event is of one instrument and ex-date."""
+        opens = np.diff(stamp(self._actions.ids[rows], self._actions.days[rows]), prepend=-1) != 0
+        return np.cumsum(opens) - 1, rows[opens]
+
+    @cached_property
+    def rights_ratios(self) -> ShareRatios:
+        """What the paid rights that have a value multiply a holding by between two days, if taken up."""
+        actions = self._actions
+        rows = actions.of_types(each.name for each in TYPES if each.offered)
+        rows = rows[actions.as_given(rows).are_paid_issues]
+        return ShareRatios(Timeline(rows, actions.ids, actions.days), self._taken_up)
+
+    def _taken_up(self, issues: Ints) -> Num:
+        actions, timeline = self._actions, self._actions.moving_prices
+        ids, days = actions.ids[issues], actions.days[issues]
+        rows = np.unique(timeline.rows[_ranges(timeline.passed(ids, days - 1), timeline.passed(ids, days))])
+        events, firsts = self.events_of(rows)
+        before = self.at(actions.ids[firsts], actions.days[firsts] - 1)
+        taken_up = effect(self.terms(rows), events, before).taken_up[rows.searchsorted(issues)]
+        return Num.where(taken_up, 1 + (actions.as_given(issues).part("offered", 0) or 0), 1)
+
+    def for_each_later_share(self, amounts: Num, rows: Ints, days: Ints | Day) -> Num:
+        """What some actions give to an old share, spread over the shares that it has become by `days`."""
+        ids, before = self._actions.ids[rows], self._actions.days[rows] - 1
+        for ratios in (self._actions.share_ratios(ids, before, days), self.rights_ratios(ids, before, days)):
+            amounts = amounts if ratios is None else amounts / ratios
+        return amounts
+
+    def spun_off_shares(self, rows: Ints, days: Ints | Day) -> Num:
+        """The shares of the new company that go with each share of the parent, as that is on `days`."""
+        given = self._actions.as_given(rows).part("spun_off", 0) or Num.full(len(rows), 0)
+        return self.for_each_later_share(given, rows, days)
 
     def spun_off_worth(self, ids: Ints, after: Ints | Day, until: Ints | Day) -> Num | None:
         """What was spun off from each share between two days, at its first price; None if nothing was."""
         actions, shape = self._actions, np.broadcast_shapes(ids.shape, np.shape(until))
         rows = actions.between(int(np.min(after)), int(np.max(until)))
-        rows = rows[actions.types[rows] == ACTIONS.index("spin_off")]
+        rows = rows[_SPINS_OFF[actions.types[rows]]]
         total = None
         for row in rows[np.isin(actions.ids[rows], ids)].tolist():
             day, one = actions.days[row], np.array([row])
             if child := self.spun_off(one).fractions()[0]:
-                worth = Num(actions.terms["new_shares"][one]) / Num(actions.terms["old_shares"][one]) * child
-                ratio = actions.split_ratios(actions.ids[one], day - 1, day)
                 cells = np.broadcast_to((ids == actions.ids[row]) & (after < day) & (day <= until), shape)
-                part = Num.where(cells, worth if ratio is None else worth / ratio, 0)
+                part = Num.where(cells, self.spun_off_shares(one, day) * child, 0)
                 total = part if total is None else total + part
         return total
 
@@ -105,38 +178,40 @@ class Prices:
         first, last = timeline.passed(ids, origins), timeline.passed(ids, until)
         if not (moved := last > first).any():
             return Num(values)
-        cells, adjusted, held = cells[moved], values.copy(), np.full(values.shape, None)
-        spans = zip(values.flat[cells].tolist(), first[moved].tolist(), last[moved].tolist(), strict=True)
-        for cell, span in zip(cells.tolist(), spans, strict=True):
-            if span not in self._synthetic:
-                price = written(span[0])
-                for _, rows in groupby(
-                    timeline.rows[span[1] : span[2]].tolist(), self._actions.days.__getitem__
-                ):
-                    price = self._after(price, list(rows))
-                self._synthetic[span] = price
-            held.flat[cell], adjusted.flat[cell] = self._synthetic[span], float(self._synthetic[span])
-        return Num(adjusted, held=held)
+        cells = cells[moved]
+        spans = list(
+            zip(values.flat[cells].tolist(), first[moved].tolist(), last[moved].tolist(), strict=True)
+        )
+        if unknown := sorted(set(spans) - self._theoretical.keys()):
+            self._theoretical.update(zip(unknown, self._carry(unknown), strict=True))
+        prices = Num.from_fractions(self._theoretical[span] for span in spans)
+        if prices.plain:
+            adjusted = values.copy()
+            adjusted.flat[cells] = prices.value
+            return Num(adjusted)
+        return Num(values.ravel()).put(cells, prices).rearranged(lambda array: array.reshape(values.shape))
 
-    def _after(self, price: Fraction, rows: list[int]) -> Fraction:
-        """What the actions of one day leave of a price, whatever any index does about them."""
-        actions, markdown, ratio = self._actions, Fraction(0), Fraction(1)
-        for row in rows:
-            kind, one = ACTIONS[actions.types[row]], np.array([row])
-            if kind in CASH_ACTIONS:
-                markdown += self.term("amount", one).exact(0)
-            elif kind == "factor":
-                ratio *= written(actions.terms["amount"][row])
-            else:
-                new = written(actions.terms["new_shares"][row]) / written(actions.terms["old_shares"][row])
-                if kind == "split":
-                    ratio *= new
-                elif kind == "rights":
-                    cost = self.term("price", one).exact(0) + self.term("dividend_disadvantage", one).exact(0)
-                    markdown += max(Fraction(0), (price - cost) / (1 / new + 1))
-                elif child := self.spun_off(one).fractions()[0]:
-                    markdown += new * child
-        if markdown >= price:
-            cause = f"{actions.describe(rows[0])} takes {float(markdown):g} from a price of {float(price):g}."
-            raise DataError(cause, "Check the amount and its currency.", actions.locate(rows[0]))
-        return (price - markdown) / ratio
+    def _carry(self, spans: list[_Span]) -> list[Fraction | None]:
+        """What the actions leave of some closes, one ex-date after another, whatever any index does."""
+        actions, timeline = self._actions, self._actions.moving_prices
+        closes, positions, ends = (np.array(column) for column in zip(*spans, strict=True))
+        prices = Num(closes)
+        while len(active := np.flatnonzero(positions < ends)):
+            firsts, lasts = positions[active], timeline.event_ends[positions[active]]
+            rows, before = timeline.rows[_ranges(firsts, lasts)], prices.take(active)
+            events = np.repeat(np.arange(len(active)), lasts - firsts)
+            after = effect(self.terms(rows), events, before, self.spun_off(rows)).price
+            if (bad := after.value <= 0).any():
+                row, price = int(timeline.rows[firsts[bad][0]]), before.value[bad][0]
+                cause = f"{actions.describe(row)} leaves nothing of a price of {price:g}."
+                raise DataError(cause, "Check the amount and its currency.", actions.locate(row))
+            prices = prices.put(active, Num.from_fractions(after.fractions()))
+            positions[active] = lasts
+        return prices.fractions()
+
+
+def _ranges(starts: Ints, stops: Ints) -> Ints:
+    """Every whole number from each start up to its stop."""
+    lengths = stops - starts
+    numbers: Ints = np.arange(lengths.sum()) + np.repeat(stops - lengths.cumsum(), lengths)
+    return numbers

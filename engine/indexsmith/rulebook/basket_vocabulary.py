@@ -6,14 +6,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from functools import lru_cache
 
+from indexsmith.actions import ACTIONS, CASH_ACTIONS
 from indexsmith.language import AGGREGATES, GENERAL, TRAILING, Context, Function, Kind, Parameter, Symbol
 from indexsmith.language.functions import table
 from indexsmith.rulebook.attributes import Attribute
-
-CASH_ACTIONS = ("dividend", "bonus", "special_dividend")
-PRICE_ACTIONS = (*CASH_ACTIONS, "split", "rights", "factor", "spin_off")
-ENDING_ACTIONS = ("delisting", "merger", "takeover", "nationalisation", "insolvency")
-ACTIONS = (*PRICE_ACTIONS, *ENDING_ACTIONS, "dividend_cancelled")
 
 
 def _each(about: str, kind: Kind = "number") -> Symbol:

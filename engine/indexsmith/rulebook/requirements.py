@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, is_dataclass, replace
 from enum import IntEnum
 from typing import Any
 
+from indexsmith.actions import ACTIONS
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.language import Expression
 from indexsmith.language.syntax import Binary, Call, Choice, Name, Node, bare, children, constants
@@ -14,7 +15,6 @@ from indexsmith.rulebook.attributes import Attribute
 from indexsmith.rulebook.basket.adjustments import Treatment
 from indexsmith.rulebook.basket.changes import Change
 from indexsmith.rulebook.basket.rules import BasketRules
-from indexsmith.rulebook.basket_vocabulary import ACTIONS
 from indexsmith.rulebook.derived import DerivedRules
 from indexsmith.rulebook.derived_vocabulary import NEEDED_COLUMNS, OPTIONAL_TABLES
 from indexsmith.rulebook.methodology import Series

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from indexsmith.actions import ACTIONS, CASH_ACTIONS, PRICE_ACTIONS, type_mask
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.scopes import Members, Terms
@@ -15,9 +16,7 @@ from indexsmith.days import Day
 from indexsmith.errors import DataError
 from indexsmith.exact import Flags, Ints, Num, positions
 from indexsmith.language import Scope
-from indexsmith.market.actions import type_mask
 from indexsmith.rulebook.basket.adjustments import Treatment
-from indexsmith.rulebook.basket_vocabulary import ACTIONS, CASH_ACTIONS, PRICE_ACTIONS
 
 SPIN_OFF = ACTIONS.index("spin_off")
 

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from indexsmith.actions import ENDING_ACTIONS, type_mask
 from indexsmith.days import NO_DAY
 from indexsmith.exact import Flags, Num, positions
-from indexsmith.market.actions import type_mask
-from indexsmith.rulebook.basket_vocabulary import ENDING_ACTIONS
 
 if TYPE_CHECKING:
     from indexsmith.calculation.basket.scopes import Members

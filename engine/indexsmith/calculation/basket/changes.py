@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from indexsmith.actions import ACTIONS, ENDING_ACTIONS, type_mask
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.selection import Seats, review
@@ -16,12 +17,10 @@ from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.errors import Fault
 from indexsmith.exact import Ints
 from indexsmith.language import Scope, Value
-from indexsmith.market.actions import type_mask
 from indexsmith.market.lists import Decision
 from indexsmith.market.market import Market
 from indexsmith.rulebook import BasketRules, Series
 from indexsmith.rulebook.basket.changes import Change
-from indexsmith.rulebook.basket_vocabulary import ACTIONS, ENDING_ACTIONS
 
 
 @dataclass(frozen=True, order=True)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from indexsmith.actions import type_mask
 from indexsmith.calculation.basket.built_in_names import FACTS
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calendar import Duration
@@ -15,7 +16,6 @@ from indexsmith.exact import Flags, Ints, Labels, Num, positions
 from indexsmith.language import Scope, Thunk, Value
 from indexsmith.language.operations import select
 from indexsmith.language.scope import gaps_in
-from indexsmith.market.actions import type_mask
 from indexsmith.market.attributes import source_of
 from indexsmith.market.forecasts import Forecasts
 
@@ -177,9 +177,8 @@ class Members(Scope):
         found, ours = positions(self.ids, market.actions.ids[rows])
         rows, cells = rows[ours], days.searchsorted(market.actions.days[rows[ours]]) * self.size + found[ours]
         amounts, ex_days = market.prices.term("amount", rows), market.actions.days[rows]
-        if (
-            ratios := market.actions.split_ratios(market.actions.ids[rows], ex_days - 1, ex_days)
-        ) is not None:
+        ratios = market.actions.share_ratios(market.actions.ids[rows], ex_days - 1, days[cells // self.size])
+        if ratios is not None:
             amounts = amounts / ratios  # for each share after a split of the same day, as `c` counts them
         table = amounts.totals(cells, len(days) * self.size)
         return self.converted(table.rearranged(lambda array: array.reshape(len(days), self.size)))
@@ -220,8 +219,7 @@ class Terms(Members):
         A company that is spun off goes into its parent before the next one of that day does.
         """
         actions, prices = self.context.market.actions, self._close(self.days)
-        if (ratios := actions.split_ratios(self.ids, self.days - 1, self.days)) is not None:
-            prices = prices * ratios
+        prices = prices / self.context.market.prices.for_each_later_share(Num.of(1), self.rows, self.days)
         spins = type_mask(["spin_off"])[actions.types[self.rows]]
         follows = (np.diff(self.ids) == 0) & (np.diff(actions.days[self.rows]) == 0) & spins[1:] & spins[:-1]
         for row in np.flatnonzero(follows).tolist():

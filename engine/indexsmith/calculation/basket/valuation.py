@@ -11,7 +11,7 @@ from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Valued
-from indexsmith.calculation.basket.scopes import Members, Terms
+from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.records import Noted, Published, Record, Warned
 from indexsmith.days import LAST_DAY, Day, iso
 from indexsmith.errors import DataError, Fault, Location
@@ -38,11 +38,10 @@ def daily_columns(
 
 def with_spin_offs(context: Context, holdings: Holdings, local: Num, rows: Ints, children: Num) -> Num:
     """Prices with the value of each new company added to its parent's, for each share after any split."""
-    terms = Terms(context, rows, int(context.market.actions.days[rows[-1]]))
-    worth: Num = terms.get("new_shares") / terms.get("old_shares") * Num.where(children.missing, 0, children)
-    if (ratios := context.market.actions.split_ratios(terms.ids, terms.days - 1, terms.days)) is not None:
-        worth = worth / ratios
-    return local + worth.totals(positions(holdings.ids, terms.ids)[0], len(holdings))
+    actions = context.market.actions
+    shares = context.market.prices.spun_off_shares(rows, actions.days[rows])
+    worth = shares * Num.where(children.missing, 0, children)
+    return local + worth.totals(positions(holdings.ids, actions.ids[rows])[0], len(holdings))
 
 
 def value(

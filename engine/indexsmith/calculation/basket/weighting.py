@@ -67,7 +67,7 @@ def counts(context: Context, weights: Weights, chaining: Day, levels: dict[str, 
     if context.currency != scope.context.currency:
         scope = Members(context, scope.ids, scope.day, days=scope.days if np.ndim(scope.days) else None)  # type: ignore[arg-type]
     q = rule.count.numbers(scope.plus(weight=weights.weights, cap_factor=weights.cap_factors, **levels))
-    if (ratios := context.market.actions.split_ratios(scope.ids, scope.days, chaining)) is not None:
+    if (ratios := context.market.actions.share_ratios(scope.ids, scope.days, chaining)) is not None:
         q = Num.where(ratios.value == 1, q, rule.after_split.numbers(scope.plus(q=q, ratio=ratios)))
     return not_negative(rule.count, q, scope, "count").settled()
 
@@ -76,6 +76,6 @@ def counts_follow(context: Context, weights: Weights, q: Num, chaining: Day) -> 
     """Whether the counts give about the weights. They do not if `by` is changed and `count` ignores it."""
     scope = weights.scope
     values = q.value * weights.free_float.value * scope.get("price").value
-    if (ratios := context.market.actions.split_ratios(scope.ids, scope.days, chaining)) is not None:
+    if (ratios := context.market.actions.share_ratios(scope.ids, scope.days, chaining)) is not None:
         values = values / ratios.value
     return not np.abs(values - weights.weights.value * values.sum()).sum() > _ASTRAY * values.sum()
