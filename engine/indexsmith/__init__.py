@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from indexsmith.api.demo import Demo as Demo
     from indexsmith.api.demo import run_demo as run_demo
     from indexsmith.api.explaining import explain as explain
+    from indexsmith.api.factsheets import Factsheet as Factsheet
+    from indexsmith.api.factsheets import factsheet as factsheet
     from indexsmith.api.forecasting import forecast as forecast
     from indexsmith.api.forecasting import portfolio as portfolio
     from indexsmith.api.listing import Listed as Listed
@@ -57,6 +59,7 @@ _HOMES = {
     "api.checking": ("check",),
     "api.demo": ("Demo", "run_demo"),
     "api.explaining": ("explain",),
+    "api.factsheets": ("Factsheet", "factsheet"),
     "api.listing": ("Listed", "Scheduled", "list_series", "schedule", "trading_days"),
     "api.live": ("publish_live",),
     "api.forecasting": ("forecast", "portfolio"),

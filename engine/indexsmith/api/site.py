@@ -12,6 +12,7 @@ from indexsmith.batch.planning import Date, Level, Starts, chosen_series, openin
 from indexsmith.batch.results import Results
 from indexsmith.batch.running import Progress
 from indexsmith.errors import Fault, UsageError
+from indexsmith.market.market import Market
 from indexsmith.readers.folder import read_folder
 from indexsmith.rulebook import Methodology, RuleLoader, RuleNames
 from indexsmith.site import origins
@@ -79,8 +80,10 @@ def site_of(
 ) -> Site:
     """The site for `results` that have been calculated from `rules` and `data` already. Internal."""
     loader, folder = RuleLoader(), Path(data)
-    figures = origins.of_folder(results, folder, read_folder(folder))
-    return _write(_with_parents(loader, loader.load(rules)), figures, Path(out), [])
+    named = loader.load(rules)
+    jobs = plan(loader, chosen_series(named, None))
+    figures = origins.of_folder(results, jobs, folder, Market(read_folder(folder)))
+    return _write(_with_parents(loader, named), figures, Path(out), [])
 
 
 def _with_parents(loader: RuleLoader, named: Sequence[Methodology]) -> list[Methodology]:

@@ -117,6 +117,13 @@ class Store:
     def levels(self, key: Key) -> History:
         return self.publications(self._revision(key)).history(self._run)
 
+    def first_published(self, key: Key) -> Day:
+        """The day of a series' first run. The levels before it were filled in by that run."""
+        run = self.database.value(
+            "SELECT min(opened) FROM editions WHERE series = ?", self._edition(key).series
+        )
+        return int(Store(self.database, run).levels(key).days[-1])
+
     def state_before(self, key: Key, day: Day) -> State | None:
         """The latest stored state of a close before a day. If there is none, begin at the job's start."""
         revision = self._revision(key)

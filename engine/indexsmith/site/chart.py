@@ -7,13 +7,13 @@ while its text keeps its size.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from markupsafe import Markup
 
-from indexsmith.days import Day, month_start, to_date
+from indexsmith.days import NO_DAY, Day, month_start, to_date
 from indexsmith.exact import Floats, Ints
 from indexsmith.site.english import month_name, percent
 from indexsmith.site.markup import joined, tag
@@ -91,6 +91,7 @@ def _frame(
     label: Callable[[float], str],
     marks: Markup,
     least: int = 1,
+    markers: Mapping[Day, str] = {},
 ) -> Markup:
     parts = []
     for tick in scale.ticks:
@@ -100,6 +101,10 @@ def _frame(
         if (across := (day - span[0]) / max(span[1] - span[0], 1)) < 0.97:
             x = f"{across:.1%}"
             parts += [tag("line", x1=x, x2=x, y1=0, y2="100%"), tag("text", text, x=x, y="100%", dy=16)]
+    for day, text in markers.items():
+        x = f"{(day - span[0]) / max(span[1] - span[0], 1):.2%}"
+        parts.append(tag("line", x1=x, x2=x, y1=0, y2="100%", class_="marker"))
+        parts.append(tag("text", text, x=x, y=-3, class_="marker"))
     box = tag("svg", marks, viewBox=f"0 0 {_BOX} {_BOX}", preserveAspectRatio="none")
     return tag("div", tag("svg", *parts, box, role="img", aria_label=title), class_="plot")
 
@@ -111,8 +116,13 @@ def lines(
     label: Callable[[float], str],
     *,
     filled: bool = False,
+    shaded_before: Day = NO_DAY,
+    markers: Mapping[Day, str] = {},
 ) -> Markup:
-    """A line for each pair of days and values. One that is `filled` hangs from the top."""
+    """A line for each pair of days and values. One that is `filled` hangs from the top.
+
+    `markers` gives days that get an upright line, each with its label.
+    """
     first, last = min(int(days[0]) for days, _ in series), max(int(days[-1]) for days, _ in series)
     paths = []
     for number, (days, values) in enumerate(series):
@@ -124,7 +134,26 @@ def lines(
         points = " ".join(f"{x},{y}" for x, y in zip(xs, ys, strict=True))
         outline = f"M{points}V0H0z" if filled else f"M{points}h0"
         paths.append(tag("path", d=outline, class_="area" if filled else f"line series-{number}"))
-    return _frame(title, scale, (first, last), label, joined(reversed(paths)))
+    if shaded_before > first:
+        width = min((shaded_before - first) / max(last - first, 1), 1) * _BOX
+        paths.append(tag("rect", width=f"{width:.1f}", height=_BOX, class_="shaded"))
+    return _frame(title, scale, (first, last), label, joined(reversed(paths)), markers=markers)
+
+
+def figure(caption: str, plot: Markup, kind: str = "") -> Markup:
+    return tag(
+        "figure", tag("figcaption", caption), plot, class_=f"chart {kind}".strip(), data_search_exclude="true"
+    )
+
+
+def keys(names: Iterable[str]) -> list[Markup]:
+    """The legend of `lines`."""
+    return [tag("span", name, class_=f"key series-{number}") for number, name in enumerate(names)]
+
+
+def bar(value: float, largest: float) -> Markup:
+    """For a cell of a table."""
+    return tag("span", class_="bar", style=f"width:{max(value, 0) / (largest or 1):.0%}")
 
 
 def bars(title: str, by_year: Mapping[int, float]) -> Markup:

@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from indexsmith.days import NO_DAY
 from indexsmith.language.syntax import Defined, Literal, Name, walk
-from indexsmith.rulebook import BasketRules, Methodology, Series
+from indexsmith.rulebook import BasketRules, Methodology, Rules, Series
 from indexsmith.rulebook.basket.weighting import Optimisation
 from indexsmith.rulebook.counts import counts_give_weights
 from indexsmith.rulebook.reader import section
@@ -48,7 +48,7 @@ def key_facts(series: Series) -> Markup:
     if base.history_from is not None:
         facts["Base"] += f", with a history from {long_date(base.history_from)}"
     if isinstance(rules, BasketRules):
-        facts |= _of_basket(rules)
+        facts |= of_basket(rules)
     else:
         facts |= _of_derived(series)
     facts["Calendar"] = calendar_name(methodology)
@@ -58,7 +58,7 @@ def key_facts(series: Series) -> Markup:
     return tag("dl", *cells, class_="facts")
 
 
-def _of_basket(rules: BasketRules) -> dict[str, str]:
+def of_basket(rules: BasketRules) -> dict[str, str]:
     words, take, by = Chapter("", rules), rules.selection.take, rules.weighting.by
     if isinstance(by, Optimisation):
         weights: str = "by an optimiser"
@@ -90,7 +90,12 @@ def _of_derived(series: Series) -> dict[str, str]:
         for name, each in inputs.items()
         if name in rules.names and ("index" in each or "series" in each)
     )
-    facts: dict[str, str] = {"Follows": listed(dict.fromkeys(followed))}
+    return {"Follows": listed(dict.fromkeys(followed)), **parameters(rules)}
+
+
+def parameters(rules: Rules) -> dict[str, str]:
+    """The numbers that the formulas use, each under the first sentence about it."""
+    facts: dict[str, str] = {}
     terms = Terms(rules, rules.level.context)
     for node in (node for each in rules.expressions for node in walk(each.tree)):
         if (
@@ -103,6 +108,10 @@ def _of_derived(series: Series) -> dict[str, str]:
     return facts
 
 
+def variant_kind(series: Series) -> str:
+    return {"pr": "Price", "tr": "Performance", "nr": "Net performance"}[series.variant[:2]]
+
+
 def identifiers(methodology: Methodology, figures: Figures | None) -> Markup:
     rows = []
     for series in methodology.series.values():
@@ -110,7 +119,7 @@ def identifiers(methodology: Methodology, figures: Figures | None) -> Markup:
         rows.append(
             [
                 tag("code", series.variant),
-                f"{'Performance' if series.variant.startswith('tr') else 'Price'}, {series.currency}",
+                f"{variant_kind(series)}, {series.currency}",
                 series.isin,
                 series.alpha,
                 capital(hours(series.versions[-1])),

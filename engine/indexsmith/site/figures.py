@@ -48,6 +48,8 @@ class Figures:
     names: Mapping[str, str] = field(default_factory=dict)
     """Of the instruments, by id."""
     restatements: Sequence[Restated] = ()
+    factsheets: Mapping[str, str] = field(default_factory=dict)
+    """The page of each index, by its id."""
     _tables: dict[str, dict[Key, pa.Table]] = field(default_factory=dict)
 
     @cached_property

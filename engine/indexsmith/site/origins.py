@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from indexsmith.batch.results import Results
 from indexsmith.batch.running import Progress, Task, run_tasks
@@ -13,10 +14,17 @@ from indexsmith.days import to_day
 from indexsmith.documents import plain
 from indexsmith.errors import Fault, IndexsmithError
 from indexsmith.market.market import Market
+from indexsmith.market.series import History
 from indexsmith.readers.folder import read_folder
 from indexsmith.readers.table import Tables
 from indexsmith.rulebook import Methodology
+from indexsmith.site.factsheets.content import gather
+from indexsmith.site.factsheets.page import factsheet_page
 from indexsmith.site.figures import Figures, Restated
+from indexsmith.site.versions import lead_series
+
+if TYPE_CHECKING:
+    from indexsmith.publication import Store
 
 
 def _names(tables: Tables) -> dict[str, str]:
@@ -27,9 +35,24 @@ def _names(tables: Tables) -> dict[str, str]:
     return {id_texts[a]: name_texts[b] for a, b in zip(ids, names, strict=True) if min(a, b) >= 0}
 
 
-def of_folder(results: Results, folder: Path, tables: Tables) -> Figures:
-    names = _names(tables) if "\n" in results.csv("chainings").rstrip() else {}
-    return Figures(results, (folder / "SYNTHETIC.md").exists(), names)
+def _with_factsheets(
+    figures: Figures, jobs: Sequence[Job], market_of: Callable[[Job], Market], store: Store | None = None
+) -> Figures:
+    """Each index gets the factsheet of the variant that its guide describes, or else of its first."""
+    histories = {key: History(each.days, each.values) for key, each in figures.levels.items()}
+    pages: dict[str, str] = {}
+    for job in sorted(jobs, key=lambda job: job.series is not lead_series(job.series.methodology)):
+        if job.key in histories and job.key[0] not in pages:
+            history, market = histories[job.key], market_of(job)
+            content = gather(job, history, market, histories.get, synthetic=figures.synthetic, store=store)
+            pages[job.key[0]] = factsheet_page(content)
+    return replace(figures, factsheets=pages)
+
+
+def of_folder(results: Results, jobs: Sequence[Job], folder: Path, market: Market) -> Figures:
+    names = _names(market.tables) if "\n" in results.csv("chainings").rstrip() else {}
+    figures = Figures(results, (folder / "SYNTHETIC.md").exists(), names)
+    return _with_factsheets(figures, jobs, lambda job: market)
 
 
 def from_data(jobs: Sequence[Job], folder: Path, progress: Progress | None) -> tuple[Figures, list[Fault]]:
@@ -45,7 +68,7 @@ def from_data(jobs: Sequence[Job], folder: Path, progress: Progress | None) -> t
             warnings += outcome.warnings
         if progress:
             progress(done, len(jobs))
-    figures = of_folder(Results(tables), folder, market.tables)
+    figures = of_folder(Results(tables), jobs, folder, market)
     return figures, [*failed.values(), *sorted(market.warnings, key=str), *warnings]
 
 
@@ -62,6 +85,7 @@ def from_store(named: Sequence[Methodology], path: Path) -> tuple[list[Methodolo
             for each in store.restatements()
         ]
         figures = Figures(store.results(), store.synthetic, _names(store.market().tables), restated)
+        figures = _with_factsheets(figures, jobs, lambda job: store.market(job.key), store)
     stored = {job.key[0]: job.series.methodology for job in jobs}
     warnings = [
         Fault(f"the guide of {job.series} shows the rule of another variant.", "Publish them under one rule.")

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from indexsmith.batch.results import header
 from indexsmith.calculation.tables import HEADERS
 from indexsmith.days import add_months, month_start, to_date, to_day
-from indexsmith.exact import fixed, written
+from indexsmith.exact import Floats, Ints, fixed, written
 from indexsmith.rulebook import Methodology, Series
 from indexsmith.site import chart, returns
 from indexsmith.site.english import capital, counted, long_date, percent, spaced
@@ -35,6 +35,10 @@ def download_name(methodology: Methodology, figures: Figures) -> str:
     return f"{methodology.id}{'.synthetic' if figures.synthetic else ''}.csv"
 
 
+def factsheet_name(methodology: Methodology) -> str:
+    return f"{methodology.id}.factsheet.html"
+
+
 def download(methodology: Methodology, figures: Figures) -> bytes:
     """The index's lines of `levels.csv`."""
     levels = calculated(methodology, figures).values()
@@ -53,7 +57,10 @@ def performance(methodology: Methodology, figures: Figures) -> Iterator[str]:
         yield _statistics(levels)
     name = download_name(methodology, figures)
     link = tag("a", "Download the levels (CSV)", href=name, download=name)
-    yield tag("p", link, " ", mark, class_="download")
+    links = [link]
+    if methodology.id in figures.factsheets:
+        links.insert(0, tag("a", "Factsheet", href=factsheet_name(methodology)))
+    yield tag("p", joined(links, " · "), " ", mark, class_="download")
     yield from _weights(lead, figures)
     yield from _events(lead, figures)
     yield from _restatements(methodology, figures)
@@ -63,12 +70,6 @@ def _mark(figures: Figures) -> Markup:
     return tag("span", "Synthetic", class_="synthetic") if figures.synthetic else NOTHING
 
 
-def _figure(caption: str, plot: Markup, kind: str = "") -> Markup:
-    return tag(
-        "figure", tag("figcaption", caption), plot, class_=f"chart {kind}".strip(), data_search_exclude="true"
-    )
-
-
 def _level_chart(levels: Mapping[Series, Levels], mark: Markup) -> Markup:
     scale = chart.Scale.of_levels(np.concatenate([each.values for each in levels.values()]))
     first, last = (
@@ -76,30 +77,39 @@ def _level_chart(levels: Mapping[Series, Levels], mark: Markup) -> Markup:
         max(each.days[-1] for each in levels.values()),
     )
     title = f"Levels from {long_date(first)} to {long_date(last)}{', log scale' * scale.logarithmic}"
-    keys = (tag("span", series.variant, class_=f"key series-{n}") for n, series in enumerate(levels))
+    keys = chart.keys(series.variant for series in levels)
     plot = chart.lines(
         title, [(each.days, each.values) for each in levels.values()], scale, chart.level_label
     )
-    return _figure(joined([tag("span", title), *keys, mark], " "), plot, "levels")
+    return chart.figure(joined([tag("span", title), *keys, mark], " "), plot, "levels")
 
 
 def _small_charts(series: Series, levels: Levels) -> Iterator[Markup]:
-    days, values = levels.days, levels.values
-    if len(days) < 2:
-        return
+    if len(levels.days) > 1:
+        yield yearly_chart(f"Return by year, {series.variant}", levels.days, levels.values)
+        yield from risk_charts(levels.days, levels.values)
+
+
+def yearly_chart(title: str, days: Ints, values: Floats) -> Markup:
     years = {year: each for year, each in returns.by_year(days, values).items() if not math.isnan(each)}
-    title = f"Return by year, {series.variant}"
-    yield _figure(title, chart.bars(title, years))
+    return chart.figure(title, chart.bars(title, years))
+
+
+def risk_charts(days: Ints, values: Floats) -> Iterator[Markup]:
     volatility = returns.rolling_volatility(values, _VOLATILITY_WINDOW)
     if (known := ~np.isnan(volatility)).any():
         title, scale = (
             f"Volatility over {_VOLATILITY_WINDOW} days",
             chart.Scale.linear(0, volatility[known].max()),
         )
-        yield _figure(title, chart.lines(title, [(days[known], volatility[known])], scale, chart.share_label))
+        yield chart.figure(
+            title, chart.lines(title, [(days[known], volatility[known])], scale, chart.share_label)
+        )
     falls = returns.drawdowns(values)
     scale = chart.Scale.linear(min(falls.min(), -0.01), 0)
-    yield _figure("Drawdown", chart.lines("Drawdown", [(days, falls)], scale, chart.share_label, filled=True))
+    yield chart.figure(
+        "Drawdown", chart.lines("Drawdown", [(days, falls)], scale, chart.share_label, filled=True)
+    )
 
 
 def _statistics(levels: Mapping[Series, Levels]) -> Markup:
@@ -113,7 +123,7 @@ def _statistics(levels: Mapping[Series, Levels]) -> Markup:
             returns.growth(days, values, int(days[0])),
             returns.yearly_growth(days, values, int(days[0])),
             returns.volatility(values),
-            returns.drawdowns(values).min() if values[0] else math.nan,
+            returns.largest_drawdown(values),
         )
         rows.append([tag("code", series.variant), *("" if math.isnan(x) else percent(x) for x in shares)])
     headers = ("Variant", "Year to date", "1 year", "5 years p.a.", "Since start", "Since start p.a.")
@@ -132,7 +142,7 @@ def _weights(series: Series, figures: Figures) -> Iterator[str]:
         rows = []
         for member in part:
             id_, weight = str(member["id"]), float(member["weight"])
-            bar = tag("span", class_="bar", style=f"width:{weight / members[0]['weight']:.0%}")
+            bar = chart.bar(weight, members[0]["weight"])
             rows.append([figures.names.get(id_, ""), tag("code", id_), percent(weight, 2), bar])
         return tag("div", table(("Name", "Id", "Weight", ""), rows, (2,)), class_="weights")
 

@@ -43,6 +43,10 @@ def drawdowns(levels: Floats) -> Floats:
     return levels / np.maximum.accumulate(levels) - 1
 
 
+def largest_drawdown(levels: Floats) -> float:
+    return float(drawdowns(levels).min()) if levels[0] > 0 else math.nan
+
+
 def _log_returns(levels: Floats) -> Floats:
     return np.diff(np.log(np.where(levels > 0, levels, np.nan)))
 

@@ -16,7 +16,7 @@ from indexsmith.site.format_reference import format_reference
 from indexsmith.site.guide import guide
 from indexsmith.site.language_reference import language_reference
 from indexsmith.site.markup import page_name
-from indexsmith.site.performance import calculated, download, download_name
+from indexsmith.site.performance import calculated, download, download_name, factsheet_name
 
 CATALOGUE = "guides/index.md"
 
@@ -38,6 +38,8 @@ def generated(methodologies: Sequence[Methodology], figures: Figures | None = No
     for each in methodologies:
         if figures and calculated(each, figures):
             files[f"guides/{download_name(each, figures)}"] = download(each, figures)
+        if figures and each.id in figures.factsheets:
+            files[f"guides/{factsheet_name(each)}"] = figures.factsheets[each.id].encode()
     return files
 
 

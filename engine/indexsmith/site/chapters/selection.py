@@ -42,7 +42,7 @@ def selection(rules: BasketRules) -> Chapter:
     return chapter
 
 
-def _order(chapter: Chapter, keys: Sequence[Expression]) -> Markup:
+def order(chapter: Chapter, keys: Sequence[Expression]) -> Markup:
     return joined((chapter.phraser(key).order(key.tree) for key in keys), ", then by ")
 
 
@@ -50,9 +50,9 @@ def _seats(chapter: Chapter, rules: BasketRules) -> None:
     rule = rules.selection
     if keys := (*rule.rank, *rule.ties):
         first, ties = (rule.rank, rule.ties) if rule.rank else (keys, ())
-        order, further = _order(chapter, first), _order(chapter, [key for key in ties if key not in first])
+        ranking, further = order(chapter, first), order(chapter, [key for key in ties if key not in first])
         chapter.say(
-            fill("Those that qualify are ranked by {}.", order),
+            fill("Those that qualify are ranked by {}.", ranking),
             fill("Ties are decided by {}, then by id.", further) if further else "Ties are decided by id.",
         )
     if rule.take:
@@ -80,7 +80,7 @@ def _seats(chapter: Chapter, rules: BasketRules) -> None:
         chapter.say("Seats are filled in these steps, while any are left:")
     for number, tier in enumerate(rule.tiers):
         where = fill(" if {}", chapter.clause(tier.where)) if tier.where else ""
-        turn = fill("by {}", _order(chapter, tier.rank)) if tier.rank else "in order of rank"
+        turn = fill("by {}", order(chapter, tier.rank)) if tier.rank else "in order of rank"
         words = fill("A candidate that is left is admitted{}, {}.", where, turn)
         chapter.entry(
             f"{number + 1}. {tier.name[:1].upper()}{tier.name[1:]}", words, at=("selection", "admit", number)

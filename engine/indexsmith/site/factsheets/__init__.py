@@ -1,0 +1,1 @@
+"""The factsheet of one series on one day."""
