@@ -197,3 +197,15 @@ def test_no_link_is_broken_and_nothing_is_loaded_from_elsewhere(built):
             broken += [] if sound else [f"{path.name}: {address}"]
     assert count > len(pages) * 10
     assert broken == []
+
+
+@pytest.mark.parametrize("index", ["trio", "double", "odd"])
+def test_a_guide_links_to_a_factsheet_of_two_sheets(visit, index):
+    page = visit(f"guides/{index}.html")
+    page.get_by_role("link", name="Factsheet", exact=True).click()
+    page.wait_for_url(f"**/{index}.factsheet.html")
+    assert page.locator("#odd, script").count() == 0
+    assert "Synthetic figures." in page.inner_text(".notice")
+    printed = page.pdf(prefer_css_page_size=True)
+    assert len(re.findall(rb"/Type\s*/Page\b", printed)) == 2
+    assert re.search(rb"/MediaBox \[0 0 59[45][.\d]* 84[12]", printed)  # A4, in points

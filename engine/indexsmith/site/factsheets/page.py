@@ -13,7 +13,7 @@ from indexsmith.site.english import counted, long_date, percent
 from indexsmith.site.factsheets.composition import GROUPINGS, Composition
 from indexsmith.site.factsheets.content import Content
 from indexsmith.site.factsheets.method import method
-from indexsmith.site.factsheets.statistics import Track, comparison, shown, tracks
+from indexsmith.site.factsheets.statistics import Track, by_month, comparison, shown, tracks
 from indexsmith.site.markup import NOTHING, fill, joined, prose, table, tag
 from indexsmith.site.standalone import document, key_figures, masthead, panel
 
@@ -56,7 +56,8 @@ def _first_sheet(content: Content) -> Iterator[Markup]:
         yield panel("Level", _level_chart(content, every[:1]))
         return
     yield _key_figures(content, every[0])
-    yield panel("Level", _level_chart(content, every))
+    alone = NOTHING if content.benchmark else tag("p", "No benchmark has been chosen.", class_="note")
+    yield panel("Level", _level_chart(content, every), alone)
     yield panel("Returns", comparison(every, Track.by_period))
     part = tag("p", "* Part of the year.", class_="note") if "*" in "".join(every[0].by_year()) else NOTHING
     yield panel("Returns by calendar year", comparison(every, Track.by_year), part)
@@ -74,6 +75,7 @@ def _second_sheet(content: Content) -> Iterator[Markup]:
         yield tag("div", *charts, class_="columns")
         if not composition:
             yield performance.yearly_chart("Return by year", content.days, content.levels)
+            yield panel("Returns by month", tag("div", by_month(next(tracks(content))), class_="months"))
     source = facts.source(content.series)
     origin = tag("p", fill("Source: {}.", source), class_="note") if source else NOTHING
     yield panel("Method", method(content.series, content.day), origin)

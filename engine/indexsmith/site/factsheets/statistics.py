@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from markupsafe import Markup
@@ -12,7 +13,7 @@ from markupsafe import Markup
 from indexsmith.days import Day, add_months, month_start, to_date
 from indexsmith.exact import Floats, Ints
 from indexsmith.site import returns
-from indexsmith.site.english import percent
+from indexsmith.site.english import month_name, percent
 from indexsmith.site.factsheets.content import Content
 from indexsmith.site.markup import table
 
@@ -76,6 +77,20 @@ def tracks(content: Content) -> Iterator[Track]:
     yield Track(content.series.methodology.name, content.days, content.levels)
     if benchmark := content.benchmark:
         yield Track(benchmark.name, content.days, benchmark.on(content.days))
+
+
+def by_month(track: Track) -> Markup:
+    """A row for each of the last years. A month that began before the first level is left empty."""
+    first, last = to_date(track.days[0]), to_date(track.days[-1])
+    rows = []
+    for year in range(last.year, max(first.year, last.year - MOST_YEARS + 1) - 1, -1):
+        ends = [month_start(year, month) - 1 for month in range(1, 14)]
+        months = [
+            returns.growth(track.days, track.levels, since, until) if since < track.days[-1] else math.nan
+            for since, until in pairwise(ends)
+        ]
+        rows.append([str(year), *("" if math.isnan(each) else percent(each) for each in months)])
+    return table(("Year", *(month_name(month)[:3] for month in range(1, 13))), rows, range(1, 13))
 
 
 def shown(share: float) -> str:
