@@ -46,3 +46,10 @@ triggers:
     about: The close of each third Friday restores the leverage.
     when: is_event("rebalancing")
     report: {underlying: U, underlying_before: U_T, level: level}
+  takeover between rebalancings:
+    about: A takeover on another day restores the leverage, which the running index does not.
+    timing: start
+    when: date > base_date and not is_event("rebalancing")
+    warn: >-
+      The leverage is restored at this close, so the levels differ from those of a running index. To continue
+      one, start on a third Friday.

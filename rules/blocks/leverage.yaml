@@ -18,11 +18,19 @@ inputs:
   U: {series: DAX, above: 0, about: The DAX performance index., symbol: U_t}
   eonia: {series: EONIA, max_age: 10 days, about: The overnight rate EONIA in percent a year.}
   estr: {series: ESTR, max_age: 10 days, about: The euro short-term rate in percent a year.}
+  dated_borrowing_cost:
+    series: DAX_BORROWING_COST
+    max_age: 100 years
+    about: The cost of borrowing the shares that a short index sells, in percent a year. It is optional.
+  dated_financing_spread:
+    series: DAX_FINANCING_SPREAD
+    max_age: 100 years
+    about: What a leveraged index pays above the interest rate on its loan, in percent a year. It is optional.
 
 parameters:
   borrowing_cost:
     value: 0%
-    about: The yearly cost of borrowing the shares that a short index sells.
+    about: The yearly cost of borrowing shares, on the days before the data gives one.
     interpretation: The guide charges none.
   largest_loss: {value: 50%, about: The fall since the last rebalancing that forces another., section: "3.3.2"}
 
@@ -36,9 +44,17 @@ definitions:
       From 1 October 2019 EONIA was defined as the euro short-term rate plus 0.085 points, and that sum carries
       on after its end. Before 1999 the series EONIA is to hold the Bundesbank's overnight rate.
   d: {formula: date - T, about: The calendar days since the last rebalancing.}
+  yearly_loan_costs:
+    formula: >-
+      if L < 0 then -L * (as_of(T, dated_borrowing_cost) / 100 otherwise borrowing_cost)
+      else max(L - 1, 0) * (as_of(T, dated_financing_spread) / 100 otherwise 0)
+    about: The yearly cost of the shares that a short index borrows, or the spread on a leveraged one's loan.
+    interpretation: >-
+      The guide charges neither, but levels published after it fit such costs. Each value of their series
+      holds until the next, and that of the last rebalancing counts. Without the series there is no cost.
   financing:
-    formula: if d = 0 then 0 else ((1 - L) * IR + min(L, 0) * borrowing_cost) * d / 360
-    about: The interest paid or earned since the last rebalancing.
+    formula: if d = 0 then 0 else ((1 - L) * IR - yearly_loan_costs) * d / 360
+    about: The interest paid or earned since the last rebalancing, less the costs.
 
 state:
   I_T: {start: level, about: The level at the last rebalancing.}
@@ -57,6 +73,7 @@ triggers:
     section: "3.3.2"
     about: A fall of more than half starts a new day at once, and the interest so far is kept.
     timing: before level
+    tested: each calculation
     when: level < (1 - largest_loss) * I_T
     set:
       I_T: if intraday then max(level, 0) else (1 - largest_loss) * I_T
@@ -65,8 +82,9 @@ triggers:
     report: {underlying: U, underlying_before: U_T, level_before: I_T, level_without_reset: level}
     warn: The closes do not show the path of the day, so the index is reset exactly at the threshold.
     interpretation: >-
-      During the day the index is reset at the tick that breaches the limit. From closes alone it is reset
-      at the threshold, where a continuous move would have breached it.
+      The loss is tested at each calculation, on the last price received by then, and the reset uses that
+      price. A breach that is gone by then has no effect. From closes alone the index is reset at the
+      threshold, where a continuous move would have breached it.
   rebalancing:
     section: "2.5"
     about: Each close restores the leverage.

@@ -109,6 +109,13 @@ triggers:
       new_option: new_option
       inclusion_price: new_price
       delayed: inclusion_pending(new_option)
+  takeover between rolls:
+    about: A takeover on another day chooses a new option, which the running index does not.
+    timing: start
+    when: date > base_date and not is_event("roll")
+    warn: >-
+      An option is chosen at this close, so the levels differ from those of a running index. To continue one,
+      start on a roll day.
 
 intraday:
   every: 60 seconds

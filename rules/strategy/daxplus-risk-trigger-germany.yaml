@@ -39,21 +39,33 @@ definitions:
   measurable:
     formula: as_of(date - lag, count_over(daily_return, window)) = returns
     about: Whether the data has every return of the window. There is no signal until it does.
+  last_signal:
+    formula: last_day_when(date >= base_date and measurable and (volatility > upper or volatility < lower), 1 year)
+    about: The last day on which the volatility lay outside the two limits.
 
 state:
   I_T: {start: level, about: The level at the last close.}
   U_T: {start: U, about: The DAX at the last close.}
   T: {start: date, about: The day of the last close.}
   invested:
-    start: not (measurable and volatility > upper)
+    start: as_of(last_signal, volatility < lower) otherwise true
     about: Whether the index follows the DAX rather than the money market.
-    interpretation: The index starts in the DAX, unless the volatility is above the upper limit on that day.
+    interpretation: >-
+      On its base date the index starts in the DAX, unless the volatility is above the upper limit. A later
+      takeover starts where the last signal has left the running index.
 
 level:
   section: "3.6.1"
   formula: I_T * (if invested then U / U_T else M / as_of(T, M))
 
 triggers:
+  takeover without a signal:
+    about: The data may not show where the running index stands.
+    timing: start
+    when: date > base_date and not known(last_signal)
+    warn: >-
+      The data has no earlier day with a volatility outside the limits, so the index is assumed to be in the
+      DAX. Give the series DAX earlier values.
   close:
     section: "3.6.1"
     about: Each day starts from the close before it.

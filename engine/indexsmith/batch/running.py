@@ -138,8 +138,9 @@ def extended(earlier: History | None, later: History) -> History:
     """Levels with later ones appended, which replace any of the same days."""
     if earlier is None:
         return later
-    kept = earlier.days < later.days[0] if len(later.days) else slice(None)
-    return History(np.append(earlier.days[kept], later.days), np.append(earlier.values[kept], later.values))
+    kept = earlier.before(int(later.days[0])) if len(later.days) else earlier
+    days, values = np.append(kept.days, later.days), np.append(kept.values, later.values)
+    return History(days, values, indicative=kept.indicative | later.indicative)
 
 
 def _orphaned(job: Job, failed: set[Key]) -> DataError:

@@ -88,6 +88,7 @@ def calculate(
     history = History(
         np.concatenate([np.zeros(0, np.int32), *(each.days for each in published)]),
         np.concatenate([np.zeros(0), *(each.levels.value for each in published)]),
+        indicative=frozenset(day for each in published for day in each.indicative_days()),
     )
     named = tuple(fault.about(job.series.methodology.id) for fault in warnings)
     return Figures(job.key, history, tabulator.encode(), named, engine.state())

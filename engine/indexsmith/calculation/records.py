@@ -22,6 +22,10 @@ class Published(Record):
     labels: Labels
     places: int
 
+    def indicative_days(self) -> list[Day]:
+        days: list[Day] = self.days[self.labels.among(["I"])].tolist()
+        return days
+
 
 @dataclass(frozen=True)
 class Noted(Record):

@@ -22,6 +22,14 @@ class History:
     days: Ints
     values: Floats
     location: Location | None = None
+    indicative: frozenset[Day] = frozenset()
+    """For the levels of an index, the days that have the label `I`."""
+
+    def before(self, day: Day) -> History:
+        """The values of the days before `day`."""
+        kept = self.days < day
+        indicative = frozenset(each for each in self.indicative if each < day)
+        return History(self.days[kept], self.values[kept], self.location, indicative)
 
     @cached_property
     def _listed(self) -> tuple[list[Day], list[float]]:

@@ -47,13 +47,15 @@ class Publications:
         return {table: "".join(each).encode() for table, each in lines.items()}
 
     def history(self, run: int = NOW) -> History:
-        # Two texts for the whole series cost far less than a tuple for each day.
-        query = f"SELECT group_concat(date), group_concat(level) FROM levels WHERE {_STANDING}"
-        dates, levels = (text.split(",") if text else [] for text in self._row(query, run))
+        # Three texts for the whole series cost far less than a tuple for each day.
+        query = "SELECT group_concat(date), group_concat(level), group_concat(label) FROM levels"
+        query += f" WHERE {_STANDING}"
+        dates, levels, labels = (text.split(",") if text else [] for text in self._row(query, run))
         try:
             days = np.array(dates, "datetime64[D]").astype(np.int32)
             order = np.argsort(days, kind="stable")
-            return History(days[order], np.array(levels, float)[order])
+            indicative = frozenset(days[np.array(labels, str) == "I"].tolist())
+            return History(days[order], np.array(levels, float)[order], indicative=indicative)
         except (ValueError, IndexError):
             raise self._database.damaged(f"a level of {' '.join(self._key)} cannot be read") from None
 

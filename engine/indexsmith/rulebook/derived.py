@@ -12,7 +12,7 @@ from indexsmith.documents import Map
 from indexsmith.errors import Location, suggest
 from indexsmith.language import GENERAL, Context, Expression, Symbol
 from indexsmith.rulebook.basket_vocabulary import DATE, basket_vocabulary
-from indexsmith.rulebook.derived_vocabulary import LEVELS, MOMENT, OPTION_CHOICES, OPTIONS, WINDOWS
+from indexsmith.rulebook.derived_vocabulary import BASE_DATE, LEVELS, MOMENT, OPTION_CHOICES, OPTIONS, WINDOWS
 from indexsmith.rulebook.reader import Reader, duration, entries, section
 from indexsmith.rulebook.rules import Rules, finish_reading, read_events, read_hours
 
@@ -48,11 +48,18 @@ class Input:
 @dataclass(frozen=True)
 class Trigger:
     name: str
-    before_level: bool
+    timing: str
+    """`before level`, `after close` or `start`."""
+    on_ticks: bool
+    """Whether it is tested on each tick, and not only when a level is calculated."""
     when: Expression | None
     set: Mapping[str, Expression]
     report: Mapping[str, Expression] | None
     warning: str
+
+    @property
+    def before_level(self) -> bool:
+        return self.timing == "before level"
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +75,19 @@ class DerivedRules(Rules):
 
     @cached_property
     def after_close(self) -> tuple[Trigger, ...]:
-        return tuple(trigger for trigger in self.triggers if not trigger.before_level)
+        return tuple(trigger for trigger in self.triggers if trigger.timing == "after close")
+
+    @cached_property
+    def at_start(self) -> tuple[Trigger, ...]:
+        return tuple(trigger for trigger in self.triggers if trigger.timing == "start")
 
 
 def read_derived(reader: Reader, document: Map, variant: str) -> DerivedRules:
     reader.need(document, "inputs", "a derived index", "{U: {series: INDEX}}")
     inputs = {name: _input(reader, name, entry, variant) for name, entry in entries(document, "inputs")}
-    names: dict[str, Symbol] = dict(DATE)
+    # A name that the rule has given a meaning of its own keeps that meaning.
+    own = {*inputs, *section(document, "state"), *reader.checker.definitions}
+    names: dict[str, Symbol] = DATE | {name: symbol for name, symbol in BASE_DATE.items() if name not in own}
     for key in ("inputs", "state"):
         for name, entry in entries(document, key):
             if name in DATE | MOMENT | LEVELS or (key == "state" and name in inputs):
@@ -167,15 +180,21 @@ def _trigger(
     reader: Reader, name: str, rule: Map, context: Context, state: Mapping[str, Expression]
 ) -> Trigger:
     updates, report = section(rule, "set"), section(rule, "report")
-    before = rule.get("timing") == "before level"
-    if before:
+    timing = str(rule.get("timing", "after close"))
+    if timing == "before level":
         reader.need(rule, "when", "a trigger before the level", "level < 50% * I_T")
+    elif "tested" in rule:
+        remedy = "Set `timing: before level`, or `tested: null`."
+        reader.fault(
+            "only a trigger before the level is tested during the day.", remedy, rule.place("tested")
+        )
     for unknown in (variable for variable in updates if variable not in state):
         remedy = suggest(unknown, state) or "Declare it under `state`."
         reader.fault(f"`{unknown}` is not a variable of the state.", remedy, updates.key_place(unknown))
     return Trigger(
         name,
-        before,
+        timing,
+        timing == "before level" and rule.get("tested") != "each calculation",
         reader.optional(rule, "when", context, "condition"),
         {key: reader.formula(updates, key, context, state[key].kind, "") for key in updates if key in state},
         {key: reader.formula(report, key, context, "any", "") for key in report}

@@ -8,6 +8,7 @@ from indexsmith.language import TRAILING, Function, Parameter, Symbol
 from indexsmith.language.functions import table
 
 MOMENT = {"intraday": Symbol("condition", "Whether this is a tick during the day, rather than the close.")}
+BASE_DATE = {"base_date": Symbol("date", "The index's base date, whether or not it is taken over later.")}
 LEVELS = {
     "level": Symbol("number", "The level, before rounding."),
     "published": Symbol("number", "The level, rounded as it is published."),
@@ -15,7 +16,19 @@ LEVELS = {
 
 WINDOWS = {
     name: replace(each, run=None) if name.endswith("_over") else each for name, each in TRAILING.items()
-}
+} | table(
+    Function(
+        "last_day_when",
+        (
+            Parameter("condition", "condition", deferred=True, context="daily"),
+            Parameter("window", "duration"),
+        ),
+        "date",
+        "The last trading day on which a condition held, in a window that ends on the day. It is not known "
+        "if there is none.",
+        "last_day_when(U > 100, 1 year)",
+    )
+)
 """Without members a window is a short list of single numbers, for which arrays would cost ten times more."""
 
 OPTION_CHOICES = {"types of option": ("call", "put"), "sides of a quote": ("bid", "ask")}

@@ -164,3 +164,36 @@ def test_a_move_of_over_40_percent_rebalances_at_that_close(tmp_path, index, bre
     result = monthly(tmp_path, index, {"2008-02-20": breach, "2008-02-21": after})
     assert result.levels["2008-02-21"] == expected
     assert (result.events[0][:2] == ("2008-02-20", "extraordinary rebalancing")) == (breach != 600)
+
+
+def test_a_takeover_of_a_monthly_index_between_rebalancings_warns(tmp_path):
+    assert "takeover" not in monthly(tmp_path, "levdax-x2-monthly", {}).stderr
+    table = series(DAX={MONDAY: 100, TUESDAY: 100}, EURIBOR1M={MONDAY: 0})
+    assert (
+        "start on a third Friday" in calculated(tmp_path, "levdax-x2-monthly", MONDAY, 1, series=table).stderr
+    )
+
+
+@pytest.mark.parametrize(
+    ("index", "expected"),
+    [
+        ("shortdax-x2", ["999.40", "999.00"]),  # 1 - 2 * 3.6% * 3 / 360, then 1 - 2 * 7.2% / 360
+        ("levdax-x4", ["999.55", "999.40"]),  # 1 - 3 * 1.8% * 3 / 360, then 1 - 3 * 1.8% / 360
+    ],
+)
+def test_dated_costs_count_from_the_rebalancing_on_their_day(tmp_path, index, expected):
+    table = series(
+        DAX=dict.fromkeys([FRIDAY, MONDAY, TUESDAY], 10000),
+        ESTR=NO_INTEREST,
+        DAX_BORROWING_COST={"2011-01-03": "3.6", MONDAY: "7.2"},
+        DAX_FINANCING_SPREAD={"2011-01-03": "1.8", "2022-01-03": "9"},
+    )
+    assert list(calculated(tmp_path, index, FRIDAY, 1000, series=table).levels.values())[1:] == expected
+
+
+def test_the_parameter_gives_the_borrowing_cost_until_the_series_begins(tmp_path):
+    rule = write_rule(tmp_path, "{id: own, extends: shortdax, parameters: {borrowing_cost: 3.6%}}")
+    closes = dict.fromkeys([FRIDAY, MONDAY, TUESDAY], 10000)
+    table = series(DAX=closes, ESTR=NO_INTEREST, DAX_BORROWING_COST={MONDAY: 0})
+    levels = calculated(tmp_path, rule, FRIDAY, 1000, series=table).levels
+    assert (levels[MONDAY], levels[TUESDAY]) == ("999.70", "999.70")  # 1 - 3.6% * 3 / 360, then no cost

@@ -58,6 +58,25 @@ def test_the_risk_trigger_may_start_in_the_money_market(tmp_path):
     assert calculated(tmp_path, TRIGGER, DAYS[13], 213, series=MARKET).levels[DAYS[14]] == "214.00"
 
 
+@pytest.mark.parametrize("start", [10, 13, 25, 27, 40])
+def test_a_takeover_of_the_risk_trigger_continues_its_history(tmp_path, start):
+    """On days 25 and 27 the volatility lies between the limits, and the index is in the money market."""
+    whole = calculated(tmp_path / "whole", TRIGGER, DAYS[0], 1000, series=MARKET).levels
+    part = calculated(tmp_path / "part", TRIGGER, DAYS[start], whole[DAYS[start]], series=MARKET)
+    assert float(part.levels[DAYS[-1]]) == pytest.approx(float(whole[DAYS[-1]]), abs=0.011)
+    assert "assumed" not in part.stderr
+
+
+def test_a_takeover_of_the_risk_trigger_warns_if_the_data_shows_no_signal(tmp_path):
+    table = [row for row in MARKET if row["date"] >= DAYS[13]]
+    assert "assumed to be in the DAX" in calculated(tmp_path, TRIGGER, DAYS[25], 100, series=table).stderr
+
+
+def test_a_rule_keeps_its_own_meaning_of_base_date(tmp_path):
+    rule = own_rule(tmp_path, "own", "{U: {series: DAX}}", "U * base_date", "parameters: {base_date: 2}")
+    assert calculated(tmp_path, rule, DAYS[0], 1, series=MARKET).levels[DAYS[1]] == "2002.00"
+
+
 def test_the_risk_trigger_gives_no_signal_from_fewer_than_ten_returns(tmp_path):
     table = series(DAX=dict(zip(DAYS, [100, 80, 100, 80], strict=False)))
     assert calculated(tmp_path, TRIGGER, DAYS[0], 100, series=table).events == []

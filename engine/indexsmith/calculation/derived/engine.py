@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,6 +50,13 @@ class Fired(Record):
     updates: Mapping[str, Value]
 
 
+class _Close(NamedTuple):
+    day: Day
+    places: int
+    level: Fraction
+    indicative: bool
+
+
 class Recurrence:
     """`levels` has the published levels of the indices that are inputs."""
 
@@ -62,7 +69,7 @@ class Recurrence:
         self.options = OptionPrices(market)
         self.day = to_day(state["day"]) if state else job.first_day
         self.variables: dict[str, Value] = {}
-        self._settings: dict[DerivedRules, Context] = {}
+        self._contexts: dict[DerivedRules, Context] = {}
         self.level = job.opening.level if job.opening else job.series.methodology.base.level
         self._begun = state is not None
         if state:
@@ -89,21 +96,23 @@ class Recurrence:
     def context(self, day: Day) -> Context:
         rules = self.series.at(day)
         assert isinstance(rules, DerivedRules)
-        if rules not in self._settings:
-            self._settings[rules] = Context(rules, self.series.schedule(rules), self.inputs, self.options)
-        return self._settings[rules]
+        if rules not in self._contexts:
+            schedule, base_date = self.series.schedule(rules), self.series.methodology.base.day
+            self._contexts[rules] = Context(rules, schedule, self.inputs, self.options, base_date)
+        return self._contexts[rules]
 
     def advance(self, until: Day) -> Iterator[Record]:
         """Calculate every day after the last one, up to `until`."""
         for rules in (rules for rules in self.series.versions if isinstance(rules, DerivedRules)):
             for source in (source for source in rules.inputs.values() if source.measure):
                 self.inputs.measure(source, until)
-        closes: list[tuple[Day, int, Fraction]] = []
+        closes: list[_Close] = []
         if not self._begun:
             self._begun = True
             self.declare(context := self.context(self.day))
-            closes.append((self.day, context.rules.places, self.level))
-            yield Evaluated(DerivedScope(context, self.day, self.variables, {"level": self.level}))
+            closes.append(_Close(self.day, context.rules.places, self.level, False))
+            yield Evaluated(moment := DerivedScope(context, self.day, self.variables, {"level": self.level}))
+            yield from self._close(moment, context.rules.at_start)
         recorded, amended = resets(self.market, *self.job.key), NO_DAY
         for day in self.calendar.between(self.day + 1, until).tolist():
             if day >= amended:
@@ -112,9 +121,10 @@ class Recurrence:
             for reset in recorded.get(day, ()):
                 yield from self._replay(context, day, reset)
             moment = yield from self.settle(DerivedScope(context, day, self.variables))
-            closes.append((day, context.rules.places, moment.get("level")))
+            indicative = self.inputs.are_indicative(moment.inputs_read(), day)
+            closes.append(_Close(day, context.rules.places, moment.get("level"), indicative))
             yield Evaluated(moment)
-            yield from self._close(moment)
+            yield from self._close(moment, context.rules.after_close)
         yield from _published(closes)
 
     def declare(self, context: Context) -> None:
@@ -124,9 +134,16 @@ class Recurrence:
                 value = start.one(DerivedScope(context, self.day, self.variables, {"level": self.level}))
                 self.variables = {**self.variables, name: value}
 
-    def settle(self, moment: DerivedScope) -> Generator[Record, None, DerivedScope]:
-        """Fire the triggers that come before the level, and return the moment after them."""
+    def settle(
+        self, moment: DerivedScope, *, between_levels: bool = False
+    ) -> Generator[Record, None, DerivedScope]:
+        """Fire the triggers that come before the level, and return the moment after them.
+
+        On a tick `between_levels`, only those that are tested on each tick fire.
+        """
         for trigger in moment.context.rules.before_level:
+            if between_levels and not trigger.on_ticks:
+                continue
             repeats = 0
             while trigger.when and trigger.when.evaluate(moment):
                 if (repeats := repeats + 1) > _MOST_REPEATS:
@@ -138,6 +155,8 @@ class Recurrence:
                     )
                 yield from self._fire(trigger, moment)
                 moment = DerivedScope(moment.context, moment.day, self.variables, moment.given)
+        if between_levels:
+            return moment
         level = moment.get("level")
         if not 0 <= level.numerator < level.denominator * _HIGHEST:
             cause = f"the level would be {printed(level, 'number')} on {iso(moment.day)}."
@@ -173,9 +192,9 @@ class Recurrence:
             fault = Fault(f"no trigger fires on the tick of {time}.", "Check its value.", reset.location)
             yield Warned(day, fault, "resets")
 
-    def _close(self, moment: DerivedScope) -> Iterator[Record]:
+    def _close(self, moment: DerivedScope, triggers: Sequence[Trigger]) -> Iterator[Record]:
         self.day, self.level = moment.day, moment.get("level")
-        for trigger in moment.context.rules.after_close:
+        for trigger in triggers:
             if moment.state is not self.variables:
                 moment = DerivedScope(moment.context, moment.day, self.variables, {"level": self.level})
             if not trigger.when or trigger.when.evaluate(moment):
@@ -204,14 +223,13 @@ class Recurrence:
         yield Fired(trigger, moment, updates)
 
 
-def _published(closes: list[tuple[Day, int, Fraction]]) -> Iterator[Published]:
-    for places, group in groupby(closes, lambda close: close[1]):
-        days, _, exact = zip(*group, strict=True)
+def _published(closes: list[_Close]) -> Iterator[Published]:
+    for places, group in groupby(closes, lambda close: close.places):
+        days, _, exact, indicative = zip(*group, strict=True)
         floats = np.array([level.numerator / level.denominator for level in exact])
         levels = Num(floats, _FLOAT_ERROR, partial(_element, exact)).rounded(places)
-        yield Published(
-            np.array(days, np.int32), levels, Labels(np.zeros(len(days), np.int32), ["A"]), places
-        )
+        labels = Labels(np.array(indicative, np.int32), ["A", "I"])
+        yield Published(np.array(days, np.int32), levels, labels, places)
 
 
 def _element(numbers: Sequence[Fraction], index: tuple[int, ...]) -> Fraction:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
@@ -34,6 +34,8 @@ class Inputs:
         self._calendar = job.series.methodology.calendar
         self._baskets: dict[str, Basket] = {}
         self._measured: dict[str, dict[Day, Fraction]] = {}
+        self._stood_in: set[tuple[str, Day]] = set()
+        """The inputs and days for which an earlier value has stood in."""
 
     def states(self) -> dict[str, State]:
         return {**self._states, **{name: basket.state() for name, basket in self._baskets.items()}}
@@ -86,6 +88,8 @@ class Inputs:
             if source.above is not None and found[1] <= source.above:
                 cause = f"{self._title(source)} is {found[1]:g} on {iso(found[0])}."
                 raise DataError(cause, f"It must be above {source.above:g}.", history.location)
+            if found[0] != day:
+                self._stood_in.add((source.name, day))
             return _exact(found[1])
         within = f" or in the {source.max_age} before" if source.max_age else ""
         last = f" Its last is of {iso(found[0])}." if found else ""
@@ -96,6 +100,22 @@ class Inputs:
             remedy += ", or start this index later with --start and --level"
         cause = f"{self._title(source)} has no value on {iso(day)}{within}.{last}"
         raise Missing(cause, f"{remedy}.", history.location or source.location)
+
+    def are_indicative(self, sources: Sequence[Input], day: Day) -> bool:
+        """Whether a level that has read these inputs is indicative.
+
+        It is if any of them is an indicative level, or if all that it needs each day are suspended.
+        """
+        stale, daily = 0, 0
+        for source in sources:
+            if source.index:
+                history = self.history(source)
+                if history.indicative and (found := history.last(day)) and found[0] in history.indicative:
+                    return True
+            if not source.max_age:
+                daily += 1
+                stale += (source.name, day) in self._stood_in
+        return 0 < daily == stale
 
     def _oldest(self, source: Input, day: Day) -> Day:
         """The first day whose value may stand for `day`. A closed day has that of the trading day before."""

@@ -17,7 +17,7 @@ from indexsmith.exact import round_half_up, shortened, written
 from indexsmith.language import Scope, Thunk, Value
 from indexsmith.market.contracts import Contract, contract_of
 from indexsmith.rulebook import DerivedRules
-from indexsmith.rulebook.derived import Averaging
+from indexsmith.rulebook.derived import Averaging, Input
 
 Observation: TypeAlias = tuple[Fraction, float]
 
@@ -32,6 +32,7 @@ class Context:
     schedule: Schedule
     inputs: Inputs
     options: OptionPrices
+    base_date: Day
     daily: dict[object, dict[Day, Observation | None]] = field(default_factory=dict)
     """What the formulas inside trailing windows gave on earlier days."""
 
@@ -44,20 +45,28 @@ class DerivedScope(Scope):
     ) -> None:
         self.day, self.schedule, self.context = day, context.schedule, context
         self.state, self.given = state, given
-        self._values = {"date": day, "intraday": False, **state, **given}
+        self._values = {"date": day, "intraday": given.get("intraday", False), **state}
 
     def get(self, name: str) -> Value:
         if (value := self._values.get(name)) is None:
             value = self._values[name] = self._find(name)
         return value
 
+    def inputs_read(self) -> list[Input]:
+        """The inputs whose values of this moment the formulas have asked for so far."""
+        return [source for name, source in self.context.rules.inputs.items() if name in self._values]
+
     def _find(self, name: str) -> Value:
         rules = self.context.rules
+        if name in self.given:
+            return self.given[name]
         if name == "level":
             return shortened(rules.level.evaluate(self))
         if name == "published":
             return round_half_up(self.get("level"), rules.places)
-        return self.context.inputs.value(rules.inputs[name], self.day) if name in rules.inputs else None
+        if name in rules.inputs:
+            return self.context.inputs.value(rules.inputs[name], self.day)
+        return self.context.base_date if name == "base_date" else None
 
     def at(self, day: Day) -> DerivedScope:
         return self if day == self.day else DerivedScope(self.context, day, {})
@@ -78,7 +87,7 @@ class DerivedScope(Scope):
         found = [*map(daily.get, days[:-1]), _observed(value, self)] if ticking else map(daily.get, days)
         return list(filter(None, found))
 
-    # The functions that rulebook.derived_words declares
+    # The functions that rulebook.derived_vocabulary declares
 
     def sum_over(self, value: Thunk, window: Duration) -> Fraction:
         return sum((exact for exact, _ in self._known(value, window)), Fraction(0))
@@ -96,6 +105,15 @@ class DerivedScope(Scope):
             return None
         mean = fsum(numbers) / len(numbers)
         return written(sqrt(fsum([(number - mean) ** 2 for number in numbers]) / (len(numbers) - 1)))
+
+    def last_day_when(self, condition: Thunk, window: Duration) -> Day | None:
+        calendar = self.schedule.calendar
+        first = max(calendar.add(self.day, -window) + 1, calendar.first)
+        for day in reversed(calendar.between(first, self.day).tolist()):
+            holds, lacking = condition.tried(self.at(day))
+            if not lacking and holds:
+                return int(day)
+        return None
 
     def option(self, underlying: str, kind: str, expiry: Day, strike: Fraction) -> str:
         return str(Contract(underlying, kind, expiry, _float(strike, self)))

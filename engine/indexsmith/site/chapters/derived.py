@@ -14,6 +14,12 @@ from indexsmith.site.chapters.dates import clock
 from indexsmith.site.english import amount, counted, places, sentence, spaced
 from indexsmith.site.markup import fill, guide_link, prose
 
+_OCCASIONS = {
+    "start": "At the first close, if {}{}",
+    "before level": "Before each level is published, and for as long as {}{}",
+    "after close": "After a close, if {}{}",
+}
+
 
 def level(rules: DerivedRules) -> Chapter:
     chapter = Chapter("Level", rules, "level")
@@ -65,7 +71,7 @@ def updates(rules: DerivedRules) -> Chapter:
             "The index carries some values from day to day. These updates change them, in this order.",
             "Within an update, all new values are worked out before any is changed.",
         )
-    for trigger in sorted(rules.triggers, key=lambda each: not each.before_level):
+    for trigger in sorted(rules.triggers, key=lambda each: list(_OCCASIONS).index(each.timing)):
         keys = ("triggers", trigger.name)
         about = sentence(prose(at(rules.document, keys).get("about", "")))
         formulas = (chapter.equation(name, each, new=True) for name, each in trigger.set.items())
@@ -74,14 +80,12 @@ def updates(rules: DerivedRules) -> Chapter:
 
 
 def _occasion(chapter: Chapter, trigger: Trigger) -> str:
-    end = ":" if trigger.set else ", it is recorded."
+    end = ":" if trigger.set else ", there is a warning." if trigger.warning else ", it is recorded."
     if not trigger.when:
-        return f"After each close{end}"
-    words = (
-        "Before each level is published, and for as long as {}{}"
-        if trigger.before_level
-        else "After a close, if {}{}"
-    )
+        return f"{'At the first' if trigger.timing == 'start' else 'After each'} close{end}"
+    words = _OCCASIONS[trigger.timing]
+    if trigger.on_ticks and chapter.rules.hours:
+        words = words.replace("Before", "On each tick and before")
     return fill(words, chapter.clause(trigger.when), end)
 
 
