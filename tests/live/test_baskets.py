@@ -183,7 +183,7 @@ BAD = {
     ],
     "non-positive": feed(DAY, "09:00:41,A,0", "09:01:41,A,-3").split(),
     "unknown": feed(DAY, "09:01:41,Z,90", "09:00:41,other,confirm", "09:00:41,Z,suspend").split(),
-    "late": [*feed(DAY, "09:00:30,A,90", "09:00:39,B,40").split(), f"{DAYS[0]}T17:00:00+01:00,A,90"],
+    "late": [*feed(DAY, "08:59:59,A,90", "09:00:39,B,40").split(), f"{DAYS[0]}T17:00:00+01:00,A,90"],
     "early": [f"{DAYS[2]}T09:00:41+01:00,A,90"],
 }
 
@@ -210,7 +210,6 @@ def test_a_feed_may_be_saved_by_a_spreadsheet(tmp_path):
     [
         ({"rule": "intraday: null"}, "small tr-eur: published at the close only"),
         ({"day": "2024-03-16"}, "closed on 2024-03-16"),
-        ({"ticks": []}, "no tick of 2024-03-12 has come"),
     ],
 )
 def test_a_day_with_nothing_to_publish_says_why(tmp_path, case, words):

@@ -19,7 +19,7 @@ START = ("--variant", "tr-eur", "--start", EVE, "--level", 1000)
 CRASH = [
     "09:00:00,DAX,9990",
     "10:00:01,DAX,8700",
-    "10:00:02,DAX,9000",
+    "10:00:16,DAX,9000",
     "14:00:03,DAX,7482",
     "17:30:00,DAX,8230.2",
 ]
@@ -55,25 +55,55 @@ def test_a_crash_day_resets_twice_and_the_close_follows_from_it(tmp_path):
     leverage_data(tmp_path)
     assert evening(tmp_path, "levdax-x4", EVE, *START) == "1000.00"
     result = crash(tmp_path, CRASH)
-    # 1000 * (1 - 4 * 13% - 0.03%) = 479.70 at 8700, though the interval ends at 9000.
-    assert result.at["10:00:15"] == (cents(F("479.7") * (1 + 4 * F(300, 8700))), "U")
+    assert result.at["10:00:15"] == ("479.70", "U")  # 1000 * (1 - 4 * 13% - 0.03%)
+    assert result.at["10:00:30"][0] == cents(F("479.7") * (1 + 4 * F(300, 8700)))
     assert result.at["14:00:15"][0] == "211.07"  # 479.70 * (1 - 4 * 14%) = 211.068, with no more interest
     assert result.at["17:45:00"] == ("295.50", "A")  # 211.068 * (1 + 4 * 10%)
     assert result.stderr.count("levdax-x4 tr-eur: reset at") == 2
     leverage_data(tmp_path, **{DAY: "8230.2"})
     assert evening(tmp_path, "levdax-x4", DAY, "--variant", "tr-eur") == "295.50"
     times = [row["detail"][18:26] for row in read_rows(tmp_path / "out/events.csv", event="reset")]
-    assert times == ["10:00:01", "14:00:03"]
+    assert times == ["10:00:15", "14:00:15"]
     tree = explain("levdax-x4", DAY, store=tmp_path / "store.db")
     resets = [each for each in tree.parts[0].parts if each.name == "trigger reset"]
     assert [each.find("U_T", "U").value for each in resets] == ["8700", "7482"]
     assert tree.find("level", "U").value == "8230.2"
 
 
-def test_two_resets_within_one_second_keep_their_order(tmp_path):
-    result = crash(tmp_path, ["10:00:01,DAX,8700", "10:00:01,DAX,7482", "17:30:00,DAX,8230.2"])
+def test_a_breach_that_is_gone_by_the_next_calculation_resets_nothing(tmp_path):
+    result = crash(tmp_path, ["10:00:00,DAX,10000", "10:00:03,DAX,1000", "10:00:04,DAX,10000"])
+    assert set(result.at.values()) == {("999.70", "A")}  # 1000 * (1 - 0.03%)
+    assert recorded(tmp_path, "resets") == 0
+
+
+def test_a_follower_with_shorter_intervals_does_not_reset_its_parent(tmp_path):
+    text = f"""
+        id: own
+        kind: derived
+        calendar: xetra
+        base: {{date: {EVE}, level: 1000}}
+        variants: {{tr-eur: {{}}}}
+        inputs: {{U: {{index: levdax-x4}}}}
+        level: {{formula: U}}
+        intraday: {{every: 5 seconds, from: "09:00", to: "09:01", zone: Europe/Berlin}}
+    """
+    ticks = feed(DAY, "09:00:00,DAX,10000", "09:00:03,DAX,8000", "09:00:06,DAX,10000")
+    starts = ("--start-of", "levdax-x4", EVE, 1000)
+    rows = live(write_rule(tmp_path, text), leverage_data(tmp_path), DAY, ticks, *START, *starts).rows
+    own = [(row["level"], row["label"]) for row in rows if row["index"] == "own"]
+    assert own[:3] == [("999.70", "A"), ("199.70", "U"), ("999.70", "A")]  # 1000 * (1 - 4 * 20% - 0.03%)
+    assert rows[-1]["level"] == "999.70"
+
+
+ON_TICKS = "triggers: {reset: {tested: each tick}}"
+
+
+def test_two_resets_on_ticks_within_one_second_keep_their_order(tmp_path):
+    rule = write_rule(tmp_path, f"id: own\nextends: levdax-x4\n{ON_TICKS}")
+    ticks = feed(DAY, "10:00:01,DAX,8700", "10:00:01,DAX,7482", "17:30:00,DAX,8230.2")
+    result = live(rule, leverage_data(tmp_path), DAY, ticks, *START, "--store", tmp_path / "store.db")
     leverage_data(tmp_path, **{DAY: "8230.2"})
-    assert result.at["17:45:00"][0] == evening(tmp_path, "levdax-x4", DAY, *START) == "295.50"
+    assert result.at["17:45:00"][0] == evening(tmp_path, rule, DAY, *START) == "295.50"
 
 
 def test_a_feed_that_begins_after_the_hours_is_reported(tmp_path):
@@ -131,7 +161,7 @@ def test_a_busy_store_holds_up_no_level_and_gets_the_reset_later(tmp_path):
 
 @settings(max_examples=25)
 @given(st.lists(st.integers(-90, 90), min_size=1, max_size=40), st.sampled_from([4, -4]))
-def test_every_breach_within_an_interval_resets(tmp_path_factory, moves, leverage):
+def test_a_trigger_on_ticks_sees_every_breach_within_an_interval(tmp_path_factory, moves, leverage):
     folder, price, ticks = tmp_path_factory.mktemp("path"), 10000, []
     level, last, interest = F(1000), price, (1 - leverage) * F("0.0001")
     for n, move in enumerate(moves):
@@ -139,7 +169,9 @@ def test_every_breach_within_an_interval_resets(tmp_path_factory, moves, leverag
         ticks.append(f"09:00:01.{n:03},DAX,{price}")
         if (growth := 1 + leverage * (F(price, last) - 1) + interest) < F(1, 2):
             level, last, interest = level * max(growth, 0), price, 0
-    text = f'id: own\nextends: levdax-x4\nparameters: {{L: {leverage}}}\nintraday: {{to: "09:01"}}'
+    text = (
+        f'id: own\nextends: levdax-x4\nparameters: {{L: {leverage}}}\nintraday: {{to: "09:01"}}\n{ON_TICKS}'
+    )
     result = live(write_rule(folder, text), leverage_data(folder), DAY, feed(DAY, *ticks), *START)
     assert result.at["09:00:15"][0] == cents(level * (1 + leverage * (F(price, last) - 1) + interest))
 
@@ -150,7 +182,7 @@ def test_a_trigger_with_a_gap_in_its_range_sees_every_tick(tmp_path):
         extends: levdax-x4
         intraday: {to: "09:01"}
         triggers:
-          reset: {when: U > 9995 and U < 9996 and T < date, set: {I_T: 7, U_T: U}}
+          reset: {tested: each tick, when: U > 9995 and U < 9996 and T < date, set: {I_T: 7, U_T: U}}
     """
     ticks = feed(DAY, "09:00:01,DAX,9990", "09:00:02,DAX,9999", "09:00:03,DAX,9995.5", "09:00:04,DAX,9990")
     assert (

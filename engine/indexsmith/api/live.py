@@ -7,14 +7,16 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
+from typing import Literal
 
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
 from indexsmith.errors import Fault
 from indexsmith.live.diagnostics import Diagnostics
-from indexsmith.live.opening import Past, board_for, catch_up, live_jobs, open_channels, stored_past
+from indexsmith.live.opening import Past, catch_up, latest_prices_for, live_jobs, open_publishers, stored_past
 from indexsmith.live.options import LiveOptions
 from indexsmith.live.publisher import LiveLevel
 from indexsmith.live.session import Session
+from indexsmith.live.streams import AppendedLines
 from indexsmith.market.market import Market
 from indexsmith.publication import open_store
 from indexsmith.readers.folder import read_folder
@@ -35,12 +37,15 @@ def publish_live(
     level: Level | None = None,
     starts: Starts | None = None,
     wall_clock: bool = False,
+    hold_unchecked: bool = False,
+    commands: str | PathLike[str] | None = None,
+    decimal: Literal["point", "comma"] | None = None,
     warn: Callable[[Fault], None] | None = None,
 ) -> Iterator[LiveLevel]:
     """Open a day from the last close, and return its levels as the ticks bring them out.
 
     A bad tick never stops the levels. Nor does a series that fails, unless all do: its fault is raised after
-    the last level of the others.
+    the last level of the others. A feed without a single readable tick ends with an error.
 
     Args:
         rules: Ids of the catalogue, paths of rule files, or folders of them. None is the whole catalogue.
@@ -53,10 +58,14 @@ def publish_live(
         level: Their level at that close.
         starts: A date and a level by `index` or `index:variant`, for parents too.
         wall_clock: Publish when an interval has ended by the clock, even if no later tick has come.
+        hold_unchecked: Keep the label `U` until the level is confirmed or comes back.
+        commands: A file to which an operator appends commands. It is read before each interval's levels.
+        decimal: The decimal mark of the prices, where the first ticks do not show it.
         warn: Called with each warning as it arises. Without it they are Python warnings.
     """
     loader, day, path = RuleLoader(), day_of(date), None if store is None else Path(store)
     diagnostics = Diagnostics(day, path, warn or (lambda fault: warnings.warn(str(fault), stacklevel=2)))
+    appended = None if commands is None else AppendedLines(Path(commands))
     asked = chosen_series(loader.load(rules), variant)
     planned = plan(loader, asked, opening(start, level), starts)
     tables, past = read_folder(Path(data)), Past(live_jobs(planned, asked, day, diagnostics))
@@ -72,13 +81,16 @@ def publish_live(
             past, tables = stored_past(past.jobs, day, opened, diagnostics), opened.with_observations(tables)
     market = Market(tables, day - 1, ahead=day)
     catch_up(past, market, diagnostics)
-    options = LiveOptions(market, folder, day, board_for(past.jobs, market, diagnostics), diagnostics)
-    publishers = open_channels(past, market, day, options, diagnostics)
+    options = LiveOptions(market, folder, day, latest_prices_for(past.jobs, market, diagnostics), diagnostics)
+    publishers = open_publishers(past, market, day, options, diagnostics, hold_unchecked)
     if not any(publisher.times for publisher in publishers):
         diagnostics.raise_failures()
         return iter(())
     lines = ticks.splitlines() if isinstance(ticks, str) else ticks
-    return _without_pauses(Session(day, publishers, options, diagnostics, wall_clock).run(lines))
+    session = Session(
+        day, publishers, options, diagnostics, wall_clock=wall_clock, decimal=decimal, commands=appended
+    )
+    return _without_pauses(session.run(lines))
 
 
 def _without_pauses(levels: Iterator[LiveLevel]) -> Iterator[LiveLevel]:

@@ -69,6 +69,9 @@ class LiveBasket:
             self._seen, self._reading = seen, Reading(level, official)
         return self._reading
 
+    def rests_on_unchecked(self) -> bool:
+        return False
+
     def measure(self, formula: Expression) -> Fraction:
         return shortened(formula.one(self._scope().plus(Base=self._base)))
 

@@ -10,7 +10,7 @@ from functools import partial
 from indexsmith.calculation.derived.engine import Fired, Recurrence
 from indexsmith.calculation.derived.scope import DerivedScope
 from indexsmith.calculation.job import Key
-from indexsmith.calculation.records import Noted
+from indexsmith.calculation.records import Noted, Record
 from indexsmith.days import Day
 from indexsmith.errors import Fault, IndexsmithError
 from indexsmith.exact import round_half_up, written
@@ -58,18 +58,43 @@ class LiveDerived:
             with suppress(Missing):  # an error once a formula uses it
                 if not source.max_age:
                     self._closes[name] = engine.inputs.value(source, engine.day)
-        self._conditions = [each.when for each in rules.before_level if each.when]
+        self._conditions = [each.when for each in rules.before_level if each.when and each.on_ticks]
+        self._calculations = set(times)
+        self._latest: Instant = 0
+        """The time of the last tick or level that the triggers have seen."""
         self._undo: list[tuple[dict[str, Value], list[Row]]] = []
         self._safe = "", 0.0, 0.0
         self._watch()
         options.expect(rules, any(context.schedule.falls_on(event, day) for event in rules.events))
         opening = self._moment(0)[0]  # what the data lacks shows now, and not at the first tick
-        for formula in (*self._conditions, rules.level):
+        for formula in (*(each.when for each in rules.before_level if each.when), rules.level):
             formula.evaluate(opening)
 
     def read(self, time: Instant) -> Reading:
-        moment, official = self._moment(time)
-        return Reading(self._settle(moment, time).get("published"), official)
+        """Only at one of its own times do the triggers change the state."""
+        moment, readings = self._moment(time)
+        if time in self._calculations or not self._times:
+            moment = self._settle(moment, time)
+        else:
+            before = self._engine.variables
+            moment = self._fire(moment, between_levels=False)[0]
+            self._engine.variables = before
+        level = moment.get("published")
+        return Reading(level, *self._labelled(moment, readings))
+
+    def rests_on_unchecked(self) -> bool:
+        return any(parent.is_unchecked for parent in self._parents.values())
+
+    def _labelled(self, moment: DerivedScope, readings: Mapping[str, Reading]) -> tuple[bool, bool]:
+        """Whether the level is official, and whether it is unchecked, by the inputs that it has read.
+
+        Every index that it reads must be official. If it reads none, one of its series must have ticked.
+        """
+        read = moment.inputs_read() or list(self._context.rules.inputs.values())
+        if parents := [readings[source.name] for source in read if source.name in readings]:
+            return all(each.official for each in parents), any(each.unchecked for each in parents)
+        daily = [source for source in read if not source.max_age] or read
+        return any(self._latest_prices.price(source.series or "") for source in daily), False
 
     def cancel(self) -> bool:
         """Withdraw the latest reset, if there is one."""
@@ -97,11 +122,12 @@ class LiveDerived:
         known, low, high = self._safe
         if low <= price <= high and known is name:
             return
+        time = max(time, self._latest)  # a tick that comes out of order acts when it arrives
         if self._times and not self._times[0] <= time <= self._times[-1]:
             return
         try:
             before = self._engine.variables
-            moment = self._settle(self._moment(time)[0], time)
+            moment = self._settle(self._moment(time)[0], time, between_levels=True)
             if not convex or self._engine.variables is not before:
                 self._safe = "", 0.0, 0.0
                 return
@@ -116,34 +142,39 @@ class LiveDerived:
         trial = DerivedScope(self._context, self._day, moment.state, {**moment.given, name: written(price)})
         return not any(condition.evaluate(trial) for condition in self._conditions)
 
-    def _moment(self, time: Instant) -> tuple[DerivedScope, bool]:
-        """The moment, and whether any input has an official value of the day."""
+    def _moment(self, time: Instant) -> tuple[DerivedScope, dict[str, Reading]]:
+        """The moment, and the readings of the inputs that are other indices."""
         given: dict[str, Value] = {**self._closes, "intraday": True}
-        official = False
+        readings = {name: parent.read(time) for name, parent in self._parents.items()}
         for name, id_ in self._series.items():
             if price := self._latest_prices.price(id_):
-                given[name], official = written(price), True
+                given[name] = written(price)
         for name, parent in self._parents.items():
-            reading, measure = parent.read(time), self._context.rules.inputs[name].measure
-            given[name], official = reading.level, official or reading.official
+            given[name], measure = readings[name].level, self._context.rules.inputs[name].measure
             if measure and isinstance(parent.source, LiveBasket):
                 given[name] = parent.source.measure(measure)
         self._options.now = time
         self._options.asked.clear()
-        return DerivedScope(self._context, self._day, self._engine.variables, given), official
+        return DerivedScope(self._context, self._day, self._engine.variables, given), readings
 
-    def _settle(self, moment: DerivedScope, time: Instant) -> DerivedScope:
-        """Fire the triggers. One that a price fires is recorded, since the closes will not show it."""
-        engine, before, records = self._engine, self._engine.variables, []
-        settling = engine.settle(moment)
+    def _fire(self, moment: DerivedScope, *, between_levels: bool) -> tuple[DerivedScope, list[Record]]:
+        """The moment after the triggers, and their records. After an error the state is as it was."""
+        before, records = self._engine.variables, []
+        settling = self._engine.settle(moment, between_levels=between_levels)
         try:
             while True:
                 records.append(next(settling))
         except StopIteration as end:
-            settled: DerivedScope = end.value
+            return end.value, records
         except IndexsmithError:
-            engine.variables = before
+            self._engine.variables = before
             raise
+
+    def _settle(self, moment: DerivedScope, time: Instant, *, between_levels: bool = False) -> DerivedScope:
+        """Fire the triggers. One that a price fires is recorded, since the closes will not show it."""
+        engine, before = self._engine, self._engine.variables
+        settled, records = self._fire(moment, between_levels=between_levels)
+        self._latest = max(time if between_levels else time + 1, self._latest)
         if records:
             self._safe = "", 0.0, 0.0
             clock = iso_time(time, self._zone)

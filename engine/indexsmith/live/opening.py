@@ -76,9 +76,7 @@ def stored_past(jobs: Sequence[Job], day: Day, store: Store, diagnostics: Diagno
                     past.edited[key] = edited
                 elif state := store.state_before(key, day):
                     past.states[key] = state
-                    past.levels[key] = History(
-                        levels.days[levels.days < day], levels.values[levels.days < day]
-                    )
+                    past.levels[key] = levels.before(day)
                 if revision.last_day >= day:
                     diagnostics.settled.add(key)
             resumed[key] = replace(
@@ -103,6 +101,7 @@ def catch_up(past: Past, market: Market, diagnostics: Diagnostics) -> None:
             diagnostics.failures[job.key] = UsageError(f"{job.series}: it follows one that starts later.")
         elif not state or len(job.series.methodology.calendar.between(to_day(state["day"]) + 1, last)):
             tasks.append(Task(job, last, state))
+    taken_over = {task.job.key for task in tasks if task.job.opening and not task.state}
     for key, outcome in run_tasks(tasks, market, earlier=past.levels):
         if not isinstance(outcome, Figures):
             diagnostics.failures[key] = outcome
@@ -110,6 +109,8 @@ def catch_up(past: Past, market: Market, diagnostics: Diagnostics) -> None:
             diagnostics.failures[key] = objection
         else:
             past.states[key], past.levels[key] = outcome.state, extended(past.levels.get(key), outcome.levels)
+            for warning in outcome.warnings if key in taken_over else ():
+                diagnostics.report(warning)
     baskets = (task.job.series.methodology for task in tasks if task.job.key not in diagnostics.failures)
     needed = [each.calendar.on_or_before(last) for each in baskets if each.kind == "basket"]
     if needed and market.closes.last < max(needed):
@@ -119,7 +120,7 @@ def catch_up(past: Past, market: Market, diagnostics: Diagnostics) -> None:
         )
 
 
-def board_for(jobs: Sequence[Job], market: Market, diagnostics: Diagnostics) -> LatestPrices:
+def latest_prices_for(jobs: Sequence[Job], market: Market, diagnostics: Diagnostics) -> LatestPrices:
     """It knows all that the data does, whether or not these series need it."""
     ids: list[str] = []
     currencies = {job.series.currency for job in jobs}
@@ -138,8 +139,8 @@ def board_for(jobs: Sequence[Job], market: Market, diagnostics: Diagnostics) -> 
     return LatestPrices(ids, sorted(currencies))
 
 
-def open_channels(
-    past: Past, market: Market, day: Day, options: LiveOptions, diagnostics: Diagnostics
+def open_publishers(
+    past: Past, market: Market, day: Day, options: LiveOptions, diagnostics: Diagnostics, hold_unchecked: bool
 ) -> list[Publisher]:
     """Parents first. One that only feeds another index has no times of its own."""
     publishers: dict[Key, Publisher] = {}
@@ -163,7 +164,7 @@ def open_channels(
                     continue
             else:
                 source = LiveDerived(engine, day, times, publishers, options, diagnostics)
-            publishers[job.key] = Publisher(series, day, source, times)
+            publishers[job.key] = Publisher(series, day, source, times, hold_unchecked)
         except IndexsmithError as error:
             diagnostics.failures[job.key] = type(error)(fault.about(str(series)) for fault in error.faults)
     if not publishers:

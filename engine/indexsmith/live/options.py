@@ -79,7 +79,9 @@ class LiveOptions(OptionPrices):
         return slot
 
     def _on_quote(self, contract: Contract, mean: Mean, time: Instant, price: float) -> None:
-        mean.add(time, price, self._window(contract))
+        mean.add(time, price, within := self._window(contract))
+        if within and time < within.end:  # if the mean is recorded already, this quote has come late
+            self._unrecorded[contract] = None
 
     def suspend(self, id_: str, time: Instant) -> bool:
         """False if it is suspended already."""

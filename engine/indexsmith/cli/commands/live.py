@@ -19,7 +19,15 @@ from indexsmith.cli import options, report
 @options.variant
 @options.start
 @click.option("--wall-clock", is_flag=True, help="Publish on time even while the feed is quiet.")
-def command(rules: tuple[str, ...], whole: bool, **given: Any) -> None:
+@click.option(
+    "--hold-unchecked", is_flag=True, help="Keep the label U until the level is confirmed or comes back."
+)
+@click.option("--commands", metavar="FILE", help="Obey the commands that are appended to this file.")
+@click.option(
+    "--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, if the ticks do not show it."
+)
+@click.option("--encoding", metavar="NAME", help="The feed's encoding, if not Unicode or Windows-1252.")
+def command(rules: tuple[str, ...], whole: bool, encoding: str | None, **given: Any) -> None:
     """Publish levels during the day, from ticks.
 
     Reads lines of `time,id,price` on standard input, and writes a line of JSON for each series at each of its
@@ -34,26 +42,19 @@ def command(rules: tuple[str, ...], whole: bool, **given: Any) -> None:
     from indexsmith.api.live import publish_live
 
     chosen, out = options.chosen(rules, whole), sys.stdout
-    for level in publish_live(chosen, ticks=_lines(), warn=lambda fault: report.warn([fault]), **given):
+    ticks = _standard_input(encoding)
+    for level in publish_live(chosen, ticks=ticks, warn=lambda fault: report.warn([fault]), **given):
         out.write(level.json() + "\n")
         out.flush()
 
 
-def _lines() -> Iterator[str]:
-    """Standard input, whatever its bytes. Of a line that is too long only the beginning is kept."""
-    from indexsmith.live.ticks import LONGEST_LINE
+def _standard_input(encoding: str | None) -> Iterator[str]:
+    from indexsmith.live.streams import decoded_lines
 
     if not sys.stdin:
-        return
+        return iter(())
     try:  # a reader of its own, since Python cannot shut down while a thread waits in `sys.stdin`
-        stream = open(sys.stdin.fileno(), "rb", closefd=False)  # noqa: SIM115
+        read = open(sys.stdin.fileno(), "rb", buffering=0, closefd=False).read  # noqa: SIM115
     except (OSError, ValueError):
-        stream = sys.stdin.buffer  # type: ignore[assignment]
-    read, limit = stream.readline, LONGEST_LINE + 1
-    while line := read(limit):
-        if len(line) < limit:
-            yield line.decode(errors="replace")
-            continue
-        while line and not line.endswith(b"\n"):
-            line = read(limit)
-        yield "?" * limit
+        read = sys.stdin.buffer.read
+    return decoded_lines(read, encoding)
