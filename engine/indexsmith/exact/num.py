@@ -284,6 +284,18 @@ class Num:
             value, _summed(size, _most(self.error), int(np.bincount(groups, minlength=1).max())), rule
         )
 
+    def cumulated(self) -> Num:
+        """For each element of a row, its sum with all those before it."""
+        sums: list[Fraction] = []
+
+        def rule(index: Index) -> Fraction:
+            for row in range(len(sums), index[0] + 1):
+                sums.append(self.exact(row) + (sums[-1] if sums else 0))
+            return sums[index[0]]
+
+        slack = _summed(np.abs(self.value).cumsum(), _most(self.error), len(self))
+        return _mended(self.value.cumsum(), slack, rule)
+
     # Decisions
 
     def rounded(self, places: int) -> Num:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from indexsmith.calculation.basket.records import Chained
+from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.selection import Review
 from indexsmith.days import iso
 from indexsmith.exact import Num
@@ -42,11 +43,12 @@ def verdict(chained: Chained, trace: Trace, instrument: int) -> Explanation:
     rules = review.eligible.context.rules
     rule = rules.selection
 
+    def in_review(scope: Members) -> bool:
+        return scope.day == review.cutoff and scope.context.warnings is review.eligible.context.warnings
+
     def tested(name: str, formula: Expression | None, *path: str) -> Iterator[Explanation]:
         """Nothing if the review did not get as far as this test."""
-        found = formula and trace.find(
-            formula, instrument, lambda scope: scope.context is review.eligible.context
-        )
+        found = formula and trace.find(formula, instrument, in_review)
         if formula and found:
             yield FormulaExplainer(rules, *found).of(name, formula, "selection", *path)
 

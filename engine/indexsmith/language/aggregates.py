@@ -1,4 +1,4 @@
-"""Functions across members, and across the days of a trailing window.
+"""Sums, counts and ranks across members.
 
 An aggregate needs its argument for every member, whichever branch of an `if` it stands in.
 """
@@ -10,14 +10,22 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.calendar import Duration
+from indexsmith.errors import Fault
 from indexsmith.exact import Ints, Labels, Num
-from indexsmith.language.operations import as_number, single
-from indexsmith.language.scope import Frame, Thunk, Value
+from indexsmith.language.operations import as_number
+from indexsmith.language.scope import Frame, Missing, Thunk, Value
 
 
-def _numbers(frame: Frame, argument: Thunk) -> Num:
-    value = argument.whole(frame.scope)
+def member_numbers(frame: Frame, argument: Thunk) -> Num:
+    """The number of every member."""
+    try:
+        value = argument.whole(frame.scope)
+    except Missing as error:
+        if frame.gaps is not None and not np.all(argument.tried(frame.scope)[1]):
+            cause = f"`{argument.call.name}` has no value for any member, because {error.faults[0].cause}"
+            remedy = "Put `otherwise` inside its brackets, or leave such members out with `among`."
+            frame.scope.warn(Fault(cause, remedy, frame.location), "aggregate")
+        raise
     number = Num.of(value) if isinstance(value, Fraction | Num) else Num.of(as_number(value))
     return number.spread((*number.value.shape[:-1], frame.scope.size))
 
@@ -31,11 +39,11 @@ def groups_of(value: Value, size: int) -> tuple[Ints, int]:
     return (np.cumsum(used) - 1)[codes], max(int(used.sum()), 1)
 
 
-def _groups(frame: Frame, per: Thunk | None) -> tuple[Ints, int]:
+def member_groups(frame: Frame, per: Thunk | None) -> tuple[Ints, int]:
     return groups_of(per.whole(frame.scope) if per else None, frame.scope.size)
 
 
-def _by_day(apply: Callable[..., Num], *tables: Num) -> Num:
+def by_day(apply: Callable[..., Num], *tables: Num) -> Num:
     """A function of rows of members, on tables of days by members too."""
     if all(table.value.ndim == 1 for table in tables):
         return apply(*tables)
@@ -45,11 +53,11 @@ def _by_day(apply: Callable[..., Num], *tables: Num) -> Num:
 
 
 def total(frame: Frame, per: Thunk | None, argument: Thunk) -> Num:
-    numbers = _numbers(frame, argument)
+    numbers = member_numbers(frame, argument)
     if per is None:
         return numbers.total()
-    groups, count = _groups(frame, per)
-    return _by_day(lambda row: row.totals(groups, count).take(groups), numbers)
+    groups, count = member_groups(frame, per)
+    return by_day(lambda row: row.totals(groups, count).take(groups), numbers)
 
 
 def count(frame: Frame, per: Thunk | None, condition: Thunk | None = None) -> Value:
@@ -57,7 +65,7 @@ def count(frame: Frame, per: Thunk | None, condition: Thunk | None = None) -> Va
         return total(frame, per, condition)
     if per is None:
         return Fraction(frame.scope.size)
-    groups, _ = _groups(frame, per)
+    groups, _ = member_groups(frame, per)
     return as_number(np.bincount(groups)[groups])
 
 
@@ -72,7 +80,7 @@ def order(keys: Sequence[Num]) -> Ints:
 
 
 def rank(frame: Frame, per: Thunk | None, *keys: Thunk) -> Num:
-    groups, _ = _groups(frame, per)
+    groups, _ = member_groups(frame, per)
 
     def ranks(*rows: Num) -> Num:
         ordered = order([Num(groups.astype(float)), *rows])
@@ -80,69 +88,41 @@ def rank(frame: Frame, per: Thunk | None, *keys: Thunk) -> Num:
         places[ordered] = np.arange(1, len(groups) + 1) - groups[ordered].searchsorted(groups[ordered])
         return Num(places)
 
-    return _by_day(ranks, *(_numbers(frame, key) for key in keys))
+    return by_day(ranks, *(member_numbers(frame, key) for key in keys))
 
 
 def extreme(sign: int) -> Callable[[Frame, Thunk | None, Thunk], Num]:
     def run(frame: Frame, per: Thunk | None, argument: Thunk) -> Num:
         frame.refuse(not frame.scope.size, "asks for an extreme of no members")
-        groups, count = _groups(frame, per)
+        groups, count = member_groups(frame, per)
 
         def best(row: Num) -> Num:
             ordered = np.lexsort([-sign * row.places(), groups])
             firsts = ordered[groups[ordered].searchsorted(np.arange(count))]
             return row.take(firsts[groups] if per else firsts)
 
-        return _by_day(best, _numbers(frame, argument))
+        return by_day(best, member_numbers(frame, argument))
 
     return run
 
 
-def seats(frame: Frame, number: Fraction, claim: Thunk, per: Thunk, least: Fraction = Fraction(0)) -> Num:
-    """Hamilton's method of largest remainders. Of equal remainders the larger claim wins."""
-    if not frame.scope.size:
-        return Num.full(0, 0)
-    (groups, count), claims = _groups(frame, per), _numbers(frame, claim)
-    sizes = [single(claims.take(np.flatnonzero(groups == group))) for group in range(count)]
-    frame.refuse(min(sizes) <= 0, "shares out seats by a claim that is not positive")
-    frame.refuse(not least * count <= number <= 100_000, "cannot share out that number of seats")
-    quotas = [number * size / sum(sizes) for size in sizes]
-    given = [max(int(least), int(quota)) for quota in quotas]
-
-    def remainder(group: int) -> tuple[Fraction, Fraction]:
-        return quotas[group] - given[group], sizes[group]
-
-    while sum(given) < int(number):
-        given[max(range(count), key=remainder)] += 1
-    while sum(given) > number:
-        given[min((group for group in range(count) if given[group] > least), key=remainder)] -= 1
-    return Num(np.array(given, float)[groups])
+def running_sum(frame: Frame, per: Thunk | None, argument: Thunk, *keys: Thunk) -> Num:
+    return _running(frame, per, argument, keys, own=True)
 
 
-def _observed(frame: Frame, argument: Thunk, window: Duration) -> tuple[Num, Num]:
-    """Members by days with zero for what is not known, and the number of known days."""
-    table = frame.scope.over(argument, window)
-    known = ~table.missing
-    return Num.where(known, table, 0), Num(known.sum(axis=1).astype(float))
+def sum_before(frame: Frame, per: Thunk | None, argument: Thunk, *keys: Thunk) -> Num:
+    return _running(frame, per, argument, keys, own=False)
 
 
-def sum_over(frame: Frame, argument: Thunk, window: Duration) -> Value:
-    return _observed(frame, argument, window)[0].total().rearranged(np.ravel)
+def _running(frame: Frame, per: Thunk | None, argument: Thunk, keys: Sequence[Thunk], *, own: bool) -> Num:
+    groups, _ = member_groups(frame, per)
 
+    def totals(numbers: Num, *rows: Num) -> Num:
+        ordered = order([Num(groups.astype(float)), *rows])
+        parts = []
+        for members in np.split(ordered, np.flatnonzero(np.diff(groups[ordered])) + 1):
+            sums = Num.joined([Num.full(1, 0), numbers.take(members)]).cumulated()
+            parts.append(sums.take(slice(1, None) if own else slice(-1)))
+        return Num.joined(parts).take(np.argsort(ordered))
 
-def count_over(frame: Frame, argument: Thunk, window: Duration) -> Value:
-    return _observed(frame, argument, window)[1]
-
-
-def mean_over(frame: Frame, argument: Thunk, window: Duration) -> Value:
-    table, days = _observed(frame, argument, window)
-    return frame.present(table.total().rearranged(np.ravel) / days, f"mean_over(..., {window})")
-
-
-def stdev_over(frame: Frame, argument: Thunk, window: Duration) -> Value:
-    table = frame.scope.over(argument, window).value
-    enough = (~np.isnan(table)).sum(axis=1) > 1
-    result = np.full(len(table), np.nan)
-    if enough.any():
-        result[enough] = np.nanstd(table[enough], axis=1, ddof=1)
-    return frame.present(Num(result), f"stdev_over(..., {window})")
+    return by_day(totals, *(member_numbers(frame, each) for each in (argument, *keys)))

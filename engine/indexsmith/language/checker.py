@@ -290,14 +290,14 @@ class _Formula:
         per = self.check(node.per, context) if node.per else None
         if per and per.kind in _UNIFORM:
             per = self.expect(per, "text", "what follows `per`")
-        call = Call(
-            node.name, tuple(part.node for part in parts), per.node if per else None, node.offset, function
-        )
         kind = parts[-1].kind if function.result == "as last" else function.result
-        typed = _over(call, kind, [*parts, per] if per else parts)
-        if function.shape == "as arguments":
-            return typed
-        return replace(typed, each=function.shape == "each" or per is not None)
+        typed = _over(node, kind, [*parts, per] if per else parts)
+        each = function.shape == "each" or per is not None
+        if function.shape in ("as arguments", "as last"):
+            each = parts[-1].each if function.shape == "as last" else typed.each
+        arguments = tuple(part.node for part in parts)
+        call = Call(node.name, arguments, per.node if per else None, node.offset, function, each)
+        return replace(typed, node=call, each=each)
 
     def _argument(self, node: Node, parameter: Parameter, function: Function, context: Context) -> _Typed:
         subject = f"`{parameter.name}` of `{function.name}`"

@@ -12,7 +12,7 @@ import numpy as np
 
 from indexsmith.exact import Flags
 from indexsmith.language.operations import ARITHMETIC, COMPARISONS, among, compare, negate, select, single
-from indexsmith.language.scope import Frame, Missing, Thunk, Value
+from indexsmith.language.scope import Frame, Missing, Thunk, Value, attempt
 from indexsmith.language.syntax import (
     Binary,
     Call,
@@ -153,7 +153,7 @@ def _choice(condition: Program, then: Program, otherwise: Program) -> Program:
 
 def _fallback(first: Program, second: Program) -> Program:
     def run(frame: Frame) -> Value:
-        value, lacking = Thunk(first, frame).tried(frame.scope, frame.active)
+        value, lacking = attempt(first, frame.scope, frame.location, frame.active)
         if not isinstance(lacking, np.ndarray):
             return second(frame) if lacking else value
         kept = value if frame.within(~lacking).any() else None
@@ -168,17 +168,18 @@ def _call(node: Call) -> Program:
         function.parameters[min(n, len(function.parameters) - 1)] for n in range(len(node.arguments))
     ]
     arguments = [
-        _argument(program(a), p.deferred, p.single) for a, p in zip(node.arguments, parameters, strict=True)
+        _argument(node, a, p.deferred, p.single) for a, p in zip(node.arguments, parameters, strict=True)
     ]
     if function.groups:
-        per = _argument(program(node.per), True, False) if node.per else lambda frame: None
+        per = _argument(node, node.per, True, False) if node.per else lambda frame: None
         arguments.insert(0, per)
     if function.run:
         return lambda frame: function.run(frame, *[argument(frame) for argument in arguments])
     return lambda frame: frame.present(getattr(frame.scope, name)(*[each(frame) for each in arguments]), name)
 
 
-def _argument(run: Program, deferred: bool, one: bool) -> Program:
+def _argument(call: Call, node: Node, deferred: bool, one: bool) -> Program:
+    run = program(node)
     if deferred:
-        return lambda frame: Thunk(run, frame)
+        return lambda frame: Thunk(run, frame, node, call)
     return (lambda frame: single(run(frame))) if one else run

@@ -11,7 +11,7 @@ from indexsmith.errors import Location
 from indexsmith.exact import Flags, Labels, Num
 from indexsmith.language.evaluator import Program, program
 from indexsmith.language.operations import single
-from indexsmith.language.scope import Frame, Scope, Value
+from indexsmith.language.scope import Frame, Scope, Value, of_members
 from indexsmith.language.syntax import Call, Literal, Name, Node, Unary, bare, constants, walk
 from indexsmith.language.tracing import log_evaluation
 from indexsmith.language.vocabulary import Context, Kind
@@ -70,6 +70,12 @@ class Expression:
     def evaluate(self, scope: Scope) -> Value:
         log_evaluation(self, scope)
         return self._program(Frame(scope, self.location))
+
+    def for_member(self, scope: Scope, row: int) -> Value:
+        """Its value for one member. Aggregates see all of them, but the others need no data of their own."""
+        log_evaluation(self, scope)
+        value = self._program(Frame(scope, self.location, np.arange(scope.size) == row))
+        return single(of_members(value, np.array([row]), scope.size))
 
     def part(self, node: Node, scope: Scope) -> Value:
         """The value of one node of its tree."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from indexsmith.days import Day, to_date
 from indexsmith.exact import Num, round_half_up
-from indexsmith.language import aggregates
+from indexsmith.language import aggregates, apportionment, statistics, windows
 from indexsmith.language.operations import as_number, compare, floating, for_dates, negate, select
 from indexsmith.language.scope import Frame, Thunk, Value
 from indexsmith.language.vocabulary import Function, Parameter
@@ -39,6 +39,11 @@ def _best(sign: str) -> Callable[..., Value]:
         return select(wins, a, b) if isinstance(wins, np.ndarray) else a if wins else b
 
     return lambda frame, *numbers: reduce(better, numbers)
+
+
+def _clamp(frame: Frame, number: Value, low: Value, high: Value) -> Value:
+    frame.refuse(compare(">", low, high), "clamps with a `low` that is above its `high`")
+    return _best("<")(frame, _best(">")(frame, number, low), high)
 
 
 def _float(apply: Callable[..., Any], problem: str) -> Callable[[Frame, Value], Value]:
@@ -77,7 +82,12 @@ _DATE = Parameter("date", "date")
 _EVENT = Parameter("event", "text", single=True, choices="events")
 _FROM = Parameter("date", "date", optional=True)
 _EACH = Parameter("x", "number", deferred=True)
-_DAILY = Parameter("x", "number", deferred=True, context="daily"), Parameter("window", "duration")
+_KEYS = Parameter("key", "key", repeats=True, deferred=True)
+_DAILY = (
+    Parameter("x", "number", deferred=True, context="daily"),
+    Parameter("window", "duration"),
+    Parameter("step", "duration", optional=True),
+)
 
 GENERAL = table(
     Function(
@@ -102,6 +112,14 @@ GENERAL = table(
     Function("abs", (_X,), "number", "`x` without its sign.", "abs(-3)", lambda frame, x: abs(x)),
     Function("min", (_X, _MORE), "number", "The smallest of its arguments.", "min(x, 100%)", _best("<")),
     Function("max", (_X, _MORE), "number", "The largest of its arguments.", "max(x, 0)", _best(">")),
+    Function(
+        "clamp",
+        (_X, Parameter("low", "number"), Parameter("high", "number")),
+        "number",
+        "`x`, but at least `low` and at most `high`.",
+        "clamp(x, -3, 3)",
+        _clamp,
+    ),
     Function(
         "sqrt",
         (_X,),
@@ -184,6 +202,21 @@ AGGREGATES = table(
             ),
             ("highest", _EACH, "The largest value of any member.", "highest(price)", aggregates.extreme(1)),
             ("lowest", _EACH, "The smallest value of any member.", "lowest(price)", aggregates.extreme(-1)),
+            ("median", _EACH, "The median over the members.", "median(price)", statistics.percentile),
+            (
+                "stdev",
+                _EACH,
+                "The sample standard deviation over the members, in floating point.",
+                "stdev(price)",
+                statistics.deviation(1),
+            ),
+            (
+                "population_stdev",
+                _EACH,
+                "The population standard deviation over the members, in floating point.",
+                "population_stdev(price)",
+                statistics.deviation(0),
+            ),
             (
                 "count",
                 Parameter("condition", "condition", optional=True, deferred=True),
@@ -194,8 +227,50 @@ AGGREGATES = table(
         ]
     ),
     Function(
+        "percentile",
+        (_EACH, Parameter("share", "number", single=True)),
+        "number",
+        "The value that lies `share` of the way from the lowest member to the highest, interpolated "
+        "between two members.",
+        "percentile(price, 95%)",
+        statistics.percentile,
+        "aggregate",
+        groups=True,
+    ),
+    Function(
+        "zscore",
+        (_EACH,),
+        "number",
+        "How many population standard deviations `x` lies above the mean, in floating point; 0 if all are "
+        "equal. A member without `x` has no score, and does not count for the others.",
+        "zscore(price per sector)",
+        statistics.zscore,
+        "each",
+        groups=True,
+    ),
+    Function(
+        "sum_before",
+        (_EACH, _KEYS),
+        "number",
+        "The sum of `x` over the members that come before this one, in the order that `rank` gives.",
+        "sum_before(market_value, market_value desc)",
+        aggregates.sum_before,
+        "each",
+        groups=True,
+    ),
+    Function(
+        "running_sum",
+        (_EACH, _KEYS),
+        "number",
+        "The sum of `x` over this member and those before it, in the order that `rank` gives.",
+        "running_sum(market_value, market_value desc)",
+        aggregates.running_sum,
+        "each",
+        groups=True,
+    ),
+    Function(
         "rank",
-        (Parameter("key", "key", repeats=True, deferred=True),),
+        (_KEYS,),
         "number",
         "Each member's place from 1, by rising keys or with `desc` by falling ones, and last by id.",
         "rank(market_value desc per sector)",
@@ -210,12 +285,14 @@ AGGREGATES = table(
             Parameter("claim", "number", deferred=True),
             Parameter("group", "text", deferred=True),
             Parameter("least", "number", optional=True, single=True),
+            Parameter("most", "number", optional=True, deferred=True),
         ),
         "number",
         "The seats of each member's group, when a number of them is shared out in proportion to the groups' "
-        "claims by largest remainder, with at least `least` each.",
+        "claims by largest remainder, with at least `least` each. A group that would get more than its "
+        "`most` gets that many, and the others share the rest in the same way.",
         "seats(40, gdp, country, 1)",
-        aggregates.seats,
+        apportionment.seats,
         "each",
     ),
 )
@@ -234,30 +311,62 @@ TRAILING = table(
             name,
             _DAILY,
             "number",
-            f"{about} on which it is known, in a window that ends on the day.",
+            f"{about} on which it is known, in a window that ends on the day. With a `step`, the days are "
+            "the day itself and those that many steps before it.",
             example,
             run,
         )
         for name, about, example, run in [
-            ("sum_over", "The sum of `x` over the days", "sum_over(volume, 1 month)", aggregates.sum_over),
+            ("sum_over", "The sum of `x` over the days", "sum_over(volume, 1 month)", windows.sum_over),
             (
                 "mean_over",
                 "The mean of `x` over the days",
                 "mean_over(turnover, 6 months)",
-                aggregates.mean_over,
+                windows.mean_over,
             ),
             (
                 "count_over",
                 "The number of days, for `x`,",
                 "count_over(volume, 1 year)",
-                aggregates.count_over,
+                windows.count_over,
             ),
             (
                 "stdev_over",
                 "The sample standard deviation, in floating point, of `x` over the days",
                 "stdev_over(log_return, 10 trading days)",
-                aggregates.stdev_over,
+                windows.stdev_over,
+            ),
+            (
+                "median_over",
+                "The median of `x` over the days",
+                "median_over(turnover, 3 months)",
+                windows.median_over,
+            ),
+            (
+                "highest_over",
+                "The largest `x` of the days",
+                "highest_over(volume, 1 year)",
+                windows.highest_over,
+            ),
+            (
+                "lowest_over",
+                "The smallest `x` of the days",
+                "lowest_over(volume, 1 month)",
+                windows.lowest_over,
             ),
         ]
+    ),
+    Function(
+        "streak",
+        (
+            Parameter("condition", "condition", deferred=True, context="dated"),
+            Parameter("step", "duration"),
+            Parameter("most", "number", single=True),
+        ),
+        "number",
+        "How many times in a row a condition is known to hold: on the day, one step earlier, two steps "
+        "earlier, and so on up to `most` times.",
+        "streak(price > 1, 1 month, 12)",
+        windows.streak,
     ),
 )

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from indexsmith.calendar import Duration, Schedule
 from indexsmith.days import NO_DAY, Day, iso
-from indexsmith.errors import DataError, Location
-from indexsmith.exact import Flags, Labels, Num
+from indexsmith.errors import DataError, Fault, Location
+from indexsmith.exact import Flags, Ints, Labels, Num
+from indexsmith.language.syntax import Call, Node
 from indexsmith.language.tracing import log_evaluation
 
 Value: TypeAlias = Any
@@ -50,9 +52,12 @@ class Scope:
         """The scope of `as_of`."""
         raise NotImplementedError
 
-    def over(self, value: Thunk, window: Duration) -> Num:
+    def over(self, value: Thunk, window: Duration, step: Duration | None) -> Num:
         """`value` on each day of a trailing window, as members by days; missing where it is not known."""
         raise NotImplementedError
+
+    def warn(self, fault: Fault, topic: str) -> None:
+        """Report a result that may not be what the author means."""
 
     def subject(self, index: tuple[int, ...] | None) -> str:
         """Words for one element of an array, or for the whole scope."""
@@ -120,32 +125,84 @@ def _first(mask: Flags) -> tuple[int, ...]:
     return tuple(map(int, np.unravel_index(mask.argmax(), mask.shape)))
 
 
+def attempt(
+    run: Callable[[Frame], Value], scope: Scope, location: Location, active: Flags | None = None
+) -> tuple[Value, Flags | bool]:
+    """The value of a program, and where it has none."""
+    gaps: list[Flags] = []
+    try:
+        value = run(Frame(scope, location, active, gaps))
+    except Missing:
+        return None, True
+    lacking: Flags | bool = False
+    for gap in gaps:
+        lacking = lacking | gap
+    return value, lacking
+
+
+def of_members(value: Value, rows: Ints | Flags, size: int) -> Value:
+    """What some of `size` members have of a value. One that holds for the whole index stays as it is."""
+    if isinstance(value, Num):
+        return value.spread((size,)).take(rows)
+    if isinstance(value, Labels):
+        return Labels(np.broadcast_to(value.codes, size)[rows], value.names)
+    return np.broadcast_to(value, size)[rows] if isinstance(value, np.ndarray) else value
+
+
+def _missing_outside(value: Value, present: Flags) -> Value:
+    if isinstance(value, Fraction | Num):
+        return Num.where(present, value, Num.full(1, np.nan))
+    if isinstance(value, str | Labels):
+        labels = Labels.of([value]) if isinstance(value, str) else value
+        return Labels(np.where(present, labels.codes, -1), labels.names)
+    if np.asarray(value).dtype == bool:
+        return np.where(present, value, -1).astype(np.int8)
+    return np.where(present, value, NO_DAY)
+
+
 class Thunk:
-    """An argument that a function evaluates itself."""
+    """An argument, `node`, that the function of `call` evaluates itself."""
 
-    __slots__ = ("_frame", "run")
+    __slots__ = ("call", "frame", "node", "run")
 
-    def __init__(self, run: Callable[[Frame], Value], frame: Frame) -> None:
-        self.run, self._frame = run, frame
+    def __init__(self, run: Callable[[Frame], Value], frame: Frame, node: Node, call: Call) -> None:
+        self.run, self.frame, self.node, self.call = run, frame, node, call
 
     def whole(self, scope: Scope) -> Value:
         """Its value for every member of `scope`."""
         log_evaluation(None, scope)
-        return self.run(Frame(scope, self._frame.location))
+        return self.run(Frame(scope, self.frame.location))
 
     def alike(self, scope: Scope) -> Value:
         """Its value in a scope with the same members, for those that count."""
         log_evaluation(None, scope)
-        return self.run(Frame(scope, self._frame.location, self._frame.active, self._frame.gaps))
+        return self.run(Frame(scope, self.frame.location, self.frame.active, self.frame.gaps))
 
     def tried(self, scope: Scope, active: Flags | None = None) -> tuple[Value, Flags | bool]:
         """Its value, and where it has none."""
-        gaps: list[Flags] = []
-        try:
-            value = self.run(Frame(scope, self._frame.location, active, gaps))
-        except Missing:
-            return None, True
-        lacking: Flags | bool = False
-        for gap in gaps:
-            lacking = lacking | gap
-        return value, lacking
+        return attempt(self.run, scope, self.frame.location, active)
+
+    def where_known(self, scope: Scope) -> Num:
+        """Its numbers, which are missing for the members that lack something it needs."""
+        numbers, lacking = self.tried(scope)
+        unknown = Num.full(1, np.nan)
+        if numbers is None:
+            return unknown
+        return Num.where(lacking, unknown, numbers) if isinstance(lacking, np.ndarray) else Num.of(numbers)
+
+    def among(self, scope: Scope, rows: Ints, present: Flags) -> Value:
+        """Its value in a scope with other members. Ours are at `rows` there, or else are not `present`."""
+        log_evaluation(None, scope)
+        frame = self.frame
+        if not self.call.each:
+            return self.run(Frame(scope, frame.location))
+        if not scope.size:
+            return None
+        active = np.zeros(scope.size, bool)
+        active[rows[frame.within(present)]] = True
+        gaps: list[Flags] | None = None if frame.gaps is None else []
+        value = self.run(Frame(scope, frame.location, active, gaps))
+        if frame.gaps is not None:
+            frame.gaps += [np.broadcast_to(gap, scope.size)[rows] & present for gap in gaps or ()]
+        value = of_members(value, rows, scope.size)
+        return value if present.all() else _missing_outside(value, present)

@@ -68,8 +68,10 @@ class Call:
     arguments: tuple[Node, ...]
     per: Node | None = None
     offset: int = field(default=0, compare=False)
-    function: Any = field(default=None, compare=False, repr=False)
-    """The `Function`, once the checker has found it."""
+    function: Any = field(default=None, repr=False)
+    """The `Function`, once the checker has found it. Each kind of index may have its own of a name."""
+    each: bool = field(default=False, repr=False)
+    """Whether the checker found that it has a value for each member."""
 
 
 Node: TypeAlias = Literal | Name | Defined | Unary | Binary | Choice | Listing | Call

@@ -47,7 +47,7 @@ class Parameter:
     """The argument is written out, and is among the context's choices of this name."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Function:
     name: str
     parameters: tuple[Parameter, ...]
@@ -56,7 +56,7 @@ class Function:
     example: str
     run: Callable[..., Any] | None = None
     """Called with the frame and the arguments. Without it, the scope's method of the same name is."""
-    shape: Literal["as arguments", "each", "aggregate"] = "as arguments"
+    shape: Literal["as arguments", "as last", "each", "aggregate"] = "as arguments"
     """Whether the result has a value for each member. An aggregate has one only with `per`."""
     groups: bool = False
     """It takes `per`."""

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, fields
-from functools import lru_cache
+from dataclasses import dataclass, fields, replace
+from functools import cache, lru_cache
 
-from indexsmith.actions import ACTIONS, CASH_ACTIONS
+from indexsmith.actions import ACTIONS, CASH_ACTIONS, ENDING_ACTIONS
 from indexsmith.language import AGGREGATES, GENERAL, TRAILING, Context, Function, Kind, Parameter, Symbol
 from indexsmith.language.functions import table
 from indexsmith.rulebook.attributes import Attribute
+from indexsmith.rulebook.reserved_names import RESERVED, give_way
 
 
 def _each(about: str, kind: Kind = "number") -> Symbol:
@@ -37,6 +38,11 @@ REVIEW = {
         "chaining. It lapses if the share still trades a year later.",
         "condition",
     ),
+    "still_trades": _each(
+        "Whether the share has traded in the five trading days up to the chaining, and after any action that "
+        "would end its listing. A repeated close without volume is no trade.",
+        "condition",
+    ),
     "previous_basis": _each("What a member's weight was in proportion to at the last chaining."),
 }
 LEVELS = {
@@ -59,6 +65,7 @@ BEFORE = {"p": _each("The last close before the ex-date, in the listing currency
 ACTION = BEFORE | {
     "ex_date": _each("The action's ex-date.", "date"),
     "amount": _each("The action's amount for each share, gross, in the listing currency."),
+    "adjusted_amount": _each("The same for a share as it is after the splits up to the day of the formula."),
     "new_shares": _each("The new shares for every `old_shares`."),
     "old_shares": _each("The old shares that give `new_shares`."),
     "subscription_price": _each("The price of a new share, in the listing currency."),
@@ -80,6 +87,7 @@ LEAVER = {
 }
 
 _TYPES = Parameter("types", "texts", choices="types of action")
+_TERMS = Parameter("x", "number", deferred=True, context="action")
 _WINDOW = Parameter("window", "duration")
 MARKET_FUNCTIONS = table(
     Function(
@@ -96,6 +104,47 @@ MARKET_FUNCTIONS = table(
         "An amount in the listing currency, converted into the index's at the day's rate.",
         "converted(base_price)",
         shape="each",
+    ),
+    Function(
+        "in_listing_currency",
+        (Parameter("x", "number"),),
+        "number",
+        "An amount in the index's currency, converted into the listing currency at the day's rate.",
+        "in_listing_currency(turnover)",
+        shape="each",
+    ),
+)
+DAILY_FUNCTIONS = GENERAL | MARKET_FUNCTIONS
+"""Those that look at one instrument on one day."""
+
+_ELSEWHERE = Parameter("x", "any", deferred=True, context="other instruments")
+UNIVERSE_FUNCTIONS = table(
+    Function(
+        "among",
+        (Parameter("condition", "condition", deferred=True), Parameter("x", "any", deferred=True)),
+        "as last",
+        "`x` with its aggregates taken over the members that meet a condition. Where `x` differs between "
+        "members, the others have no value.",
+        'among(country = "US", median(price))',
+        shape="as last",
+    ),
+    Function(
+        "among_candidates",
+        (_ELSEWHERE,),
+        "as last",
+        "`x` with its aggregates taken over the instruments that meet `selection.where` on the day and whose "
+        "listing has not ended, whether or not they pass the filters, as well as over the members.",
+        "among_candidates(sum(market_value per sector))",
+        shape="as last",
+    ),
+    Function(
+        "at_review",
+        (_ELSEWHERE,),
+        "as last",
+        "`x` as the last review ranked by it: on its cut-off day, with aggregates taken over all the "
+        "candidates that passed its filters. Any other instrument has no value.",
+        "at_review(zscore(price))",
+        shape="as last",
     ),
 )
 HISTORY_FUNCTIONS = table(
@@ -118,10 +167,26 @@ HISTORY_FUNCTIONS = table(
     ),
     Function(
         "sum_actions",
-        (_TYPES, Parameter("x", "number", deferred=True, context="action"), _WINDOW),
+        (_TYPES, _TERMS, _WINDOW),
         "number",
         "The sum of `x` over the actions of these types that went ex in a trailing window.",
         'sum_actions("dividend", amount / p, 12 months)',
+        shape="each",
+    ),
+    Function(
+        "sum_actions_in_year",
+        (_TYPES, _TERMS, Parameter("year", "number", single=True)),
+        "number",
+        "The sum of `x` over the actions of these types that have gone ex in a calendar year.",
+        'sum_actions_in_year("dividend", adjusted_amount, year(date) - 1)',
+        shape="each",
+    ),
+    Function(
+        "ended_by",
+        (Parameter("types", "texts", choices="actions that end a listing"),),
+        "condition",
+        "Whether `ended` holds because of an action of these types.",
+        'ended_by("takeover")',
         shape="each",
     ),
     Function(
@@ -180,20 +245,40 @@ class BasketVocabulary:
         return [getattr(self, place.name) for place in fields(self)]
 
 
-def basket_vocabulary(attributes: Mapping[str, Attribute], events: Collection[str]) -> BasketVocabulary:
+def basket_vocabulary(
+    attributes: Mapping[str, Attribute], events: Collection[str], defined: Collection[str] = ()
+) -> BasketVocabulary:
+    """`defined` has the names of the rule's own parameters and definitions."""
     data = tuple((name, Symbol(a.kind, a.about, each=a.series is None)) for name, a in attributes.items())
-    return _words(data, tuple(events))
+    taken = (
+        (frozenset(attributes) | frozenset(defined)) & _later_names()
+        if attributes or defined
+        else frozenset()
+    )
+    return _words(data, tuple(events), taken)
+
+
+@cache
+def _later_names() -> frozenset[str]:
+    return (
+        frozenset(name for context in _words((), (), frozenset()).every() for name in context.names)
+        - RESERVED
+    )
 
 
 @lru_cache(maxsize=256)
-def _words(attributes: tuple[tuple[str, Symbol], ...], events: tuple[str, ...]) -> BasketVocabulary:
+def _words(
+    attributes: tuple[tuple[str, Symbol], ...], events: tuple[str, ...], taken: frozenset[str]
+) -> BasketVocabulary:
     data = DATE | IDENTITY | dict(attributes)
     choices = {"events": events, "types of action": ACTIONS, "cash distributions": CASH_ACTIONS}
+    choices["actions that end a listing"] = ENDING_ACTIONS
     action = Context("the terms of an action", data | ACTION, GENERAL, choices)
-    daily = Context("a trailing window", data | MARKET, GENERAL | MARKET_FUNCTIONS, choices)
-    looking = GENERAL | AGGREGATES | TRAILING | MARKET_FUNCTIONS | HISTORY_FUNCTIONS
-    inner = {"action": action, "daily": daily}
+    looking = DAILY_FUNCTIONS | AGGREGATES | TRAILING | HISTORY_FUNCTIONS | UNIVERSE_FUNCTIONS
+    inner = {"action": action}
+    inner["daily"] = Context("a trailing window", data | MARKET, looking, choices, inner)
     inner["dated"] = Context("`as_of`", data | MARKET | REVIEW, looking, choices, inner)
+    inner["other instruments"] = replace(inner["dated"], title="`among_candidates` and `at_review`")
 
     def review(
         title: str, more: Mapping[str, Symbol], functions: Mapping[str, Function] = looking
@@ -203,7 +288,7 @@ def _words(attributes: tuple[tuple[str, Symbol], ...], events: tuple[str, ...]) 
     def place(
         title: str, names: Mapping[str, Symbol], functions: Mapping[str, Function] = GENERAL
     ) -> Context:
-        return Context(title, names, functions, choices)
+        return Context(title, dict(names), functions, choices)
 
     weights = {
         "weight": _each("The member's share of the index after capping."),
@@ -214,7 +299,7 @@ def _words(attributes: tuple[tuple[str, Symbol], ...], events: tuple[str, ...]) 
     interim = {
         "interim": Symbol("number", "The level formula with the new portfolio and a chaining factor of 1.")
     }
-    return BasketVocabulary(
+    words = BasketVocabulary(
         level=place("the level formula", data | PORTFOLIO, GENERAL | AGGREGATES),
         measure=place("a measure of another index", DATE | PORTFOLIO, GENERAL | AGGREGATES | PAID),
         calendar=place("a condition on the day", DATE),
@@ -236,3 +321,5 @@ def _words(attributes: tuple[tuple[str, Symbol], ...], events: tuple[str, ...]) 
         notice=place("the date of a change", NOTICE),
         successor=review("the count of a successor", LEAVER | LEVELS),
     )
+    give_way([*words.every(), *inner.values()], taken, dict(attributes))
+    return words

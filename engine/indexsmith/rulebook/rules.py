@@ -60,6 +60,11 @@ class Rules:
     def gate(self) -> Thresholds:
         return read_thresholds(section(self.document, "gate"))
 
+    @cached_property
+    def functions(self) -> frozenset[str]:
+        """The functions that any formula calls."""
+        return frozenset().union(*(expression.functions for expression in self.expressions))
+
     def cite(self, *path: str | int) -> Citation:
         """Where the rule at a path of keys is written, with the nearest section and its interpretation."""
         node: Any = self.document

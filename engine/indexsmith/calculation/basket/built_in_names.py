@@ -3,21 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from indexsmith.actions import ENDING_ACTIONS, type_mask
-from indexsmith.days import NO_DAY
-from indexsmith.exact import Flags, Num, positions
-
-if TYPE_CHECKING:
-    from indexsmith.calculation.basket.scopes import Members
-
-_A_YEAR = 365
+from indexsmith.actions import ENDING_ACTIONS
+from indexsmith.calculation.basket import endings
+from indexsmith.calculation.basket.context import Context
+from indexsmith.days import NO_DAY, Day
+from indexsmith.exact import Ints, Num, positions
+from indexsmith.language import Scope, Value
 
 
-def _price_age(scope: Members) -> Num:
+class InstrumentScope(Scope):
+    """Some instruments on a day. `days` may instead give each its own day, or be a column of many days."""
+
+    def __init__(self, context: Context, ids: Ints, day: Day, days: Ints | None = None) -> None:
+        super().__init__(day, context.schedule)
+        self.context: Context = context
+        self.ids: Ints = ids
+        self.size = len(ids)
+        self.days: Ints | Day = day if days is None else days
+        self.adjusted_to: Day = day
+        """The day from which a formula looks back. Adjusted figures are for a share of that day."""
+
+    def converted(self, amounts: Value) -> Num:
+        return self.context.convert(Num.of(amounts), self.ids, self.days)
+
+
+def _price_age(scope: InstrumentScope) -> Num:
     origins = scope.context.market.prices.dated(scope.ids, scope.days)[1]
     ages = np.where(
         origins == NO_DAY, np.nan, np.minimum(scope.days, float(scope.context.market.horizon)) - origins
@@ -25,7 +39,7 @@ def _price_age(scope: Members) -> Num:
     return Num(np.broadcast_to(ages, np.broadcast_shapes(ages.shape, scope.ids.shape)))
 
 
-def _turnover(scope: Members) -> Num:
+def _turnover(scope: InstrumentScope) -> Num:
     prices = scope.context.market.prices
     given = prices.on(scope.ids, scope.days, "turnover")
     if prices.closes.table.has("volume") and given.missing.any():
@@ -33,7 +47,7 @@ def _turnover(scope: Members) -> Num:
     return scope.converted(given)
 
 
-def _log_return(scope: Members) -> Num:
+def _log_return(scope: InstrumentScope) -> Num:
     context, days = scope.context, np.asarray(scope.days)
     before = np.reshape([scope.schedule.calendar.shift(day, -1) for day in days.ravel().tolist()], days.shape)
     spun_off = context.market.prices.spun_off_worth(scope.ids, before, days)
@@ -46,27 +60,14 @@ def _log_return(scope: Members) -> Num:
     return Num(np.where(scope.schedule.calendar.are_open(days), returns, np.nan))
 
 
-def _ended(scope: Members) -> Flags:
-    context, actions = scope.context, scope.context.market.actions
-    now = scope.day if context.chaining_day is None else context.chaining_day
-    rows = actions.notices[type_mask(ENDING_ACTIONS)[actions.types[actions.notices]]]
-    first = now if context.chaining_day is None else context.calendar.shift(now, 1)
-    rows = rows[(actions.known[rows] <= now) & (actions.days[rows] <= first)]
-    if not len(rows):
-        return np.zeros(scope.size, bool)
-    closes = context.market.closes
-    last_close = closes.days[closes.last_rows[closes.rows(now), actions.ids[rows]]]
-    return np.isin(scope.ids, actions.ids[rows[last_close <= actions.days[rows] + _A_YEAR]])
-
-
-def _previous_basis(scope: Members) -> Num:
+def _previous_basis(scope: InstrumentScope) -> Num:
     basis, (found, member) = scope.context.basis, positions(scope.context.members, scope.ids)
     if basis is None or not member.any():
         return Num.full(scope.size, np.nan)
     return Num.where(member, basis.take(found), Num.full(1, np.nan))
 
 
-FACTS: dict[str, Callable[[Members], Any]] = {
+FACTS: dict[str, Callable[[InstrumentScope], Any]] = {
     "date": lambda scope: scope.days,
     "id": lambda scope: scope.context.market.instruments.labels(scope.ids),
     "currency": lambda scope: scope.context.market.instruments.currencies.take(scope.ids),
@@ -79,6 +80,7 @@ FACTS: dict[str, Callable[[Members], Any]] = {
     "is_member": lambda scope: positions(scope.context.members, scope.ids)[1],
     "cutoff": lambda scope: scope.context.cutoff,
     "chaining_day": lambda scope: scope.context.chaining_day,
-    "ended": _ended,
+    "ended": lambda scope: endings.ended(scope.context, scope.ids, scope.day, ENDING_ACTIONS),
+    "still_trades": lambda scope: endings.still_trades(scope.context, scope.ids, scope.day, ENDING_ACTIONS),
     "previous_basis": _previous_basis,
 }

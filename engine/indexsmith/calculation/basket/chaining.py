@@ -45,6 +45,7 @@ class Chainer:
         position.holdings = self._entered(holdings if q.value.all() else holdings.only(q.value > 0))
         if composition.review:
             position.cutoff, position.reviewed = composition.review.cutoff, position.day
+            position.last_review = composition.review.last
         yield from self._notes(composition)
         if not counts_follow(self.context, weights, q, position.day):
             cause = f"the counts of {iso(position.day)} do not give the weights that `weighting` asks for."
@@ -155,13 +156,14 @@ class Chainer:
 
     def _notes(self, composition: Composition) -> Iterator[Record]:
         day, review, weights = self.position.day, composition.review, composition.weights
-        if review and self.rules.selection.warns_if_short and review.selected.sum() < (review.seats or 0):
-            cause = f"only {review.selected.sum()} of {review.seats} seats are filled on {iso(day)}."
+        if review and self.rules.selection.warns_if_short and review.filled < (review.seats or 0):
+            cause = f"only {review.filled} of {review.seats} seats are filled on {iso(day)}."
             yield Warned(day, Fault(cause, "selection.csv gives each candidate's reason."), "seats")
         for reason in (each.reason for each in self.rules.selection.filters if each.warns):
             for instrument in review.ids[review.reasons.among([reason])].tolist() if review else ():
                 cause = f"{self._name(instrument)} is left out on {iso(day)}: {reason}."
                 yield Warned(day, Fault(cause), reason)
+        yield from (Warned(day, fault, topic) for fault, topic in composition.warnings.items())
         yield from map(self._note, composition.swaps)
         if weights.optimum and weights.optimum.fell_back:
             yield Noted(

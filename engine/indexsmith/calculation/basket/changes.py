@@ -11,7 +11,7 @@ import numpy as np
 from indexsmith.actions import ACTIONS, ENDING_ACTIONS, type_mask
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.selection import Seats, review
+from indexsmith.calculation.basket.selection import Seats, review, seat_holders
 from indexsmith.calculation.records import Warned
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.errors import Fault
@@ -155,6 +155,12 @@ def standing(context: Context, ids: Ints, day: Day) -> Iterator[Notice]:
                 yield Notice(day, order, instrument, -1, day, "its condition holds", change)
 
 
+def beside(context: Context, members: Ints, instrument: int, day: Day) -> tuple[Members, int]:
+    """The scope in which aggregates compare an instrument with the members, and its row there."""
+    ids = np.union1d(members, [instrument])
+    return Members(context, ids, day), int(ids.searchsorted(instrument))
+
+
 def swaps(
     context: Context, ids: Ints, notices: Sequence[Notice], day: Day, excluded: dict[int, str]
 ) -> list[Swap]:
@@ -168,7 +174,7 @@ def swaps(
         if (
             change.after
             and change.when
-            and not change.when.flags(Members(context, np.array([instrument]), day))[0]
+            and not change.when.for_member(*beside(context, ids, instrument, day))
         ):
             continue
         swap = Swap(notice, -1, -1)
@@ -197,6 +203,7 @@ def _successor(
             return notice.successor
         if (
             source == "next"
+            and not _seat_stays_filled(context, notice.instrument, staying, day)
             and (found := _next_in_ranking(context, notice.change, staying, barred, day)) >= 0
         ):
             return found
@@ -217,4 +224,16 @@ def _next_in_ranking(context: Context, change: Change, staying: set[int], barred
     seats = Seats(context.rules.selection, scope)
     for instrument in staying:
         seats.fill(position[instrument])
-    return next((each for each in waiting if fit[position[each]] and not seats.refusal(position[each])), -1)
+    for each in waiting:
+        if fit[position[each]] and not (seats.is_seated(position[each]) or seats.refusal(position[each])):
+            return int(each)
+    return -1
+
+
+def _seat_stays_filled(context: Context, leaver: int, staying: set[int], day: Day) -> bool:
+    """Whether another member, such as a second class of the company's shares, holds the leaver's seat."""
+    if not context.rules.selection.one_seat_per:
+        return False
+    scope, row = beside(context, np.array(sorted(staying), np.int64), leaver, day)
+    holders = seat_holders(context.rules.selection, scope)
+    return bool(np.count_nonzero(holders == holders[row]) > 1)

@@ -13,7 +13,7 @@ from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.selection import Review, review
 from indexsmith.calculation.basket.weighting import Weights, weigh
 from indexsmith.days import Day, iso
-from indexsmith.errors import DataError
+from indexsmith.errors import DataError, Fault
 from indexsmith.market.lists import Decision
 
 
@@ -22,6 +22,8 @@ class Composition:
     review: Review | None
     swaps: list[Swap]
     weights: Weights
+    warnings: dict[Fault, str]
+    """What the formulas reported, each with its topic."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,9 @@ def compose(
         tuple(rules.attributes.values()),
         context.schedule,
     )
-    portfolio = context.members.tobytes(), basis, context.cutoff, context.reviewed
+    portfolio: tuple[Hashable, ...] = context.members.tobytes(), basis, context.cutoff, context.reviewed
+    if last := context.last_review:
+        portfolio += last.eligible.tobytes(), last.incumbents.tobytes()
     key = dates, portfolio, method, rules.currency, rules.price_places, rules.rate_max_age
     if (found := shared.get(key)) is None:
         found = shared[key] = _compose(context, dates, notices, excluded)
@@ -85,16 +89,25 @@ def _compose(
     context: Context, dates: Dates, notices: Sequence[Notice], excluded: dict[int, str]
 ) -> Composition:
     ids, held, day = context.members, None, dates.chaining
+    context = replace(context, warnings={})
     if dates.cutoff is not None:
         context = replace(context, cutoff=dates.cutoff, reviewed=day)
         held = review(context, dates.cutoff, excluded, initial=dates.initial)
-        ids = held.ids[held.selected]
+        ids, context = held.ids[held.selected], held.eligible.context
     made = swaps(context, ids, [*notices, *standing(context, ids, day)], day, excluded)
     for swap in made:
         ids = np.sort(np.append(ids[ids != swap.leaver], [swap.entrant] if swap.entrant >= 0 else ids[:0]))
     if not len(ids):
         raise _no_members(context, dates, held)
-    return Composition(held, made, weigh(context, ids, dates.fixing, day))
+    weights = weigh(context, ids, dates.fixing, day)
+    return Composition(held and _as_published(held, made, weights), made, weights, context.warnings)
+
+
+def _as_published(held: Review, made: Sequence[Swap], weights: Weights) -> Review:
+    """A candidate that won a seat is no member if a change removes it at once, or if it gets no weight."""
+    for swap in made:
+        held = held.without(np.array([swap.leaver]), f"removed by the change {swap.notice.change.name}")
+    return held.without(weights.scope.ids[weights.weights.value == 0], "its weight is zero")
 
 
 def _no_members(context: Context, dates: Dates, held: Review | None) -> DataError:

@@ -8,11 +8,25 @@ import numpy as np
 
 from indexsmith.calendar import Calendar, Schedule
 from indexsmith.days import Day
+from indexsmith.errors import Fault
 from indexsmith.exact import Ints, Labels, Num
 from indexsmith.market.market import Market
 from indexsmith.rulebook import BasketRules
 
 _NOBODY: Ints = np.zeros(0, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class LastReview:
+    """What `at_review` needs to evaluate a formula again as a review did."""
+
+    cutoff: Day
+    day: Day
+    eligible: Ints
+    incumbents: Ints
+    """The members before the review."""
+    basis: Num | None
+    """For each of `incumbents`, what its weight was in proportion to."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +47,9 @@ class Context:
     chaining_day: Day | None = None
     listed_on: Day | None = None
     """The day for which parent lists are read, if not each scope's own."""
+    last_review: LastReview | None = None
+    warnings: dict[Fault, str] = field(default_factory=dict)
+    """What formulas have reported while they were evaluated, each with its topic."""
 
     def convert(self, amounts: Num, ids: Ints, days: Ints | Day) -> Num:
         """From the listing currencies into that of the index."""

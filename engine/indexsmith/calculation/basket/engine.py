@@ -19,7 +19,7 @@ from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.job import Job, Opening, State
-from indexsmith.calculation.records import Record
+from indexsmith.calculation.records import Record, Warned
 from indexsmith.days import LAST_DAY, Day, month_start, to_date
 from indexsmith.exact import Ints, shortened
 from indexsmith.market.market import Market
@@ -74,6 +74,7 @@ class Basket:
             exchanges = position.exchanges if day <= position.exchanges_until else self._exchanges(context)
             schedule = self.series.schedule(rules, exchanges)
         cutoff, reviewed = position.cutoff, position.reviewed
+        context = replace(context, last_review=position.last_review)
         return replace(context, schedule=schedule, basis=holdings["basis"], cutoff=cutoff, reviewed=reviewed)
 
     def _exchanges(self, context: Context) -> tuple[str, ...]:
@@ -177,6 +178,7 @@ class Basket:
             excluded = composition.exclusions(self._decisions, first, first)
             swaps = changes.swaps(own, position.holdings.ids, notices, position.day, excluded)
             yield from Chainer(context, position).unscheduled(swaps)
+            yield from (Warned(first, fault, topic) for fault, topic in context.warnings.items())
 
     def _last_unbroken(self, context: Context, first: Day, last: Day) -> Day:
         """The last day up to `last` before an amendment, a change of members or a chaining."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from indexsmith.calculation.basket.context import LastReview
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.job import State
 from indexsmith.days import NO_DAY, Day, iso, to_day
@@ -25,6 +26,7 @@ class Position:
     cutoff: Day | None = None
     reviewed: Day | None = None
     """The day of the last review, whose data was that of `cutoff`."""
+    last_review: LastReview | None = None
     exchanges: tuple[str, ...] = ()
     exchanges_until: Day = NO_DAY
     """Up to this day the schedule follows `exchanges`, and not the members'."""
@@ -42,6 +44,7 @@ class Position:
             "exchanges": [iso(self.exchanges_until), *self.exchanges]
             if self.day <= self.exchanges_until
             else [],
+            **({"last_review": _pack_review(self.last_review, instruments)} if self.last_review else {}),
         }
 
     @staticmethod
@@ -56,6 +59,24 @@ class Position:
             Holdings(entries.ids, {name: entries[name] for name in ("p0", "q0")}),
             state["cutoff"] and to_day(state["cutoff"]),
             state["reviewed"] and to_day(state["reviewed"]),
+            _unpack_review(state["last_review"], instruments) if "last_review" in state else None,
             tuple(state["exchanges"][1:]),
             to_day(state["exchanges"][0]) if state["exchanges"] else NO_DAY,
         )
+
+
+def _pack_review(review: LastReview, instruments: Instruments) -> State:
+    incumbents = Holdings(review.incumbents, {} if review.basis is None else {"basis": review.basis})
+    return {
+        "cutoff": iso(review.cutoff),
+        "day": iso(review.day),
+        "eligible": Holdings(review.eligible).pack(instruments),
+        "incumbents": incumbents.pack(instruments),
+    }
+
+
+def _unpack_review(state: State, instruments: Instruments) -> LastReview:
+    eligible, incumbents = (Holdings.unpack(state[key], instruments) for key in ("eligible", "incumbents"))
+    return LastReview(
+        to_day(state["cutoff"]), to_day(state["day"]), eligible.ids, incumbents.ids, incumbents["basis"]
+    )

@@ -4,28 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.actions import type_mask
-from indexsmith.calculation.basket.built_in_names import FACTS
+from indexsmith.actions import ENDING_ACTIONS, type_mask
+from indexsmith.calculation.basket import coverage, endings
+from indexsmith.calculation.basket.built_in_names import FACTS, InstrumentScope
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calendar import Duration
-from indexsmith.days import NO_DAY, Day, iso
+from indexsmith.days import NO_DAY, Day, iso, month_start, to_date
+from indexsmith.errors import DataError, Fault
 from indexsmith.exact import Flags, Ints, Labels, Num, positions
-from indexsmith.language import Scope, Thunk, Value
+from indexsmith.language import Thunk, Value
 from indexsmith.language.operations import select
-from indexsmith.language.scope import gaps_in
+from indexsmith.language.scope import gaps_in, of_members
+from indexsmith.language.syntax import Call, walk
+from indexsmith.language.windows import window_days
 from indexsmith.market.attributes import source_of
 from indexsmith.market.forecasts import Forecasts
+from indexsmith.rulebook.basket_vocabulary import DAILY_FUNCTIONS
 
 
 def _texts(one_or_more: str | tuple[str, ...]) -> tuple[str, ...]:
     return (one_or_more,) if isinstance(one_or_more, str) else one_or_more
 
 
-class Members(Scope):
-    """Some instruments on a day. `days` may instead give each its own day, or be a column of many days."""
+class Members(InstrumentScope):
+    """The instruments with their attributes, the caller's `values`, and the functions of data."""
 
     def __init__(
         self,
@@ -35,31 +41,41 @@ class Members(Scope):
         values: Mapping[str, Value] = {},
         days: Ints | None = None,
     ) -> None:
-        super().__init__(day, context.schedule)
-        self.context: Context = context
-        self.ids: Ints = ids
-        self.size = len(ids)
-        self.days: Ints | Day = day if days is None else days
+        super().__init__(context, ids, day, days)
         self._values = dict(values)
+        self._attributes: dict[str, Value] = {}
+        self._given = tuple(values)
 
     def plus(self, **values: Value) -> Members:
         """The same scope with more names, or with other values for some."""
         scope = object.__new__(type(self))
-        scope.__dict__.update(self.__dict__, _values=self._values | values)
+        scope.__dict__.update(self.__dict__, _values=self._values | values, _given=(*self._given, *values))
         return scope
 
     def only(self, keep: Flags | Ints) -> Members:
         """Some of the instruments of a scope of one day, without the values that were given to it."""
         days = self.days[keep] if isinstance(self.days, np.ndarray) else None
-        return Members(self.context, self.ids[keep], self.day, days=days)
+        return self._related(self.context, self.ids[keep], self.day, days)
+
+    def _related(self, context: Context, ids: Ints, day: Day, days: Ints | None = None) -> Members:
+        """Another scope for a part of the same formula."""
+        scope = Members(context, ids, day, days=days)
+        scope.adjusted_to = self.adjusted_to
+        return scope
 
     def get(self, name: str) -> Value:
+        if name in self.context.rules.attributes:  # first, since the later names of the engine give way
+            if name not in self._attributes:
+                self._attributes[name] = self._attribute(name)
+            return self._attributes[name]
         if name not in self._values:
             self._values[name] = self._find(name)
         return self._values[name]
 
     def _find(self, name: str) -> Value:
-        return FACTS[name](self) if name in FACTS else self._attribute(name)
+        if name == "local_price" and self.day < self.adjusted_to:
+            coverage.check_prices(self)
+        return FACTS[name](self)
 
     def _attribute(self, name: str) -> Value:
         market, attribute = self.context.market, self.context.rules.attributes[name]
@@ -103,29 +119,93 @@ class Members(Scope):
             return "Add a close on or before that day to `prices`, or start later with --start and --level."
         return super().remedy(name, index)
 
-    def at(self, day: Day) -> Members:
-        return Members(replace(self.context, listed_on=None), self.ids, day)
+    def warn(self, fault: Fault, topic: str) -> None:
+        self.context.warnings[fault] = topic
 
-    def over(self, value: Thunk, window: Duration) -> Num:
-        calendar, closes = self.schedule.calendar, self.context.market.closes
-        before = calendar.add(self.day, -window)
-        days = closes.days[int(closes.rows(before)) + 1 : int(closes.rows(self.day)) + 1]
-        if window.unit == "trading day":
-            days = calendar.between(before + 1, self.day)
-        daily = self.daily(days)
-        numbers, lacking = value.tried(daily) if len(days) else (None, True)
-        table = unknown = Num.full(1, np.nan)
-        if numbers is not None:
-            table = (
-                Num.where(lacking, unknown, numbers) if isinstance(lacking, np.ndarray) else Num.of(numbers)
-            )
-        return table.spread((len(days), self.size)).rearranged(np.transpose)
+    def at(self, day: Day) -> Members:
+        return self._related(replace(self.context, listed_on=None), self.ids, day)
 
     def daily(self, days: Ints) -> Members:
         """The same instruments on each of `days`."""
-        return Members(self.context, self.ids, self.day, days=days[:, None])
+        return self._related(self.context, self.ids, self.day, days[:, None])
+
+    def over(self, value: Thunk, window: Duration, step: Duration | None) -> Num:
+        calendar, closes = self.schedule.calendar, self.context.market.closes
+        by_closes = step is None and window.unit != "trading day"
+        before = calendar.add(self.day, -window)
+        if by_closes:  # a listing abroad trades on some days when the index's own exchange is closed
+            days = closes.days[int(closes.rows(before)) + 1 : int(closes.rows(self.day)) + 1]
+            expected = calendar.between(max(before + 1, calendar.first), self.day)
+        else:
+            days = expected = window_days(value.frame, window, step)
+        table = self._on_days(value, days)
+        if by_closes and not (is_open := calendar.are_open(days)).all():
+            counts = is_open[:, None] | ~self.context.market.prices.on(self.ids, days[:, None]).missing
+            table = Num.where(counts, table, Num.full(1, np.nan))
+        coverage.check_days(self, value, expected, int((~table.missing).any(axis=1).sum()))
+        return table.rearranged(np.transpose)
+
+    def _on_days(self, value: Thunk, days: Ints) -> Num:
+        """Days by members. What only looks at one instrument on one day is evaluated for all days at once."""
+        shape = len(days), self.size
+        if not len(days):
+            return Num(np.zeros(shape))
+        if all(node.name in DAILY_FUNCTIONS for node in walk(value.node) if isinstance(node, Call)):
+            return value.where_known(self.daily(days)).spread(shape)
+        rows = [value.where_known(self.at(day)).spread((self.size,)) for day in days.tolist()]
+        return Num.joined(rows).rearranged(lambda array: array.reshape(shape))
 
     # The functions that rulebook.basket_vocabulary declares
+
+    def among(self, condition: Thunk, value: Thunk) -> Value:
+        meets = np.broadcast_to(condition.whole(self), self.size)
+        given = {name: of_members(self._values[name], meets, self.size) for name in self._given}
+        return self._evaluated_in(self.only(meets).plus(**given), value)
+
+    def among_candidates(self, value: Thunk) -> Value:
+        everyone = self._related(self.context, np.arange(len(self.context.market.instruments)), self.day)
+        found = everyone.candidates()
+        listed = found.ids[~endings.ended(self.context, found.ids, self.day, ENDING_ACTIONS)]
+        return self._evaluated_in(everyone.only(np.union1d(listed, self.ids)), value)
+
+    def at_review(self, value: Thunk) -> Value:
+        if (last := self.context.last_review) is None:
+            cause = (
+                f"`at_review` is asked on {iso(self.day)}, but the rules of the last review did not use it."
+            )
+            remedy = "Let the amendment that brings it in take effect on the day of a review."
+            raise DataError(cause, remedy, value.frame.location)
+        context = replace(
+            self.context,
+            members=last.incumbents,
+            basis=last.basis,
+            chaining_day=last.day,
+            listed_on=self.context.calendar.shift(last.day, 1),
+        )
+        return self._evaluated_in(Members(context, last.eligible, last.cutoff), value)
+
+    def _evaluated_in(self, other: Members, value: Thunk) -> Value:
+        return value.among(other, *positions(other.ids, self.ids))
+
+    def candidates(self) -> Members:
+        """Those that meet `selection.where`.
+
+        An instrument that has never had a close is none, so that a later listing changes no earlier review.
+        But one that a parent list names stays, since its lack of a price is a fault in the data.
+        """
+        where = self.context.rules.selection.where
+        unlisted = self.context.market.closes.first_days[self.ids] > self.day
+        listed = self.only(~unlisted) if unlisted.any() else self
+        if not where:
+            return listed
+        chosen = np.zeros(self.size, bool)
+        chosen[~unlisted] = where.flags(listed)
+        if unlisted.any() and "member_of" in where.functions:
+            chosen[unlisted] = where.flags(self.only(unlisted))
+        return self.only(chosen)
+
+    def ended_by(self, types: str | tuple[str, ...]) -> Flags:
+        return endings.ended(self.context, self.ids, self.day, _texts(types))
 
     def member_of(self, lists: str | tuple[str, ...]) -> Flags:
         day = self.day if self.context.listed_on is None else self.context.listed_on
@@ -136,8 +216,8 @@ class Members(Scope):
             found |= self.context.market.universe(name).on(day)[self.ids]
         return found
 
-    def converted(self, amounts: Value) -> Num:
-        return self.context.convert(Num.of(amounts), self.ids, self.days)
+    def in_listing_currency(self, amounts: Value) -> Num:
+        return Num.of(amounts) / self.converted(Num.full(self.size, 1))
 
     def in_currency(self, amounts: Value, currency: str) -> Num:
         context = self.context
@@ -149,18 +229,33 @@ class Members(Scope):
     def has_action(self, types: str | tuple[str, ...], window: Duration) -> Flags:
         actions = self.context.market.actions
         rows = self.context.market.kept(("actions", types), lambda: actions.of_types(_texts(types)))
-        known = actions.known[rows]
-        recent = rows[(self.schedule.calendar.add(self.day, -window) < known) & (known <= self.day)]
+        known, before = actions.known[rows], self.schedule.calendar.add(self.day, -window)
+        coverage.check_actions(self, "has_action", before)
+        recent = rows[(before < known) & (known <= self.day)]
         return np.isin(self.ids, actions.ids[recent])
 
     def sum_actions(self, types: str | tuple[str, ...], value: Thunk, window: Duration) -> Num:
+        return self._sum_actions(
+            _texts(types), value, self.schedule.calendar.add(self.day, -window), self.day
+        )
+
+    def sum_actions_in_year(self, types: str | tuple[str, ...], value: Thunk, year: Fraction) -> Num:
+        begun = year.denominator == 1 and 1 < year <= to_date(self.day).year
+        value.frame.refuse(not begun, "asks for the actions of a year that has not begun")
+        before, last = month_start(int(year), 1) - 1, month_start(int(year) + 1, 1) - 1
+        return self._sum_actions(_texts(types), value, before, min(last, self.day))
+
+    def _sum_actions(self, types: tuple[str, ...], value: Thunk, before: Day, last: Day) -> Num:
         actions = self.context.market.actions
-        rows = actions.between(self.schedule.calendar.add(self.day, -window), self.day)
-        rows = rows[type_mask(_texts(types))[actions.types[rows]]]
+        rows = actions.between(before, last)
+        rows = rows[type_mask(types)[actions.types[rows]]]
+        lacks_dividends = "dividend" in types and not len(rows)
+        coverage.check_actions(self, value.call.name, before, last if lacks_dividends else None)
         found, ours = positions(self.ids, actions.ids[rows])
         if not ours.any():
             return Num.full(self.size, 0)
         terms = Terms(self.context, rows[ours], self.day)
+        terms.adjusted_to = self.adjusted_to
         return Num.of(value.whole(terms)).spread((terms.size,)).totals(found[ours], self.size)
 
     def forecast_dividends(self, after: Day, until: Day) -> Num:
@@ -201,6 +296,9 @@ class Terms(Members):
                 return self._close(self.days - 1)
             case "ex_price":
                 return self._ex_price()
+            case "adjusted_amount":
+                ratios = market.actions.share_ratios(self.ids, self.days - 1, self.adjusted_to)
+                return self.get("amount") if ratios is None else self.get("amount") / ratios
             case "new_price":
                 return market.prices.spun_off(self.rows)
             case "new_shares" | "old_shares":

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from indexsmith.calculation.basket.context import Context
+from indexsmith.calculation.basket.context import Context, LastReview
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.days import Day
 from indexsmith.exact import Flags, Ints, Labels, Num
@@ -31,14 +30,32 @@ class Review:
     """From 1; 0 for a candidate that a filter kept out."""
     reasons: Labels
     seats: int | None
+    filled: int
+    """The number of seats that were given."""
+    ranking: Ints
+    """The eligible, best first."""
     eligible: Members
     """The candidates that passed the filters, in the scope that ranked them."""
 
-    @cached_property
-    def ranking(self) -> Ints:
-        """The eligible, best first."""
-        ranked = np.flatnonzero(self.ranks)
-        return self.ids[ranked[np.argsort(self.ranks[ranked])]]
+    @property
+    def last(self) -> LastReview | None:
+        """What must be kept of it until the next review, if any formula uses `at_review`."""
+        context = self.eligible.context
+        return context.last_review if "at_review" in context.rules.functions else None
+
+    def without(self, ids: Ints, reason: str) -> Review:
+        """The review as it is published when some that it selected do not become members after all."""
+        dropped = self.selected & np.isin(self.ids, ids)
+        if not dropped.any():
+            return self
+        names = list(dict.fromkeys([*self.reasons.names, reason]))
+        reasons = Labels(np.where(dropped, names.index(reason), self.reasons.codes), names)
+        return replace(self, selected=self.selected & ~dropped, reasons=reasons)
+
+
+def seat_holders(rule: Selection, scope: Members) -> Ints:
+    """For each instrument, a number that it shares with those that hold the same seat."""
+    return rule.one_seat_per.labels(scope).codes if rule.one_seat_per else np.arange(scope.size)
 
 
 class Seats:
@@ -46,20 +63,34 @@ class Seats:
 
     def __init__(self, rule: Selection, scope: Members) -> None:
         self._limits = [
-            (limit.per.text, limit.per.labels(scope).tolist(), limit.take.numbers(scope).value.tolist())
+            (
+                limit.per.text,
+                limit.per.labels(scope).tolist(),
+                limit.take.numbers(scope).floored().value.tolist(),
+            )
             for limit in rule.limits
         ]
         self._filled: Counter[tuple[int, str]] = Counter()
+        self.holders = seat_holders(rule, scope)
+        self._seated: set[int] = set()
+
+    def is_seated(self, member: int) -> bool:
+        """Whether the instrument at this position, or one that shares its seat, has been given one."""
+        return int(self.holders[member]) in self._seated
 
     def refusal(self, member: int) -> str:
         """Why a limit keeps the instrument at this position out; empty if none does."""
         for number, (per, groups, most) in enumerate(self._limits):
-            if self._filled[number, groups[member]] + 1 > most[member]:
+            if self._filled[number, groups[member]] >= most[member]:
                 return f"the limit of {most[member]:g} for {per} {groups[member]} is reached"
         return ""
 
     def fill(self, member: int) -> None:
-        self._filled.update((number, groups[member]) for number, (_, groups, _) in enumerate(self._limits))
+        if not self.is_seated(member):
+            self._seated.add(int(self.holders[member]))
+            self._filled.update(
+                (number, groups[member]) for number, (_, groups, _) in enumerate(self._limits)
+            )
 
 
 class _Reasons:
@@ -83,20 +114,32 @@ def _ordered(keys: Sequence[Expression], scope: Members) -> Ints:
     return order(numbers) if numbers else np.arange(scope.size)
 
 
-def _candidates(rule: Selection, everyone: Members) -> Members:
-    """An instrument that has never had a close is none, so that a later listing changes no earlier review.
+def _first_of_each(holders: Ints) -> Ints:
+    """The positions, in order, at which each seat holder first appears."""
+    return np.sort(np.unique(holders, return_index=True)[1])
 
-    But one that a parent list names stays, since its lack of a price is a fault in the data.
-    """
-    unlisted = everyone.context.market.closes.first_days > everyone.day
-    listed = everyone.only(~unlisted) if unlisted.any() else everyone
-    if not rule.where:
-        return listed
-    chosen = np.zeros(everyone.size, bool)
-    chosen[~unlisted] = rule.where.flags(listed)
-    if unlisted.any() and "member_of" in rule.where.functions:
-        chosen[unlisted] = rule.where.flags(everyone.only(unlisted))
-    return everyone.only(chosen)
+
+def _as_reviewed(scope: Members) -> Members:
+    """The scope of the eligible, in which `at_review` refers to this review."""
+    context = scope.context
+    if "at_review" not in context.rules.functions:
+        return scope
+    day = scope.day if context.reviewed is None else context.reviewed
+    last = LastReview(scope.day, day, scope.ids, context.members, context.basis)
+    return Members(replace(context, last_review=last), scope.ids, scope.day)
+
+
+def _seats(rule: Selection, scope: Members) -> int | None:
+    return max(int(rule.take.one(scope)), 0) if rule.take else None
+
+
+def _starting_members(rule: Selection, scope: Members) -> Review:
+    scope = _as_reviewed(scope)
+    everyone, reasons = np.ones(scope.size, bool), Labels.of(["a starting member"] * scope.size)
+    unranked, filled = np.zeros(scope.size, np.int64), len(np.unique(seat_holders(rule, scope)))
+    return Review(
+        scope.day, scope.ids, everyone, unranked, reasons, _seats(rule, scope), filled, scope.ids[:0], scope
+    )
 
 
 def review(context: Context, cutoff: Day, excluded: dict[int, str], *, initial: bool = False) -> Review:
@@ -104,11 +147,8 @@ def review(context: Context, cutoff: Day, excluded: dict[int, str], *, initial: 
     rule = context.rules.selection
     scope = Members(context, np.arange(len(context.market.instruments)), cutoff)
     if initial and rule.initial:
-        scope = scope.only(rule.initial.flags(scope))
-        everyone, reasons = np.ones(scope.size, bool), Labels.of(["a starting member"] * scope.size)
-        expected = int(rule.take.one(scope)) if rule.take else None
-        return Review(cutoff, scope.ids, everyone, np.zeros(scope.size, np.int64), reasons, expected, scope)
-    scope = _candidates(rule, scope)
+        return _starting_members(rule, scope.only(rule.initial.flags(scope)))
+    scope = scope.candidates()
     ids, rows, why = scope.ids, np.arange(scope.size), _Reasons(scope.size)
     if excluded:
         for row in np.flatnonzero(barred := np.isin(ids, list(excluded))).tolist():
@@ -118,23 +158,27 @@ def review(context: Context, cutoff: Day, excluded: dict[int, str], *, initial: 
         if scope.size and not (passes := each.require.flags(scope)).all():
             why.give(rows[~passes], each.reason)
             scope, rows = scope.only(passes), rows[passes]
-    ranks, selected, seats = np.zeros(len(ids), np.int64), np.zeros(len(ids), bool), None
+    scope = _as_reviewed(scope)
+    ranks, selected = np.zeros(len(ids), np.int64), np.zeros(len(ids), bool)
+    seats, filled, ranking = None, 0, rows
     if scope.size:
-        ranking = _ordered((*rule.rank, *rule.ties), scope)
-        ranks[rows[ranking]] = np.arange(1, scope.size + 1)
-        seats = max(int(rule.take.one(scope)), 0) if rule.take else None
-        selected[
-            _admit(rule, scope.plus(ranked=Num(ranks[rows].astype(float))), ranking, seats, rows, why)
-        ] = True
-    return Review(cutoff, ids, selected, ranks, Labels(why.codes, list(why.names)), seats, scope)
+        ranking, holders = _ordered((*rule.rank, *rule.ties), scope), seat_holders(rule, scope)
+        best = holders[ranking][_first_of_each(holders[ranking])]
+        holder_ranks = np.zeros(holders.max() + 1, np.int64)
+        holder_ranks[best] = np.arange(1, len(best) + 1)
+        ranks[rows], seats = holder_ranks[holders], _seats(rule, scope)
+        seated = _admit(rule, scope.plus(ranked=Num(ranks[rows].astype(float))), ranking, seats, rows, why)
+        selected[rows], filled = seated, len(np.unique(holders[seated]))
+    reasons = Labels(why.codes, list(why.names))
+    return Review(cutoff, ids, selected, ranks, reasons, seats, filled, scope.ids[ranking], scope)
 
 
 def _admit(
     rule: Selection, scope: Members, ranking: Ints, seats: int | None, rows: Ints, why: _Reasons
-) -> Ints:
-    """The rows that get a seat, tier by tier."""
+) -> Flags:
+    """Which of the eligible get a seat, tier by tier."""
     free, limits = scope.size if seats is None else seats, Seats(rule, scope)
-    seated = np.zeros(scope.size, bool)
+    seated, holders = np.zeros(scope.size, bool), limits.holders
     why.give(rows, "in no tier that admits it")
     usual = "meets every condition" if seats is None else f"ranks within the {seats} seats"
     for tier in rule.tiers or _EVERYONE:
@@ -144,15 +188,17 @@ def _admit(
             own = np.flatnonzero(waiting)
             keys = (*tier.rank, *rule.ties)
             queue = own[_ordered(keys, scope.only(own).plus(ranked=scope.get("ranked").take(own)))]
-        why.give(rows[queue], f"all {seats} seats are taken")
+        why.give(rows[np.isin(holders, holders[queue])], f"all {seats} seats are taken")
+        queue = queue[_first_of_each(holders[queue])]
         admitted: list[int] = []
         for member in queue.tolist() if rule.limits else ():
             if refusal := limits.refusal(member):
-                why.give(rows[member], refusal)
+                why.give(rows[holders == holders[member]] if rule.one_seat_per else rows[member], refusal)
             elif len(admitted) < free:
                 limits.fill(member)
                 admitted.append(member)
-        entering = np.array(admitted, np.int64) if rule.limits else queue[:free]
+        chosen = np.array(admitted, np.int64) if rule.limits else queue[:free]
+        entering = np.isin(holders, holders[chosen])
         why.give(rows[entering], tier.name or usual)
-        seated[entering], free = True, free - len(entering)
-    return rows[seated]
+        seated[entering], free = True, free - len(chosen)
+    return seated

@@ -15,6 +15,7 @@ from indexsmith.rulebook.basket.selection import Selection, read_selection
 from indexsmith.rulebook.basket.weighting import Weighting, read_weighting
 from indexsmith.rulebook.basket_vocabulary import basket_vocabulary
 from indexsmith.rulebook.reader import Reader, entries, section
+from indexsmith.rulebook.reserved_names import RESERVED
 from indexsmith.rulebook.rules import CONSTANT, Rules, finish_reading, read_events, read_hours
 
 KEYS = (
@@ -53,10 +54,9 @@ class BasketRules(Rules):
 
 def read_basket(reader: Reader, document: Map) -> BasketRules:
     attributes = read_attributes(reader, document)
-    words = basket_vocabulary(attributes, reader.events)
+    words = basket_vocabulary(attributes, reader.events, reader.checker.definitions)
     reader.checker.contexts = words.every()
-    built_in = {name for context in basket_vocabulary({}, ()).every() for name in context.names}
-    for name in built_in & set(attributes):
+    for name in RESERVED & set(attributes):
         remedy = f"Give it another name, with `column: {name}`."
         reader.fault(f"`{name}` is a name of the engine.", remedy, document["data"].key_place(name))
     reader.need(document, "currency", "a basket", "EUR")

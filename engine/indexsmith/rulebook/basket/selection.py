@@ -44,6 +44,7 @@ class Selection:
     rank: tuple[Expression, ...]
     ties: tuple[Expression, ...]
     take: Expression | None
+    one_seat_per: Expression | None
     warns_if_short: bool
     limits: tuple[Limit, ...]
     tiers: tuple[Tier, ...]
@@ -54,7 +55,7 @@ def read_selection(reader: Reader, rule: Map, words: BasketVocabulary) -> Select
     reader.need(rule, "at", "`selection`", "chaining")
     if ("take" in rule or "limits" in rule) and "ties" not in rule:
         reader.need(rule, "rank", "a selection with seats", "[price desc]")
-    return Selection(
+    selection = Selection(
         at=reader.event(rule, "at") or "",
         cutoff=reader.event(rule, "cutoff"),
         initial=reader.optional(rule, "initial", context, "condition"),
@@ -71,6 +72,7 @@ def read_selection(reader: Reader, rule: Map, words: BasketVocabulary) -> Select
         rank=reader.formulas(rule, "rank", context, "key"),
         ties=reader.formulas(rule, "ties", context, "key"),
         take=_seats(reader, reader.optional(rule, "take", context, "number", single=True), 1),
+        one_seat_per=reader.optional(rule, "one_seat_per", context, "text"),
         warns_if_short=rule.get("if_short") != "accept",
         limits=tuple(
             Limit(
@@ -88,6 +90,21 @@ def read_selection(reader: Reader, rule: Map, words: BasketVocabulary) -> Select
             for tier in rule.get("admit", ())
         ),
     )
+    _refuse_circles(reader, selection)
+    return selection
+
+
+def _refuse_circles(reader: Reader, selection: Selection) -> None:
+    """The candidates, and those that pass the filters, cannot be used to decide who they are."""
+    deciding = [selection.initial, selection.where, *(each.require for each in selection.filters)]
+    for formula in (each for each in deciding if each and "at_review" in each.functions):
+        cause = "`at_review` looks at the candidates that pass the filters, so it cannot decide who they are."
+        reader.fault(
+            cause, "Use `among_candidates` in a filter, or test this under `admit`.", formula.location
+        )
+    if selection.where and "among_candidates" in selection.where.functions:
+        cause = "`among_candidates` looks at the instruments that meet `where`, so `where` cannot use it."
+        reader.fault(cause, "Move this condition to `filters`.", selection.where.location)
 
 
 def _seats(reader: Reader, take: _Take, least: int) -> _Take:
