@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from indexsmith.authoring.weighting_warnings import weighting_warnings
 from indexsmith.calendar import Shifted
 from indexsmith.documents import Map
 from indexsmith.errors import Fault, suggest
 from indexsmith.language.syntax import Defined, walk
-from indexsmith.rulebook import BasketRules, DerivedRules, Methodology, Rules
-from indexsmith.rulebook.counts import counts_give_weights
+from indexsmith.rulebook import DerivedRules, Methodology, Rules
 from indexsmith.rulebook.reader import section
 
 _MOST = 20  # of one kind
@@ -22,7 +22,7 @@ def rule_warnings(methodology: Methodology) -> list[Fault]:
     versions = [rules for series in methodology.series.values() for rules in series.versions]
     return [
         *_unused(versions, file),
-        *_ignored_weights(versions),
+        *weighting_warnings(versions, file),
         *_never_due(methodology, file),
         *_shared_isins(methodology),
         *list(_left_empty(methodology.document, file))[:_MOST],
@@ -47,19 +47,6 @@ def _unused(versions: list[Rules], file: str) -> Iterator[Fault]:
         near = f"Did you mean `{shuffled[0]}`?" if shuffled else suggest(name, used)
         remedy = near if near.startswith("Did") else "Check its spelling, use it in a formula, or remove it."
         yield Fault(f"no formula uses `{name}`, so it changes nothing.", remedy, place)
-
-
-def _ignored_weights(versions: list[Rules]) -> Iterator[Fault]:
-    for rules in versions:
-        if isinstance(rules, BasketRules) and not counts_give_weights(rules):
-            count, rule = rules.weighting.count, rules.document["weighting"]
-            if "weight" not in count.names:
-                yield Fault(
-                    f"the counts `{count.text}` of {count.location} do not give these weights, "
-                    "and the counts decide what the index holds.",
-                    "For any weights, write `count: weight * 1e9 / price` and `free_float: null`.",
-                    rule.key_place("by" if "by" in rule else "optimise"),
-                )
 
 
 def _never_due(methodology: Methodology, file: str) -> Iterator[Fault]:

@@ -29,7 +29,7 @@ _SCHEDULER_SECONDS = 10
 _WORKER_SECONDS = 30
 _CHECK_SECONDS = 5  # how often a wait for a result looks whether any worker is left
 _FEWEST_LANES = 16  # enough for workers that join later
-_DECISIVE = ("indexsmith", "numpy", "pyarrow", "daqp", "exchange-calendars", "distributed")
+_DECISIVE = ("indexsmith", "numpy", "pyarrow", "scipy", "clarabel", "exchange-calendars", "distributed")
 _SAME_SOFTWARE = "Install the same versions for the scheduler, the workers and this command."
 
 _calculating = Lock()

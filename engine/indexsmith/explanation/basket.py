@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from indexsmith.days import iso
-from indexsmith.explanation import actions, chaining, portfolio, selection
+from indexsmith.explanation import actions, chaining, portfolio, selection, weighting
 from indexsmith.explanation.basket_trace import BasketTrace, Period
 from indexsmith.explanation.formulas import basket_places
 from indexsmith.explanation.trace import row_of
@@ -52,7 +52,7 @@ def _history(trace: BasketTrace, period: Period) -> Iterator[Explanation]:
     if changes := tuple(_changes(trace, period)):
         yield Explanation("changes of members", parts=changes)
     if period.weighted:
-        yield chaining.weighting(period.weighted)
+        yield weighting.weighting(period.weighted)
     if period.reviewed:
         yield selection.overview(period.reviewed)
 
@@ -84,4 +84,4 @@ def _choices(trace: BasketTrace, period: Period, instrument: int) -> Iterator[Ex
     if instrument in period.entries:
         yield from chaining.entry(*period.entries[instrument])
     elif period.weighted:
-        yield from chaining.count(period.weighted, period.traces[period.weighted], instrument)
+        yield from weighting.count(period.weighted, period.traces[period.weighted], instrument)

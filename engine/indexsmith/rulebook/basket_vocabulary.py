@@ -214,10 +214,21 @@ VARIANCE = table(
         "variance",
         (Parameter("weights", "number"),),
         "number",
-        "A portfolio's variance over the optimiser's window: the sample covariances of the daily returns, "
-        "times their number.",
+        "A portfolio's variance, from the optimiser's `covariance`, or else from the sample covariances of "
+        "the daily returns in its window times their number. `variance(x - b)` is the squared tracking error "
+        "against the weights `b`.",
         "variance(x)",
         shape="aggregate",
+    )
+)
+PAIRS = table(
+    Function(
+        "other",
+        (Parameter("x", "any", deferred=True),),
+        "as last",
+        "The value of `x` for the second member of a pair.",
+        "beta * other(beta)",
+        shape="each",
     )
 )
 
@@ -231,6 +242,7 @@ class BasketVocabulary:
     selection: Context
     tier: Context
     objective: Context
+    covariance: Context
     fallback: Context
     count: Context
     split: Context
@@ -309,6 +321,7 @@ def _words(
         objective=review(
             "the optimiser", {"x": _each("The member's weight, to be found.")}, looking | VARIANCE
         ),
+        covariance=review("a covariance", {}, looking | PAIRS),
         fallback=review(
             "the optimiser's fallback", {"optimum": Symbol("number", "The objective's best value.")}
         ),

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
+from functools import lru_cache
 
 from indexsmith.language import Context
 from indexsmith.language.syntax import Binary, Call, Name, Node, bare, children
+from indexsmith.rulebook.basket.optimisation import Optimisation
 from indexsmith.rulebook.basket.rules import BasketRules
-from indexsmith.rulebook.basket.weighting import Optimisation
 
 
+@lru_cache(maxsize=64)
 def counts_give_weights(rules: BasketRules) -> bool:
     """Whether price times count is the capped weight. A rule may give a `count` that ignores its `by`."""
     rule, context = rules.weighting, rules.weighting.count.context
@@ -20,6 +22,13 @@ def counts_give_weights(rules: BasketRules) -> bool:
         return True
     capped = held.pop(Name("cap_factor"), 0) == 1 or not rule.caps
     return capped and not isinstance(rule.by, Optimisation) and held == _factors(rule.by.tree, context)
+
+
+def ignores_free_float(rules: BasketRules) -> bool:
+    """Whether the counts alone give the weights, which the level formula then scales by the free float."""
+    count, free_float = rules.weighting.count, rules.weighting.free_float
+    held = _factors(Binary("*", count.tree, Name("price")), count.context)
+    return held == Counter([Name("weight")]) and "ff" in rules.level.names and free_float.each
 
 
 def _factors(node: Node, context: Context, power: int = 1) -> Counter[Node]:

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from indexsmith.days import NO_DAY
 from indexsmith.language.syntax import Defined, Literal, Name, walk
 from indexsmith.rulebook import BasketRules, Methodology, Rules, Series
-from indexsmith.rulebook.basket.weighting import Optimisation
+from indexsmith.rulebook.basket.optimisation import Optimisation
 from indexsmith.rulebook.counts import counts_give_weights
 from indexsmith.rulebook.reader import section
 from indexsmith.site.chapter import Chapter

@@ -7,7 +7,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.calculation.basket.capping import percent
 from indexsmith.calculation.basket.changes import Swap
 from indexsmith.calculation.basket.composition import Composition
 from indexsmith.calculation.basket.context import Context
@@ -15,8 +14,9 @@ from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Chained, Changed
 from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.weighting import counts, counts_follow, not_negative
-from indexsmith.calculation.records import Noted, Record, Warned
+from indexsmith.calculation.basket.weighting import counts, not_negative
+from indexsmith.calculation.basket.weighting_notes import weighting_notes
+from indexsmith.calculation.records import Record, Warned
 from indexsmith.days import iso
 from indexsmith.errors import DataError, Fault
 from indexsmith.exact import Num, positions, shortened
@@ -47,10 +47,7 @@ class Chainer:
             position.cutoff, position.reviewed = composition.review.cutoff, position.day
             position.last_review = composition.review.last
         yield from self._notes(composition)
-        if not counts_follow(self.context, weights, q, position.day):
-            cause = f"the counts of {iso(position.day)} do not give the weights that `weighting` asks for."
-            remedy = "Give `count: round(weight / price * 1e9, 2)` and `free_float: null`, or the like."
-            yield Warned(position.day, Fault(cause, remedy, self.rules.weighting.count.location), "counts")
+        yield from weighting_notes(self.context, weights, q, position.day)
         yield self.chain(reason, composition=composition)
 
     def unscheduled(self, swaps: Sequence[Swap]) -> Iterator[Record]:
@@ -155,7 +152,7 @@ class Chainer:
         return Changed(self.position.day, event, self._name(notice.instrument), detail, swap)
 
     def _notes(self, composition: Composition) -> Iterator[Record]:
-        day, review, weights = self.position.day, composition.review, composition.weights
+        day, review = self.position.day, composition.review
         if review and self.rules.selection.warns_if_short and review.filled < (review.seats or 0):
             cause = f"only {review.filled} of {review.seats} seats are filled on {iso(day)}."
             yield Warned(day, Fault(cause, "selection.csv gives each candidate's reason."), "seats")
@@ -165,11 +162,3 @@ class Chainer:
                 yield Warned(day, Fault(cause), reason)
         yield from (Warned(day, fault, topic) for fault, topic in composition.warnings.items())
         yield from map(self._note, composition.swaps)
-        if weights.optimum and weights.optimum.fell_back:
-            yield Noted(
-                day, "fallback", "", f"the best value of the objective is {weights.optimum.value:.6f}"
-            )
-        for each in weights.rounds:
-            limit = f"over the cap of {percent(each.limit)} for each {each.cap.each.text}"
-            for name, weight in sorted(zip(each.names, each.weights.value.tolist(), strict=True)):
-                yield Noted(day, "capped", name, f"{weight:.4%} in round {each.number}, {limit}")

@@ -11,7 +11,7 @@ from indexsmith.calculation.records import Warned
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError, Fault, Location
 from indexsmith.market.closes import Closes
-from indexsmith.rulebook.basket.weighting import Optimisation
+from indexsmith.rulebook.basket.optimisation import Optimisation
 
 
 def first_day(job: Job, closes: Closes) -> Day:

@@ -8,15 +8,19 @@ import numpy as np
 
 from indexsmith.calculation.basket.capping import Round, cap_factors
 from indexsmith.calculation.basket.context import Context
-from indexsmith.calculation.basket.optimiser import Optimum, optimise
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError
-from indexsmith.exact import Ints, Num
+from indexsmith.exact import Ints, Num, written
 from indexsmith.language import Expression, Value
-from indexsmith.rulebook.basket.weighting import Optimisation
+from indexsmith.rulebook.basket.optimisation import Optimisation
 
-_ASTRAY = 0.02  # of the index: far more than the rounding of counts explains
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    weights: Num
+    value: float
+    fell_back: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +51,7 @@ def weigh(context: Context, ids: Ints, fixing: Day, chaining: Day) -> Weights:
             context, ids, fixing, days=np.where(late, chaining, fixing)
         )  # listed since the fixing
     if isinstance(rule.by, Optimisation):
-        optimum = optimise(rule.by, scope)
+        optimum = _optimum(rule.by, scope)
         source, basis = rule.by.objective, optimum.weights
     else:
         source, basis = rule.by, rule.by.numbers(scope)
@@ -61,6 +65,16 @@ def weigh(context: Context, ids: Ints, fixing: Day, chaining: Day) -> Weights:
     return Weights(scope, basis, factors, capped / capped.total(), free_float, rounds, optimum)
 
 
+def _optimum(rule: Optimisation, scope: Members) -> Optimum:
+    from indexsmith.calculation.basket.optimiser.problem import optimal_weights
+
+    weights, value = optimal_weights(rule, scope)
+    outcome = scope.plus(optimum=written(value))
+    if rule.fallback_when and rule.fallback_by and rule.fallback_when.one(outcome):
+        return Optimum(rule.fallback_by.numbers(outcome), value, True)
+    return Optimum(Num(weights.round(rule.places) + 0.0), value, False)
+
+
 def counts(context: Context, weights: Weights, chaining: Day, levels: dict[str, Value]) -> Num:
     """Each member's `q` for the chaining. `context` has the variant's currency."""
     rule, scope = context.rules.weighting, weights.scope
@@ -70,12 +84,3 @@ def counts(context: Context, weights: Weights, chaining: Day, levels: dict[str, 
     if (ratios := context.market.actions.share_ratios(scope.ids, scope.days, chaining)) is not None:
         q = Num.where(ratios.value == 1, q, rule.after_split.numbers(scope.plus(q=q, ratio=ratios)))
     return not_negative(rule.count, q, scope, "count").settled()
-
-
-def counts_follow(context: Context, weights: Weights, q: Num, chaining: Day) -> bool:
-    """Whether the counts give about the weights. They do not if `by` is changed and `count` ignores it."""
-    scope = weights.scope
-    values = q.value * weights.free_float.value * scope.get("price").value
-    if (ratios := context.market.actions.share_ratios(scope.ids, scope.days, chaining)) is not None:
-        values = values / ratios.value
-    return not np.abs(values - weights.weights.value * values.sum()).sum() > _ASTRAY * values.sum()

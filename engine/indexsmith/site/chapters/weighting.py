@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from indexsmith.language.syntax import Defined, Name
 from indexsmith.rulebook import BasketRules
-from indexsmith.rulebook.basket.weighting import Optimisation
+from indexsmith.rulebook.basket.optimisation import Optimisation
 from indexsmith.rulebook.counts import counts_give_weights
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.chapters.dates import on_event
@@ -70,14 +70,13 @@ def _optimised(chapter: Chapter, problem: Optimisation) -> None:
         chapter.say("They must meet these constraints:")
         constraints = (chapter.phraser(each).formula(each.tree, large=True) for each in problem.constraints)
         chapter.show(tag("div", joined(constraints), class_="formula"))
-    chapter.say(
-        fill(
-            "The variance comes from the sample covariances of {} on each day of the last {}.",
-            chapter.noun(problem.returns).replace("its ", "the ", 1),
-            problem.window,
-        ),
-        f"The weights are rounded to {places(problem.places)}.",
-    )
+    if problem.covariance:
+        chapter.say("The variance comes from this covariance of each member with each other one:")
+        chapter.show(chapter.equation("covariance", problem.covariance))
+    elif problem.returns:
+        words = "The variance comes from the sample covariances of {} on each day of the last {}."
+        chapter.say(fill(words, chapter.noun(problem.returns).replace("its ", "the ", 1), problem.window))
+    chapter.say(f"The weights are rounded to {places(problem.places)}.")
     if problem.fallback_when and problem.fallback_by:
         words = "If {}, the members are weighted in proportion to this basis instead:"
         keys = ("weighting", "optimise", "fallback")

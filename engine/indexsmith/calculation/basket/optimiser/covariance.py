@@ -1,0 +1,73 @@
+"""The covariances behind `variance`, as a factor `F` with `variance(x) = |F @ x|^2`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from indexsmith.calculation.basket.scopes import Members
+from indexsmith.days import iso
+from indexsmith.errors import DataError
+from indexsmith.exact import Floats, Labels, Num
+from indexsmith.language import Expression, Thunk, Value
+from indexsmith.rulebook.basket.optimisation import Optimisation
+
+_ROUNDED_INPUT = 1e-8  # a negative eigenvalue below this fraction of the largest is more than rounding
+
+
+class Pairs(Members):
+    """Every pair of members. A name has the first member's value, and `other` gives that of the second."""
+
+    def other(self, value: Thunk) -> Value:
+        found = value.whole(self)
+        if isinstance(found, Num):
+            return found.rearranged(lambda array: np.atleast_2d(array).T)
+        if isinstance(found, Labels):
+            return Labels(np.atleast_2d(found.codes).T, found.names)
+        return np.atleast_2d(found).T if isinstance(found, np.ndarray) else found
+
+    def subject(self, index: tuple[int, ...] | None) -> str:
+        if index is None or len(index) < 2:
+            return super().subject(index)
+        names = self.context.market.instruments.labels(self.ids[list(index)]).tolist()
+        return f"for {names[1]} and {names[0]} on {iso(self.day)}"
+
+
+def covariance_factor(rule: Optimisation, scope: Members) -> Floats:
+    if rule.covariance:
+        return _from_formula(rule.covariance, Pairs(scope.context, scope.ids, scope.day))
+    assert rule.window and rule.returns
+    calendar = scope.schedule.calendar
+    days = calendar.between(calendar.add(scope.day, -rule.window) + 1, scope.day)
+    if len(days) < 2:
+        raise DataError(
+            "the optimiser's window has fewer than two days.", "Lengthen it.", rule.objective.location
+        )
+    returns = np.broadcast_to(Num.of(rule.returns.evaluate(scope.daily(days))).value, (len(days), scope.size))
+    if (bad := ~np.isfinite(returns)).any():
+        day, member = np.argwhere(bad)[0].tolist()
+        cause = f"the return is not a finite number {scope.daily(days).subject((day, member))}."
+        raise DataError(cause, "Check the closes of that day and the day before.", rule.returns.location)
+    factor = (returns - returns.mean(axis=0)) * (len(days) / (len(days) - 1)) ** 0.5
+    return np.asarray(np.linalg.qr(factor, mode="r") if len(days) > scope.size else factor)
+
+
+def _from_formula(formula: Expression, pairs: Pairs) -> Floats:
+    matrix = np.broadcast_to(Num.of(formula.evaluate(pairs)).value, (pairs.size, pairs.size))
+    if (uneven := np.abs(matrix - matrix.T) > 1e-12 * np.abs(matrix).max()).any():
+        row, column = np.argwhere(uneven)[0].tolist()
+        raise DataError(
+            f"the covariance {pairs.subject((row, column))} is {matrix[row, column]:g}, "
+            f"but {matrix[column, row]:g} the other way round.",
+            "A covariance must be the same in both orders. Check the formula and its data.",
+            formula.location,
+        )
+    values, vectors = np.linalg.eigh(matrix)
+    if values[0] < -_ROUNDED_INPUT * abs(values[-1]):
+        raise DataError(
+            f"the covariances of {pairs.size} members on {iso(pairs.day)} give some portfolio a negative "
+            f"variance (the least eigenvalue is {values[0]:g}), so the problem is not convex.",
+            "Check the formula and its data. Covariances that were rounded may need more places.",
+            formula.location,
+        )
+    kept = values > 1e-13 * values[-1]
+    return np.asarray((vectors[:, kept] * values[kept] ** 0.5).T)

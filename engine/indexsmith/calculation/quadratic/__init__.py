@@ -1,0 +1,1 @@
+"""Convex quadratic programmes in floating point. This package knows nothing of indices."""

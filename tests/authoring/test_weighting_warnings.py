@@ -1,0 +1,37 @@
+"""Keys under `weighting` that do not decide what the index holds are reported."""
+
+import pytest
+
+from support.running import indexsmith
+from support.small import Run
+
+CLOSES = {"A": [100, 110], "B": [50, 50]}
+REFERENCE = "date,id,shares,free_float\n2024-01-02,A,1000000,0.999\n2024-01-02,B,2000000,1"
+
+
+@pytest.mark.parametrize("weighting", ["by: market_value", "count: weight * 1e9 / price"])
+def test_counts_that_miss_the_weights_by_a_little(tmp_path, weighting):
+    run = Run(tmp_path, CLOSES, f"weighting: {{{weighting}}}", reference=REFERENCE)
+    assert any("do not give the weights" in warning for warning in run.warnings)
+    assert "do not give these weights" in indexsmith("check", run.rule).output
+
+
+def test_counts_that_only_round_the_weights(tmp_path):
+    assert not Run(
+        tmp_path, CLOSES, "weighting: {caps: [{each: id, limit: 50%}]}", reference=REFERENCE
+    ).warnings
+
+
+@pytest.mark.parametrize(
+    ("rule", "key"),
+    [
+        ("weighting: {after_split: q * ratio}", "after_split"),
+        ("weighting: {free_float: 0.5}\nlevel: {formula: K * sum(p * q * c)}", "free_float"),
+        (
+            "weighting: {by: null, optimise: {returns: price, maximise: sum(x), subject_to: [x <= 0.5]}}",
+            "returns",
+        ),
+    ],
+)
+def test_a_key_without_effect(tmp_path, rule, key):
+    assert f"so `{key}`" in indexsmith("check", Run(tmp_path, CLOSES, rule).rule).output
