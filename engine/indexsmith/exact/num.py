@@ -20,7 +20,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexsmith.exact.arrays import Flags, Floats, Ints
+from indexsmith.exact.ratios import Ratios
 from indexsmith.exact.scalars import round_half_up, shortened, written
+from indexsmith.exact.sums import Factor, sums_of_products
 
 Index: TypeAlias = tuple[int, ...]
 Number: TypeAlias = "Num | Fraction | int"
@@ -31,6 +33,7 @@ _STEP = 2.0**-52  # twice the most that one operation can lose
 _WHOLE = 2.0**53  # whole numbers are exact below this
 _DIGITS = 1e15  # a decimal with fewer digits survives the trip through a float
 _MANY = 200
+_FEW = 24  # elements, up to which one fraction after another is the quickest way
 _CANCELLED = 1e-9  # a sum with a larger relative error is redone at once
 
 
@@ -53,9 +56,10 @@ class Num:
     Given only `value`, each element is the decimal that its float was read from, unless `held` has a
     fraction in its place. The result of an operation has a `rule` instead. That is evaluated late,
     so no array that was given to a `Num`, a mask included, may be changed afterwards.
+    Most results also have `bulk`, which gives all the exact elements at once.
     """
 
-    __slots__ = ("_error", "_held", "_memo", "_rule", "value")
+    __slots__ = ("_bulk", "_error", "_factors", "_held", "_memo", "_ratios", "_rule", "value")
     __array_ufunc__ = None
 
     def __init__(
@@ -64,12 +68,17 @@ class Num:
         error: _Error | None = None,
         rule: Callable[[Index], Fraction] | None = None,
         held: _Held | None = None,
+        bulk: Callable[[], Ratios] | None = None,
     ) -> None:
         self.value = value
         self._error = error
         self._rule = rule
         self._held = held
+        self._bulk = bulk
         self._memo: dict[Index, Fraction] = {}
+        self._ratios: Ratios | None = None
+        self._factors: tuple[tuple[Num, bool], ...] = ()
+        """If it is a product: each factor, and whether that divides."""
 
     @staticmethod
     def of(number: Number) -> Num:
@@ -136,6 +145,17 @@ class Num:
         """Every element of a row."""
         return [None if gap else self.exact(row) for row, gap in enumerate(self.missing.tolist())]
 
+    def ratios(self) -> Ratios:
+        """Every exact element at once. Unlike `fractions`, it is for formulas of a few steps only."""
+        if self._ratios is None:
+            others = self._fractional() if self._rule is None else ~self.missing
+            self._ratios = self._bulk() if self._bulk else Ratios.of(self.value, others, self.exact)
+        return self._ratios
+
+    def _fractional(self) -> Flags | None:
+        """Where a fraction is held in place of the float."""
+        return None if self._held is None else np.not_equal(self._held, None)  # type: ignore[call-overload]
+
     def settled(self) -> Num:
         """The same row, cut loose from the calculation that gave it, so that it can be kept."""
         if self._rule is None:
@@ -158,7 +178,9 @@ class Num:
 
         if not isinstance(error, float):
             error = _most(error) if value.ndim > 1 or self.value.ndim > 1 else move(error)
-        return Num(value, error, rule)
+        if self.value.size > _FEW * value.size:
+            return Num(value, error, rule)
+        return Num(value, error, rule, bulk=lambda: self.ratios().rearranged(move))
 
     def take(self, rows: Ints | Flags | slice | int) -> Num:
         """Some members of a row, or some days of a table."""
@@ -174,13 +196,18 @@ class Num:
         value = np.where(mask, a.value, b.value)
         if a.plain and b.plain:
             return Num(value)
-        if a._rule is None and b._rule is None and value.ndim == 1:
+        if a._rule is None and b._rule is None:
             held = np.where(mask, np.asarray(a._held), np.asarray(b._held))
             return Num(value, held=np.broadcast_to(held, value.shape))
         error: _Error = max(_most(a.error), _most(b.error))
         if value.ndim == 1:
             error = np.broadcast_to(np.where(mask, a.error, b.error), value.shape)
-        return Num(value, error, lambda i: (a if mask[_fit(i, mask.shape)] else b).exact(*i))
+        return Num(
+            value,
+            error,
+            lambda i: (a if mask[_fit(i, mask.shape)] else b).exact(*i),
+            bulk=lambda: Ratios.where(mask, a.ratios(), b.ratios()),
+        )
 
     def put(self, rows: Ints, numbers: Number) -> Num:
         """A copy of a row with other numbers at the distinct positions `rows`."""
@@ -215,7 +242,17 @@ class Num:
     # Arithmetic
 
     def _combined(self, other: Num, apply: Callable[[Any, Any], Any], value: Floats, error: _Error) -> Num:
-        return Num(value, error, lambda i: apply(self.exact(*i), other.exact(*i)))
+        result = Num(
+            value,
+            error,
+            lambda i: apply(self.exact(*i), other.exact(*i)),
+            bulk=lambda: apply(self.ratios(), other.ratios()),
+        )
+        left, right = self._factors or ((self, False),), other._factors or ((other, False),)
+        if len(left) + len(right) <= _FEW:
+            divides = apply is operator.truediv
+            result._factors = (*left, *((factor, own != divides) for factor, own in right))
+        return result
 
     def __mul__(self, number: Number) -> Num:
         other = Num.of(number)
@@ -235,7 +272,9 @@ class Num:
     def _shifted(self, other: Num, apply: Callable[[Any, Any], Any]) -> Num:
         value = apply(self.value, other.value)
         slack = np.abs(self.value) * self.error + np.abs(other.value) * other.error
-        return _mended(value, slack, lambda i: apply(self.exact(*i), other.exact(*i)))
+        result = _mended(value, slack, lambda i: apply(self.exact(*i), other.exact(*i)))
+        result._bulk = lambda: apply(self.ratios(), other.ratios())
+        return result
 
     def __add__(self, number: Number) -> Num:
         return self._shifted(Num.of(number), operator.add)
@@ -265,12 +304,7 @@ class Num:
         if self.value.ndim == 1 and count > _MANY and np.isfinite(value[0]):
             value[0], roundings = math.fsum(self.value.tolist()), 2  # a tighter bound saves exact sums
         size = value if self.value.min(initial=0) >= 0 else np.abs(self.value).sum(axis=-1, keepdims=True)
-
-        def rule(index: Index) -> Fraction:
-            members = np.flatnonzero(self.value[index[:-1]]).tolist()
-            return sum((self.exact(*index[:-1], member) for member in members), Fraction(0))
-
-        return _mended(value, _summed(size, _most(self.error), roundings), rule)
+        return _mended(value, _summed(size, _most(self.error), roundings), _Totals(self))
 
     def totals(self, groups: Ints, count: int) -> Num:
         """The sum of a row within each of `count` groups, which are numbered from 0."""
@@ -280,9 +314,10 @@ class Num:
         def rule(index: Index) -> Fraction:
             return sum(map(self.exact, np.flatnonzero(groups == index[0]).tolist()), Fraction(0))
 
-        return _mended(
-            value, _summed(size, _most(self.error), int(np.bincount(groups, minlength=1).max())), rule
-        )
+        largest = int(np.bincount(groups, minlength=1).max())
+        result = _mended(value, _summed(size, _most(self.error), largest), rule)
+        result._bulk = lambda: self.ratios().totals(groups, count)
+        return result
 
     def cumulated(self) -> Num:
         """For each element of a row, its sum with all those before it."""
@@ -353,6 +388,39 @@ class Num:
         places = np.zeros(len(order), np.int64)
         places[order[1:]] = np.cumsum(rises)
         return places
+
+
+class _Totals:
+    """The exact sums over the members. Once a second day's is asked for, all are worked out together."""
+
+    def __init__(self, terms: Num) -> None:
+        self._terms, self._asked = terms, 0
+        self._every: tuple[list[Fraction], Flags] | None = None
+
+    def __call__(self, index: Index) -> Fraction:
+        terms, day = self._terms, index[:-1]
+        factors = terms._factors or ((terms, False),)
+        total, rest = Fraction(0), terms.value[day] != 0
+        if len(rest) > _FEW and all(factor._rule is None for factor, _ in factors):
+            row, self._asked = day[0] if day else 0, self._asked + 1
+            if self._asked > 1:
+                self._every = self._every or self._sums(factors, slice(None))
+            sums, left_out = self._every or self._sums(factors, slice(row, row + 1))
+            total, rest = sums[row if self._every else 0], rest & left_out[row if self._every else 0]
+        for member in np.flatnonzero(rest).tolist():
+            total += terms.exact(*day, member)
+        return total
+
+    def _sums(self, factors: Sequence[tuple[Num, bool]], days: slice) -> tuple[list[Fraction], Flags]:
+        def on_days(array: NDArray[Any]) -> NDArray[Any]:
+            table = np.atleast_2d(array)
+            return table if len(table) == 1 else table[days]
+
+        parts = [(factor.rearranged(on_days), divides) for factor, divides in factors]
+        rows, members = on_days(self._terms.value).shape
+        return sums_of_products(
+            [Factor(part.value, part._fractional(), divides) for part, divides in parts], (rows, members)
+        )
 
 
 def _stepped(error: _Error, value: Floats) -> _Error:

@@ -1,0 +1,40 @@
+"""Exact results for whole arrays, against the same arithmetic in fractions."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from indexsmith.exact import Num
+
+
+def decimals(random, shape, digits, places):
+    """Numbers as the data writes them, and the same as fractions."""
+    units = random.integers(1, 10**digits, shape)
+    return Num(units / 10**places), units.astype(object) * Fraction(1, 10**places)
+
+
+@pytest.mark.parametrize("digits", [4, 10, 14])  # the last is too long for 64 bits and a float together
+@pytest.mark.parametrize("seed", range(4))
+def test_sums_of_products_over_exchange_rates(seed, digits):
+    random, shape = np.random.default_rng(seed), (5, 60)
+    p, exact_p = decimals(random, shape, 4 + digits // 2, seed * 2)
+    q, exact_q = decimals(random, 60, digits, 0)
+    c, exact_c = decimals(random, 60, digits, 6)
+    rates, exact_rates = decimals(random, (5, 3), 6, 4)
+    currency, sign = random.integers(0, 3, 60), random.choice([1, 1, 1, 0, -1], 60)
+    thirds = random.random(shape) < 0.05
+    p, exact_p = Num.where(thirds, Fraction(100, 3), p), np.where(thirds, Fraction(100, 3), exact_p)
+    total = (p / rates.rearranged(lambda a: a[:, currency]) * q * c * Num(sign.astype(float))).total()
+    wanted = (exact_p / exact_rates[:, currency] * exact_q * exact_c * sign.astype(object)).sum(axis=1)
+    assert [total.exact(day, 0) for day in (3, 0, 1, 2, 4)] == wanted[[3, 0, 1, 2, 4]].tolist()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_formula_on_a_whole_row(seed):
+    random = np.random.default_rng(seed)
+    (p, exact_p), (paid, exact_paid) = decimals(random, 40, 5, 2), decimals(random, 40, 4, 8)
+    groups, mask = random.integers(0, 25, 40), random.random(40) < 0.5
+    found = Num.where(mask, p / (p - paid) + Fraction(1, 7), p * paid).totals(groups, 25).ratios()
+    wanted = np.where(mask, exact_p / (exact_p - exact_paid) + Fraction(1, 7), exact_p * exact_paid)
+    assert list(map(Fraction, found.top, found.bottom)) == [sum(wanted[groups == n]) for n in range(25)]
