@@ -23,7 +23,7 @@ BASE = 1000.0
 CAP = 0.1
 
 
-def _values(array: Any, kind: type[np.generic]) -> NDArray[Any]:
+def buffer_of(array: Any, kind: type[np.generic]) -> NDArray[Any]:
     """An Arrow array's buffer. `to_numpy` would import pandas, which takes longer than all the rest."""
     return np.frombuffer(array.buffers()[1], kind, len(array), array.offset * np.dtype(kind).itemsize)
 
@@ -42,14 +42,14 @@ def read(folder: str) -> tuple[Days, Floats, Floats]:
     matrix, count = np.empty((last + 1 - first, len(shares))), 0  # the rows of closed days are never touched
     for group in groups:
         days, ids, closes = (column.chunk(0) for column in file.read_row_group(group).columns)
-        days = _values(days, np.int32)
+        days = buffer_of(days, np.int32)
         runs = np.flatnonzero(np.append(True, days[1:] != days[:-1]))
         new = days[runs][row_of[days[runs]] < 0]
         row_of[new], count = np.arange(count, count + len(new)), count + len(new)
         columns = np.array([column_of[name] for name in ids.dictionary.to_pylist()])
         cells = (row_of[days[runs]] * len(shares)).repeat(np.diff(runs, append=len(days)))
-        cells += columns.take(_values(ids.indices, np.int32))
-        matrix.ravel()[cells] = _values(closes, np.float64)
+        cells += columns.take(buffer_of(ids.indices, np.int32))
+        matrix.ravel()[cells] = buffer_of(closes, np.float64)
     return np.flatnonzero(row_of >= 0).astype("datetime64[D]"), matrix[:count], shares
 
 
@@ -61,13 +61,13 @@ def chaining_rows(days: Days) -> list[int]:
     return [0, *(np.searchsorted(days, fridays, "right") - 1).tolist()]
 
 
-def capped(values: Floats) -> Floats:
+def capped(values: Floats, cap: float = CAP) -> Floats:
     """Weights in proportion to `values`, but none above the cap."""
     weights: Floats = values / values.sum()
     held = np.zeros(len(values), bool)
-    while (over := weights > CAP).any():
+    while (over := weights > cap).any():
         held |= over
-        weights = np.where(held, CAP, values * ((1 - CAP * held.sum()) / values[~held].sum()))
+        weights = np.where(held, cap, values * ((1 - cap * held.sum()) / values[~held].sum()))
     return weights
 
 

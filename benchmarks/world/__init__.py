@@ -1,0 +1,1 @@
+"""The world index: a synthetic market as a provider has it, its rule, and the floor for its level."""
