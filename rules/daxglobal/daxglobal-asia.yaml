@@ -20,11 +20,12 @@ selection:
   take: 40
   limits:
     - per: country
-      take: seats(40, gdp, country, 1)
+      take: seats(40, gdp, country, 1, count(per country))
       section: "1.5"
       interpretation: >-
         The guide has each country represented according to its economy. The seats go by GDP and largest
-        remainder, with at least one each.
+        remainder, with at least one each. The index has 40 members, so a country with too few companies that
+        qualify gets a seat for each, and the other countries share the rest in the same way.
 
 weighting:
   by: gdp / count(per country)

@@ -43,6 +43,13 @@ parameters:
 definitions:
   cash: {section: "3.4", formula: amount * (1 - withholding_tax), about: A distribution net of withholding tax.}
   daily_turnover: {formula: "mean_over(turnover, 3 months)", about: The average daily turnover.}
+  company_value:
+    section: "4.2"
+    formula: market_value + other_classes
+    about: The market value of the company, with all its listed classes of shares.
+  other_classes:
+    formula: among_candidates(sum(market_value otherwise 0 per company)) - market_value
+    about: The market value of the company's other classes, as far as the data gives it.
   closing_level:
     formula: if reweight_exactly then exact_level else level
     about: The level that is shared out among the members.
@@ -91,8 +98,12 @@ selection:
     tradable: {section: "4.1", require: freely_tradable, reason: trading in it is restricted}
     traded: {section: "4.1", require: known(daily_turnover), reason: its turnover is unknown}
     liquid: {section: "4.1", require: daily_turnover >= 1e6, reason: its daily turnover is below EUR 1 million}
-    size: {section: "4.1", require: market_value >= 1e9, reason: its market value is below EUR 1 billion}
-  rank: [market_value desc]
+    size: {section: "4.1", require: company_value >= 1e9, reason: its market value is below EUR 1 billion}
+    one_class:
+      require: rank(market_value desc per company) = 1
+      reason: a larger class of shares stands for its company
+      interpretation: The guide takes ten companies, so each has one seat. Its largest class that qualifies holds it.
+  rank: [company_value desc]
   take: 10
   interpretation: >-
     The candidates are the companies that the data marks as luxury fashion. If fewer than ten qualify, those

@@ -42,9 +42,9 @@ def short_data(function: str, day: Day, first: Day, finding: str, location: Loca
     return Fault(cause, remedy, location)
 
 
-def check_coverage(value: Thunk, days: Ints, known: int) -> None:
+def check_coverage(value: Thunk, days: Ints | list[Day], known: int, *, strictly: bool = False) -> None:
     """Warn unless the number of days on which anything has a value, `known`, is about that of the window."""
-    if known < _COVERED * len(days):
+    if known < (1 if strictly else _COVERED) * len(days):
         scope, finding = value.frame.scope, f"the data gives a value on only {known} of its {len(days)} days"
         scope.warn(
             short_data(value.call.name, scope.day, int(days[0]), finding, value.frame.location), "window"

@@ -22,6 +22,11 @@ IDENTITY = {"id": _each("The instrument's id.", "text"), "currency": _each("The 
 MARKET = {
     "price": _each("The last close, adjusted for any action since, in the index's currency."),
     "local_price": _each("The same in the listing currency."),
+    "adjusted_price": _each(
+        "`price`, which on an earlier day is adjusted for the splits, rights issues, spin-offs and special "
+        "dividends since, so that it compares with the price of the day that the formula looks back from."
+    ),
+    "total_return_price": _each("The same, adjusted for ordinary dividends too, as if they were reinvested."),
     "price_age": _each("The number of days since the last close."),
     "volume": _each("The shares traded on the day."),
     "turnover": _each("The value traded on the day, in the index's currency."),

@@ -99,8 +99,14 @@ class Asia(Global):
         return self.by_size([id_ for id_ in ids if self.market.turnover(id_, when, 3) >= MILLION], when)
 
     def choose(self, when):
-        seats = largest_remainder(40, {name: self.market.value(name, "gdp", when) for name in ASIAN_TAX})
-        return best(self.ranking(when), self.attribute("country", when), seats.get)
+        ranking, country = self.ranking(when), self.attribute("country", when)
+        companies, full = totals(dict.fromkeys(ranking, 1), country), {}
+        while True:
+            economies = {name: self.market.value(name, "gdp", when) for name in companies if name not in full}
+            seats = largest_remainder(40 - sum(full.values()), economies)
+            if not (short := {name: companies[name] for name in seats if seats[name] > companies[name]}):
+                return best(ranking, country, (seats | full).get)
+            full |= short
 
     def weights(self, ids, when):
         country = self.attribute("country", when)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from indexsmith.actions import ENDING_ACTIONS
 from indexsmith.calculation.basket import endings
+from indexsmith.calculation.basket.adjusted_prices import adjusted
 from indexsmith.calculation.basket.context import Context
 from indexsmith.days import NO_DAY, Day
 from indexsmith.exact import Ints, Num, positions
@@ -60,6 +62,12 @@ def _log_return(scope: InstrumentScope) -> Num:
     return Num(np.where(scope.schedule.calendar.are_open(days), returns, np.nan))
 
 
+def _adjusted_price(scope: InstrumentScope, *, dividends: bool) -> Num:
+    context, local = scope.context, scope.get("local_price")
+    prices = context.quoted(local, scope.ids, scope.days)
+    return adjusted(context.market, prices, scope.ids, scope.days, scope.adjusted_to, dividends=dividends)
+
+
 def _previous_basis(scope: InstrumentScope) -> Num:
     basis, (found, member) = scope.context.basis, positions(scope.context.members, scope.ids)
     if basis is None or not member.any():
@@ -73,6 +81,8 @@ FACTS: dict[str, Callable[[InstrumentScope], Any]] = {
     "currency": lambda scope: scope.context.market.instruments.currencies.take(scope.ids),
     "local_price": lambda scope: scope.context.market.prices.at(scope.ids, scope.days),
     "price": lambda scope: scope.context.quoted(scope.get("local_price"), scope.ids, scope.days),
+    "adjusted_price": partial(_adjusted_price, dividends=False),
+    "total_return_price": partial(_adjusted_price, dividends=True),
     "price_age": _price_age,
     "volume": lambda scope: scope.context.market.prices.on(scope.ids, scope.days, "volume"),
     "turnover": _turnover,

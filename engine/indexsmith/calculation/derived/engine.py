@@ -113,6 +113,7 @@ class Recurrence:
             closes.append(_Close(self.day, context.rules.places, self.level, False))
             yield Evaluated(moment := DerivedScope(context, self.day, self.variables, {"level": self.level}))
             yield from self._close(moment, context.rules.at_start)
+            yield from _reported(context, self.day)
         recorded, amended = resets(self.market, *self.job.key), NO_DAY
         for day in self.calendar.between(self.day + 1, until).tolist():
             if day >= amended:
@@ -125,6 +126,8 @@ class Recurrence:
             closes.append(_Close(day, context.rules.places, moment.get("level"), indicative))
             yield Evaluated(moment)
             yield from self._close(moment, context.rules.after_close)
+            if context.warnings:
+                yield from _reported(context, day)
         yield from _published(closes)
 
     def declare(self, context: Context) -> None:
@@ -221,6 +224,11 @@ class Recurrence:
             )
         self.variables = {**self.variables, **updates}
         yield Fired(trigger, moment, updates)
+
+
+def _reported(context: Context, day: Day) -> Iterator[Warned]:
+    yield from (Warned(day, fault, topic) for fault, topic in context.warnings.items())
+    context.warnings.clear()
 
 
 def _published(closes: list[_Close]) -> Iterator[Published]:

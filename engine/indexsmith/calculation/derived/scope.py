@@ -6,15 +6,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import fsum, sqrt
+from statistics import median
 from typing import TypeAlias
 
 from indexsmith.calculation.derived.inputs import Inputs
 from indexsmith.calculation.derived.options import OptionPrices
 from indexsmith.calendar import Duration, Schedule
 from indexsmith.days import Day, iso
-from indexsmith.errors import DataError
+from indexsmith.errors import DataError, Fault
 from indexsmith.exact import round_half_up, shortened, written
 from indexsmith.language import Scope, Thunk, Value
+from indexsmith.language.windows import check_coverage, window_days
 from indexsmith.market.contracts import Contract, contract_of
 from indexsmith.rulebook import DerivedRules
 from indexsmith.rulebook.derived import Averaging, Input
@@ -35,6 +37,8 @@ class Context:
     base_date: Day
     daily: dict[object, dict[Day, Observation | None]] = field(default_factory=dict)
     """What the formulas inside trailing windows gave on earlier days."""
+    warnings: dict[Fault, str] = field(default_factory=dict)
+    """What formulas have reported since the last close, each with its topic."""
 
 
 class DerivedScope(Scope):
@@ -76,31 +80,51 @@ class DerivedScope(Scope):
             return "Give its inputs earlier values, or start later with --start and --level."
         return super().remedy(name, index)
 
-    def _known(self, value: Thunk, window: Duration) -> list[Observation]:
+    def warn(self, fault: Fault, topic: str) -> None:
+        self.context.warnings[fault] = topic
+
+    def _known(self, value: Thunk, window: Duration, step: Duration | None) -> list[Observation]:
         """`value` on the days of a trailing window on which it is known."""
-        calendar, daily = self.schedule.calendar, self.context.daily.setdefault(value.run, {})
-        days = calendar.between(calendar.add(self.day, -window) + 1, self.day).tolist()
+        daily, days = (
+            self.context.daily.setdefault(value.run, {}),
+            window_days(value.frame, window, step).tolist(),
+        )
         ticking = self._values["intraday"]  # the day's own value is not final, and is not kept
         for day in days[:-1] if ticking else days:
             if day not in daily:
                 daily[day] = _observed(value, self.at(day))
-        found = [*map(daily.get, days[:-1]), _observed(value, self)] if ticking else map(daily.get, days)
-        return list(filter(None, found))
+        found = [*map(daily.get, days[:-1]), _observed(value, self)] if ticking else [*map(daily.get, days)]
+        known = list(filter(None, found))
+        if len(known) < len(days) and value.call.name != "count_over":  # which is how a rule tests for gaps
+            before = self.at(self.schedule.calendar.shift(days[0], -1))
+            begins_late = found[0] is None and _observed(value, before) is None
+            check_coverage(value, days, len(known), strictly=begins_late)
+        return known
 
     # The functions that rulebook.derived_vocabulary declares
 
-    def sum_over(self, value: Thunk, window: Duration) -> Fraction:
-        return sum((exact for exact, _ in self._known(value, window)), Fraction(0))
+    def sum_over(self, value: Thunk, window: Duration, step: Duration | None = None) -> Fraction:
+        return sum((exact for exact, _ in self._known(value, window, step)), Fraction(0))
 
-    def count_over(self, value: Thunk, window: Duration) -> Fraction:
-        return Fraction(len(self._known(value, window)))
+    def count_over(self, value: Thunk, window: Duration, step: Duration | None = None) -> Fraction:
+        return Fraction(len(self._known(value, window, step)))
 
-    def mean_over(self, value: Thunk, window: Duration) -> Fraction | None:
-        count = self.count_over(value, window)
-        return self.sum_over(value, window) / count if count else None
+    def mean_over(self, value: Thunk, window: Duration, step: Duration | None = None) -> Fraction | None:
+        count = self.count_over(value, window, step)
+        return self.sum_over(value, window, step) / count if count else None
 
-    def stdev_over(self, value: Thunk, window: Duration) -> Fraction | None:
-        numbers = [number for _, number in self._known(value, window)]
+    def median_over(self, value: Thunk, window: Duration, step: Duration | None = None) -> Fraction | None:
+        numbers = [exact for exact, _ in self._known(value, window, step)]
+        return median(numbers) if numbers else None
+
+    def highest_over(self, value: Thunk, window: Duration, step: Duration | None = None) -> Fraction | None:
+        return max((exact for exact, _ in self._known(value, window, step)), default=None)
+
+    def lowest_over(self, value: Thunk, window: Duration, step: Duration | None = None) -> Fraction | None:
+        return min((exact for exact, _ in self._known(value, window, step)), default=None)
+
+    def stdev_over(self, value: Thunk, window: Duration, step: Duration | None = None) -> Fraction | None:
+        numbers = [number for _, number in self._known(value, window, step)]
         if len(numbers) < 2:
             return None
         mean = fsum(numbers) / len(numbers)
