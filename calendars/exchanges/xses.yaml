@@ -2,4 +2,5 @@
 id: xses
 name: Singapore Exchange
 exchange: XSES
-valid: {from: 2005-01-01, to: 2026-12-31}
+note: The package exchange_calendars records these holidays year by year, and the calendar ends where it does.
+valid: {from: 2005-01-01, to: 2035-12-31}

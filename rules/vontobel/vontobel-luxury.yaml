@@ -136,6 +136,9 @@ changes:
     section: "4.2"
     after: [insolvency]
     do: zero when unpriced
+    interpretation: >-
+      A trading day without a price is one on which the member's own exchange holds a session. On that
+      exchange's holidays the price of its last session holds.
   committee:
     section: "2.3"
     after: [decision]

@@ -69,3 +69,34 @@ def test_the_schedule_follows_the_amendments():
 @pytest.mark.parametrize("span", [("2024-02-30", "2024-03-01"), ("2024-03-02", "2024-03-01")])
 def test_wrong_dates_are_wrong_usage(span):
     assert indexsmith("calendar", "xetra", "--from", span[0], "--to", span[1]).exit_code == 2
+
+
+def own_days(folder, text, first, last):
+    rule = write_rule(folder, f"id: mine\nvalid: {{from: 2023-01-01, to: 2027-12-31}}\n{text}")
+    return [day.day for day in trading_days(str(rule), first, last)]
+
+
+@pytest.mark.parametrize(
+    "day", ["{day: 29 february}", "{day: 29 february, years: [2024]}", "{day: 2024-02-29}"]
+)
+def test_a_leap_day_closes_only_in_its_year(tmp_path, day):
+    assert own_days(tmp_path, f"closed: [{day}]", "2024-02-28", "2024-03-01") == [28, 1]
+    assert own_days(tmp_path, f"closed: [{day}]", "2023-02-28", "2023-03-01") == [28, 1]
+
+
+def test_a_special_session_on_a_saturday(tmp_path):
+    assert own_days(tmp_path, "open: [{day: 2024-01-20}]", "2024-01-19", "2024-01-22") == [19, 20, 22]
+
+
+def test_a_calendar_extends_a_bundled_one(tmp_path):
+    text = "extends: xetra\nclosed: [{day: 2024-04-30}]"
+    assert own_days(tmp_path, text, "2024-04-29", "2024-05-02") == [29, 2]
+
+
+def test_an_exchange_s_calendar_ends_where_the_package_s_holidays_do(tmp_path):
+    rule = write_rule(tmp_path, "id: mine\nexchange: XSES\nvalid: {from: 2024-01-01, to: 2099-12-31}")
+    assert len(trading_days(str(rule), "2024-01-01", "2024-01-05")) == 4
+    assert (
+        "not on 2099-01-05"
+        in indexsmith("calendar", rule, "--from", "2099-01-05", "--to", "2099-01-06").stderr
+    )

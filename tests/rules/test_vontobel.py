@@ -46,7 +46,9 @@ def fashion(last="2013-12-31", sizes=None):
 def run(made, folder, gaps=(), rule="vontobel-luxury", exactly=False):
     market = made.write(folder, gaps, places=5)
     output = Output(rule, folder, "tr-eur")
-    output.assert_agrees(Vontobel(market, SHORT_DAYS).run(BASE, IDS[:10], made.last, exactly))
+    output.assert_agrees(
+        Vontobel(market, SHORT_DAYS, {"XNYS": [day("2013-07-04")]}).run(BASE, IDS[:10], made.last, exactly)
+    )
     return output
 
 
@@ -131,3 +133,13 @@ def test_a_missing_tax_rate_is_an_error(tmp_path):
     message = refusal("vontobel-luxury", folder, None)
     assert "tax" in message
     assert "CH" in message
+
+
+@pytest.mark.parametrize(("gaps", "worthless"), [(["07-04"], []), (["07-02", "07-03", "07-04"], [2, 3, 4])])
+def test_an_insolvent_member_keeps_its_last_session_s_price_on_a_holiday(tmp_path, gaps, worthless):
+    """V03 is listed in New York, which is closed on 4 July."""
+    made = fashion("2013-07-08")
+    made.action("2013-07-01", "V03", "insolvency", trades_on=True)
+    levels = run(made, tmp_path, gaps=[("V03", f"2013-{gap}") for gap in gaps]).levels
+    floor = levels[day("2013-07-01")] * Fraction(95, 100)
+    assert [n for n in range(2, 6) if levels[day(f"2013-07-0{n}")] < floor] == worthless

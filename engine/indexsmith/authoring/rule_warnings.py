@@ -62,7 +62,7 @@ def _never_due(methodology: Methodology, file: str) -> Iterator[Fault]:
                 ):
                     continue
                 schedule = series.schedule(rules)
-                if not schedule.between(name, schedule.calendar.first, schedule.calendar.last):
+                if not schedule.known_between(name, schedule.calendar.first, schedule.calendar.last):
                     yield Fault(
                         f"`{name}` never takes place: `{event.source}` falls in none of these months.",
                         f"Choose among the months of `{event.source}`, or give `{name}` a `day` of its own.",

@@ -2,7 +2,7 @@
 
 from indexsmith.calendar.definition import CalendarLoader, build_calendar
 from indexsmith.calendar.schedule import Event, Monthly, Schedule, Shifted, parse_event
-from indexsmith.calendar.trading import Calendar, Duration
+from indexsmith.calendar.trading import Calendar, Duration, OutsideCalendar
 
 __all__ = [
     "Calendar",
@@ -10,6 +10,7 @@ __all__ = [
     "Duration",
     "Event",
     "Monthly",
+    "OutsideCalendar",
     "Schedule",
     "Shifted",
     "build_calendar",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,15 @@ import numpy as np
 
 from indexsmith.bundle import CALENDARS, shown
 from indexsmith.calendar.phrases import yearly
-from indexsmith.calendar.trading import Calendar
+from indexsmith.calendar.trading import Calendar, weekdays_between
 from indexsmith.days import Day, iso, to_date, to_day
 from indexsmith.documents import Map, plain, read_document
 from indexsmith.errors import Location, RuleError, suggest
-from indexsmith.exact import Ints
+
+OWN_CALENDAR = (
+    "Give the holidays in a calendar file of your own, and name it in the rule under `calendar` or, for a "
+    "member's exchange, under `sessions.calendars`."
+)
 
 _built: dict[str, Calendar] = {}
 
@@ -36,6 +41,17 @@ class CalendarLoader:
 
     def get(self, name: str, asked_at: Location | None = None) -> Calendar:
         return build_calendar(self.document(name, asked_at))
+
+    def of_exchange(self, name: str, asked_at: Location | None) -> Calendar:
+        """As `get`, but an exchange without a calendar is an error only once its days are needed."""
+        if name in self.documents or name.lower() in bundled_calendars() or name.endswith((".yaml", ".yml")):
+            return self.get(name, asked_at)
+        return _unknown(name, asked_at)
+
+    def add_file(self, name: str, written_at: Location) -> None:
+        """Read a calendar whose path is relative to the file that names it, unless it is held already."""
+        if name not in self.documents:
+            self.documents[name] = CalendarLoader(Path(written_at.file).parent).document(name, written_at)
 
     def _read(self, name: str, asked_at: Location | None) -> Map:
         if name.endswith((".yaml", ".yml")):
@@ -58,6 +74,11 @@ class CalendarLoader:
 def _bundled(name: str) -> Map:
     path = bundled_calendars()[name]
     return read_document(path, shown(path))
+
+
+@cache
+def _unknown(name: str, asked_at: Location | None) -> Calendar:
+    return Calendar.unknown(name, OWN_CALENDAR, asked_at)
 
 
 @cache
@@ -84,41 +105,65 @@ def _build(document: Map) -> Calendar:
     first, last = read_day(document["valid"], "from"), read_day(document["valid"], "to")
     if first > last:
         raise RuleError("`valid` ends before it begins.", "Swap the dates.", document.place("valid"))
+    days, early = weekdays_between(first, last), np.zeros(0, np.int32)
+    calendar = Calendar(str(document["id"]), first, last, days, early, document.key_place("valid"))
+    if "exchange" in document and "extends" in document:
+        raise RuleError("a calendar has `exchange` or `extends`.", "Remove one.", document.place("extends"))
     if "exchange" in document:
-        days, early = _exchange_days(document, first, last)
-    else:
-        days = np.arange(first, last + 1, dtype=np.int32)
-        days, early = days[(days + 3) % 7 < 5], days[:0]
+        calendar = _of_exchange(document, calendar)
+    elif "extends" in document:
+        calendar = _extending(document, calendar)
     years = range(to_date(first).year, to_date(last).year + 1)
-    open_ = np.ones(last - first + 1, bool)
-    open_[[day - first for day in _named_days(document.get("closed", ()), years) if first <= day <= last]] = (
-        False
+    closed, opened, short = (
+        np.array([day for day in _named_days(document.get(key, ()), years) if calendar.covers(day, day)], int)
+        for key in ("closed", "open", "early_closes")
     )
-    days = days[open_[days - first]]
+    days = np.union1d(np.setdiff1d(calendar.days, closed), opened).astype(np.int32)
     # An early close that falls on a closed day is that of the session before.
-    named = days.searchsorted(list(_named_days(document.get("early_closes", ()), years)), "right") - 1
-    early = np.array(sorted({*early.tolist(), *days[named[named >= 0]].tolist()}), np.int32)
-    return Calendar(str(document["id"]), first, last, days, early, document.key_place("valid"))
+    named = days.searchsorted(short, "right") - 1
+    early = np.union1d(np.intersect1d(calendar.early_closes, days), days[named[named >= 0]]).astype(np.int32)
+    return replace(calendar, days=days, early_closes=early)
 
 
 def _named_days(rules: Any, years: range) -> Iterator[Day]:
     for rule in rules:
         try:
-            day_in = yearly(rule["day"])
+            day_in = yearly(str(rule["day"]))
         except ValueError:
-            remedy = "Write `1 may`, `easter + 39`, `last monday of may` or `wednesday from 16 november`."
-            raise RuleError(f"`{rule['day']}` names no day.", remedy, rule.place("day")) from None
+            examples = "`2027-02-08`, `1 may`, `easter + 39`, `last monday of may` or `monday from 2 may`"
+            raise RuleError(
+                f"`{rule['day']}` names no day.", f"Write {examples}.", rule.place("day")
+            ) from None
         spans = [str(span).partition("..") for span in rule.get("years", [".."])]
         for year in years:
-            if any(int(a or year) <= year <= int((b or year) if dots else a) for a, dots, b in spans):
-                yield day_in(year)
+            named = any(int(a or year) <= year <= int((b or year) if dots else a) for a, dots, b in spans)
+            if named and (day := day_in(year)) is not None:
+                yield day
 
 
-def _exchange_days(document: Map, first: Day, last: Day) -> tuple[Ints, Ints]:
+def _extending(document: Map, weekdays: Calendar) -> Calendar:
+    """A bundled calendar's days where it is valid, and the weekdays elsewhere."""
+    name = str(document["extends"])
+    if name.lower() not in bundled_calendars():
+        remedy = suggest(name, bundled_calendars())
+        raise RuleError(f"there is no bundled calendar `{name}`.", remedy, document.place("extends"))
+    extended = build_calendar(_bundled(name.lower())).extended(weekdays.first, weekdays.last)
+    return replace(weekdays, days=extended.days, early_closes=extended.early_closes)
+
+
+def _of_exchange(document: Map, weekdays: Calendar) -> Calendar:
+    """The sessions that the package exchange_calendars gives. They end where its record of holidays does."""
     import exchange_calendars
 
+    name, first, last = str(document["exchange"]), weekdays.first, weekdays.last
     try:
-        exchange = exchange_calendars.get_calendar(str(document["exchange"]), start=iso(first), end=iso(last))
+        try:
+            exchange = exchange_calendars.get_calendar(name, start=iso(first), end=iso(last))
+        except ValueError:
+            usual = exchange_calendars.get_calendar(name)
+            first = max(first, to_day(usual.bound_min().date())) if usual.bound_min() else first
+            last = min(last, to_day(usual.bound_max().date())) if usual.bound_max() else last
+            exchange = exchange_calendars.get_calendar(name, start=iso(first), end=iso(last))
     except (exchange_calendars.errors.CalendarError, ValueError) as error:
         cause = f"exchange_calendars has no such days: {error}"
         raise RuleError(cause, "Check `exchange` and `valid`.", document.place("exchange")) from None
@@ -126,4 +171,4 @@ def _exchange_days(document: Map, first: Day, last: Day) -> tuple[Ints, Ints]:
         index.to_numpy().astype("datetime64[D]").astype(np.int32)
         for index in (exchange.sessions, exchange.early_closes)
     )
-    return days, early
+    return replace(weekdays, first=first, last=last, days=days, early_closes=early, remedy=OWN_CALENDAR)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import Literal
 
@@ -27,6 +27,15 @@ class Duration:
         return f"{self.count} {self.unit}{'' if abs(self.count) == 1 else 's'}"
 
 
+class OutsideCalendar(RuleError):
+    """A question about a day for which a calendar is not valid."""
+
+
+def weekdays_between(first: Day, last: Day) -> Ints:
+    days = np.arange(first, last + 1, dtype=np.int32)
+    return days[(days + 3) % 7 < 5]
+
+
 @dataclass(frozen=True, eq=False)
 class Calendar:
     """Trading days from `first` to `last`. A question about any other day is an error."""
@@ -37,22 +46,32 @@ class Calendar:
     days: Ints
     early_closes: Ints
     location: Location | None = None
+    remedy: str = "Check its holidays for those years, then widen `valid`."
+    """What to do about a day outside its range."""
+    parts: tuple[Calendar, ...] = ()
+    """The calendars whose common full sessions these days are, if they are such."""
 
     @cached_property
     def _listed(self) -> list[Day]:
         days: list[Day] = self.days.tolist()
         return days
 
-    def _outside(self, subject: str) -> RuleError:
-        cause = (
-            f"the calendar `{self.name}` is valid from {iso(self.first)} to {iso(self.last)}, not {subject}."
-        )
-        return RuleError(cause, "Check its holidays for those years, then widen `valid`.", self.location)
+    def covers(self, first: Day, last: Day) -> bool:
+        return self.first <= first and last <= self.last
+
+    def outside(self, subject: str, first: Day, last: Day) -> OutsideCalendar:
+        """The error for a question that needs the days from `first` to `last`. `subject` follows "not"."""
+        at_fault = next((each for each in self.parts if not each.covers(first, last)), self)
+        cause = f"there is no calendar `{at_fault.name}`, so its sessions are not known {subject}."
+        if at_fault.first <= at_fault.last:
+            span = f"from {iso(at_fault.first)} to {iso(at_fault.last)}"
+            cause = f"the calendar `{at_fault.name}` is valid {span}, not {subject}."
+        return OutsideCalendar(cause, at_fault.remedy, at_fault.location)
 
     def require(self, *days: Day) -> None:
         for day in days:
             if not self.first <= day <= self.last:
-                raise self._outside(f"on {iso(day)}")
+                raise self.outside(f"on {iso(day)}", day, day)
 
     def between(self, first: Day, last: Day) -> Ints:
         """The trading days from `first` to `last`, both counted."""
@@ -90,12 +109,28 @@ class Calendar:
     def _at(self, position: int, near: Day) -> Day:
         self.require(near)
         if not 0 <= position < len(self._listed):
-            raise self._outside(f"so far from {iso(near)}")
+            beyond = self.first - 1 if position < 0 else self.last + 1
+            raise self.outside(f"so far from {iso(near)}", beyond, beyond)
         return self._listed[position]
+
+    def extended(self, first: Day, last: Day) -> Calendar:
+        """The calendar of another range, with every weekday open where its own days are not known."""
+        if self.parts:
+            return Calendar.full_sessions([each.extended(first, last) for each in self.parts])
+        weekdays = weekdays_between(first, last)
+        assumed = weekdays[(weekdays < self.first) | (weekdays > self.last)]
+        days = np.sort(np.concatenate([assumed, self.days[(first <= self.days) & (self.days <= last)]]))
+        return replace(self, first=first, last=last, days=days)
+
+    @staticmethod
+    def unknown(name: str, remedy: str, location: Location | None) -> Calendar:
+        """The calendar of an exchange that has none. It is valid on no day."""
+        return Calendar(name, 1, 0, weekdays_between(1, 0), weekdays_between(1, 0), location, remedy)
 
     @staticmethod
     def full_sessions(calendars: Sequence[Calendar]) -> Calendar:
         """The days on which every one of `calendars` is open and none closes early."""
         days = reduce(np.intersect1d, (np.setdiff1d(each.days, each.early_closes) for each in calendars))
         first, last = max(each.first for each in calendars), min(each.last for each in calendars)
-        return Calendar(" and ".join(each.name for each in calendars), first, last, days, days[:0])
+        name = " and ".join(each.name for each in calendars)
+        return Calendar(name, first, last, days, days[:0], parts=tuple(calendars))

@@ -12,6 +12,7 @@ from indexsmith.calculation.basket import valuation
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.records import Valued
 from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.sessions import last_sessions
 from indexsmith.calculation.records import Published
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError
@@ -42,7 +43,10 @@ class LiveBasket:
         self._factor, self._spin_offs = valued.scope.get("K"), valued.spin_offs
         self._thawed = ~(holdings["frozen"].value < day)
         synthetic = valued.local.spread((1, len(holdings))).take(0)
-        self._synthetic = Num.where(holdings["zero"].value <= day, 0, synthetic).settled()
+        insolvent = holdings["zero"].value <= day
+        if insolvent.any():
+            insolvent &= last_sessions(context, holdings.ids, insolvent, day) == day
+        self._synthetic = Num.where(insolvent, 0, synthetic).settled()
         self._children = market.actions.new_ids[self._spin_offs]
         self._slots = np.concatenate([holdings.ids, self._children[self._children >= 0]])
         rules = context.rules

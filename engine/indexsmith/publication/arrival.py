@@ -118,7 +118,7 @@ class Arrival:
         exchanges = labels_or_none(instruments.table, "exchange").take(instruments.rows[ids])
         for name in filter(None, set(exchanges.tolist())):
             try:
-                closed += [] if job.series.methodology.calendars.get(name).is_open(day) else [name]
+                closed += [] if job.series.at(day).exchange_calendar(name).is_open(day) else [name]
             except RuleError:
                 continue  # it has no calendar
         return ~exchanges.among(closed)

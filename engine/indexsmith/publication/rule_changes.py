@@ -32,12 +32,17 @@ def rule_changes(old: Series, new: Series, until: Day) -> list[Change]:
                 day, f"the rule of {new.methodology.id}{dated}: {cause}", partial(_at, rules, path)
             )
             changes.setdefault(cause, change)
-    calendar = new.methodology.calendar
-    if (earlier := old.methodology.calendar) is not calendar:
+    calendars = [(old.methodology.calendar, new.methodology.calendar)]
+    for day in (day for day in new.starts if day <= until):
+        codes = new.at(day).own_calendars
+        calendars += [
+            (old.at(day).exchange_calendar(code), new.at(day).exchange_calendar(code)) for code in codes
+        ]
+    for earlier, calendar in (pair for pair in calendars if pair[0] is not pair[1]):
         moved = np.setxor1d(earlier.days, calendar.days)
         cause = f"the calendar `{calendar.name}` has changed"
         cause += f", first on {iso(moved[0])}" if len(moved) else ""
-        changes[cause] = Change(NO_DAY, cause, lambda: calendar.location)
+        changes[cause] = Change(NO_DAY, cause, partial(getattr, calendar, "location"))
     return list(changes.values())
 
 

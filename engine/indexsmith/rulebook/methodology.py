@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -76,12 +76,11 @@ class Series:
 
     def schedule(self, rules: Rules, exchanges: tuple[str, ...] = ()) -> Schedule:
         """The rules' events on the index's calendar, or on the full sessions of `exchanges`."""
-        loader = self.methodology.calendars
-        calendars = tuple(loader.get(name, rules.cite("sessions").location) for name in exchanges)
+        calendars = tuple(map(rules.exchange_calendar, exchanges))
         key = (tuple(rules.events.items()), self.methodology.calendar, calendars)
         if key not in _schedules:
             calendar = Calendar.full_sessions(calendars) if calendars else self.methodology.calendar
-            _schedules[key] = Schedule(rules.events, calendar)
+            _schedules[key] = Schedule(rules.events, calendar, self.methodology.calendar)
         return _schedules[key]
 
 
@@ -136,8 +135,12 @@ class Methodology:
 
     def pack(self) -> dict[str, Any]:
         """JSON data from which `unpack` builds the same methodology without any file."""
-        name = str(self.document["calendar"])
-        calendars = {name: pack(self.calendars.document(name))}
+        versions = (rules for series in self.series.values() for rules in series.versions)
+        names = [
+            self.document["calendar"],
+            *(name for each in versions for name in each.own_calendars.values()),
+        ]
+        calendars = {str(name): pack(self.calendars.document(name)) for name in names}
         return {"format": FORMAT, "document": pack(self.document), "calendars": calendars}
 
     @staticmethod
@@ -177,6 +180,10 @@ class Methodology:
                     "Remove it, or correct `kind`.",
                     document.key_place(key),
                 )
+            versions[day] = replace(versions[day], calendars=self.calendars)
+            for code, name in (named := versions[day].own_calendars).items():
+                with reader.collecting():
+                    self.calendars.add_file(str(name), named.place(code))
             outer.faults.extend(reader.faults)
         return Series(
             self, variant, isin, str(entry.get("alpha") or ""), tuple(versions), tuple(versions.values())

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from indexsmith.calendar import Event, Shifted, parse_event
+from indexsmith.calendar import Calendar, CalendarLoader, Event, Shifted, parse_event
 from indexsmith.documents import Map
 from indexsmith.errors import Location
 from indexsmith.language import GENERAL, Context, Definition, Expression
@@ -50,6 +50,18 @@ class Rules:
     hours: Hours | None
     level: Expression
     places: int
+    calendars: CalendarLoader = field(default_factory=CalendarLoader, kw_only=True)
+    """It holds the calendar files that the rule names."""
+
+    @cached_property
+    def own_calendars(self) -> Map:
+        """The calendars that the rule names for exchanges, by their codes."""
+        return section(section(self.document, "sessions"), "calendars")
+
+    def exchange_calendar(self, exchange: str) -> Calendar:
+        """The rule's own calendar for an exchange, or else the bundled one."""
+        own = {code.lower(): str(name) for code, name in self.own_calendars.items()}
+        return self.calendars.of_exchange(own.get(exchange.lower(), exchange), self.cite("sessions").location)
 
     @cached_property
     def names(self) -> frozenset[str]:

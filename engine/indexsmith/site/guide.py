@@ -77,9 +77,8 @@ def _dates(series: Series, today: Day) -> Markup:
     while day <= end:
         rules, last = series.at(day), min(end, series.next_amendment(day) - 1)
         schedule = series.schedule(rules, rules.sessions_assumed if isinstance(rules, BasketRules) else ())
-        known = max(day, schedule.calendar.first), min(last, schedule.calendar.last)
-        for name in rules.events if known[0] <= known[1] else ():
-            for date in map(to_date, schedule.between(name, *known)):
+        for name in rules.events:
+            for date in map(to_date, schedule.known_between(name, day, last)):
                 text = f"{date.day}\u00a0{month_name(date.month)[:3]}"
                 found.setdefault(name, {}).setdefault(date.year, []).append(text)
         day = last + 1

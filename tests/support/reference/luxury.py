@@ -76,16 +76,22 @@ class WorldLuxury(Laspeyres):
 
 
 class Vontobel(Calculation):
-    """`short_days` has each exchange's holidays and early closes in November."""
+    """`short_days` has each exchange's holidays and early closes in November, and `holidays` others."""
 
-    def __init__(self, market, short_days):
+    def __init__(self, market, short_days, holidays):
         super().__init__(market, "tr-eur")
         self.short_days, self.counts, self.events = short_days, {}, {}
+        self.holidays = holidays
 
     def price(self, id_, when):
         event = self.events.get(id_)
-        if event and event.type == "insolvency" and not self.market.traded(id_, when):
-            return 0
+        if event and event.type == "insolvency":
+            holidays = self.holidays.get(self.market.instruments[id_]["exchange"], ())
+            session = shift(when + DAY, -1, lambda each: weekday(each) and each not in holidays)
+            if session >= event.ex_date and not any(
+                self.market.traded(id_, each) for each in between(session, when)
+            ):
+                return 0
         priced = event.ex_date if event and event.type != "insolvency" else when
         return self.market.convert(rounded(self.market.local(id_, priced), 4), id_, when)
 

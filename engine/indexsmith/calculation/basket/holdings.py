@@ -11,6 +11,7 @@ import numpy as np
 
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.sessions import last_sessions
 from indexsmith.days import LAST_DAY, Day
 from indexsmith.exact import Flags, Ints, Num, positions, written
 from indexsmith.language import Value
@@ -66,9 +67,11 @@ class Holdings:
         else:
             prices, origins = context.market.prices.dated(self.ids, days)
         if not np.isnan(zero).all():
-            prices = Num.where(
-                (origins < np.minimum(days, context.market.horizon)) & (zero <= days), 0, prices
-            )
+            # Only a session of its own exchange can leave a member unpriced.
+            known = np.minimum(days, context.market.horizon)
+            sessions = last_sessions(context, self.ids, ~np.isnan(zero), known)
+            begun = zero <= np.where(known < days, days, sessions)
+            prices = Num.where((origins < sessions) & begun, 0, prices)
         return prices, origins
 
     def scope(

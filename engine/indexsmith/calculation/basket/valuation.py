@@ -12,6 +12,7 @@ from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Valued
 from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.sessions import calendar_warnings
 from indexsmith.calculation.records import Noted, Published, Record, Warned
 from indexsmith.days import LAST_DAY, Day, iso
 from indexsmith.errors import DataError, Fault, Location
@@ -103,6 +104,7 @@ def publish(
                 yield Noted(first, "disruption", "", str(decision))
     for day in days[shown & (closes.days[closes.rows(days)] != days)].tolist():
         yield _unpriced(context, day)
+    yield from calendar_warnings(context, int(days[-1]))
     labels = Labels((~official).astype(np.int32), LABELS)
     yield Published(days[shown], levels.take(shown), labels.take(shown), rules.places)
     position.day, position.level = int(days[-1]), levels.exact(len(days) - 1)

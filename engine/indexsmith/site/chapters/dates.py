@@ -110,6 +110,9 @@ def schedule(rules: Rules) -> Chapter:
             fill("Where the members are not known, as in the table below, these are taken to be {}.", assumed)
             if assumed
             else "",
+            fill("The rule has its own calendar for {}.", listed(rules.own_calendars))
+            if rules.own_calendars
+            else "",
             at=("sessions",),
         )
     for name, event in rules.events.items():
