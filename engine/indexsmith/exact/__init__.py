@@ -2,6 +2,7 @@
 
 from indexsmith.exact.arrays import Flags, Floats, Ints, Labels, positions
 from indexsmith.exact.num import Num, Number
+from indexsmith.exact.ratios import Ratios
 from indexsmith.exact.scalars import fixed, round_half_up, shortened, written
 
 __all__ = [
@@ -11,6 +12,7 @@ __all__ = [
     "Labels",
     "Num",
     "Number",
+    "Ratios",
     "fixed",
     "positions",
     "round_half_up",

@@ -1,7 +1,7 @@
 """Arrays of exact numbers that are calculated in floating point wherever that decides the result.
 
-A `Num` holds float64 values, a bound on their relative error, and a way to work out any one element as an
-exact fraction. Rounding, flooring, comparing and sorting use the floats where the bound shows that they
+A `Num` holds float64 values, a bound on their relative error, and a way to work out any elements as
+exact fractions. Rounding, flooring, comparing and sorting use the floats where the bound shows that they
 cannot be wrong, and the fractions elsewhere. Two invariants hold: a value of zero is exactly zero, and an
 error of zero marks an exact whole number. NaN is a missing value.
 """
@@ -10,44 +10,29 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from indexsmith.exact.arrays import Flags, Floats, Ints
-from indexsmith.exact.ratios import Ratios
-from indexsmith.exact.scalars import round_half_up, shortened, written
+from indexsmith.exact.bounds import STEP, WHOLE, Error, most, stepped, summed
+from indexsmith.exact.ratios import DIGITS, Ratios
+from indexsmith.exact.scalars import CARRIED_LIMIT, shortened, written
 from indexsmith.exact.sums import Factor, sums_of_products
 
-Index: TypeAlias = tuple[int, ...]
 Number: TypeAlias = "Num | Fraction | int"
-_Error: TypeAlias = "Floats | float"
+Rule: TypeAlias = Callable[[Ints], Ratios]
+"""Works out the elements at some positions of the flattened array. None of them is missing."""
 _Held: TypeAlias = NDArray[np.object_]
 
-_STEP = 2.0**-52  # twice the most that one operation can lose
-_WHOLE = 2.0**53  # whole numbers are exact below this
-_DIGITS = 1e15  # a decimal with fewer digits survives the trip through a float
 _MANY = 200
-_FEW = 24  # elements, up to which one fraction after another is the quickest way
+_MOST_FACTORS = 24
 _CANCELLED = 1e-9  # a sum with a larger relative error is redone at once
-
-
-def _cells(mask: Flags) -> Iterator[Index]:
-    return zip(*(axis.tolist() for axis in mask.nonzero()), strict=True)
-
-
-def _fit(index: Index, shape: tuple[int, ...]) -> Index:
-    """The element of an array that `index` meets when the array is broadcast."""
-    return tuple(i if n > 1 else 0 for i, n in zip(index[-len(shape) :], shape, strict=True))
-
-
-def _most(error: _Error) -> float:
-    return error if isinstance(error, float) else float(np.fmax.reduce(error, axis=None, initial=0.0))
 
 
 class Num:
@@ -56,27 +41,26 @@ class Num:
     Given only `value`, each element is the decimal that its float was read from, unless `held` has a
     fraction in its place. The result of an operation has a `rule` instead. That is evaluated late,
     so no array that was given to a `Num`, a mask included, may be changed afterwards.
-    Most results also have `bulk`, which gives all the exact elements at once.
     """
 
-    __slots__ = ("_bulk", "_error", "_factors", "_held", "_memo", "_ratios", "_rule", "value")
+    __slots__ = ("_decimal", "_error", "_factors", "_held", "_memo", "_rule", "value")
     __array_ufunc__ = None
 
     def __init__(
         self,
         value: Floats,
-        error: _Error | None = None,
-        rule: Callable[[Index], Fraction] | None = None,
+        error: Error | None = None,
+        rule: Rule | None = None,
         held: _Held | None = None,
-        bulk: Callable[[], Ratios] | None = None,
+        decimal: Flags | None = None,
     ) -> None:
         self.value = value
         self._error = error
         self._rule = rule
         self._held = held
-        self._bulk = bulk
-        self._memo: dict[Index, Fraction] = {}
-        self._ratios: Ratios | None = None
+        self._decimal = decimal
+        """With a rule: the elements, if any, that are nevertheless the decimals of their floats."""
+        self._memo: tuple[Flags, Ratios] | None = None
         self._factors: tuple[tuple[Num, bool], ...] = ()
         """If it is a product: each factor, and whether that divides."""
 
@@ -89,34 +73,43 @@ class Num:
     def _single(numerator: int, denominator: int) -> Num:
         number = Fraction(numerator, denominator)
         value = float(number)
-        if number.denominator == 1 and abs(value) < _WHOLE:
+        if number.denominator == 1 and abs(value) < WHOLE:
             return Num(np.array([value]), 0.0)
         return Num(
-            np.array([value]), _STEP, held=None if written(value) == number else np.array([number], "O")
+            np.array([value]), STEP, held=None if written(value) == number else np.array([number], "O")
         )
 
     @staticmethod
     def from_fractions(numbers: Iterable[Fraction | None]) -> Num:
         listed = list(numbers)
-        values = [np.nan if number is None else float(number) for number in listed]
-        held = [None if n is None or written(v) == n else n for n, v in zip(listed, values, strict=True)]
-        return Num(np.array(values, float), held=np.array(held, "O") if any(held) else None)
+        cells = np.array([cell for cell, number in enumerate(listed) if number is not None], np.int64)
+        return _stored(np.full(len(listed), np.nan), cells, Ratios.of([n for n in listed if n is not None]))
+
+    @staticmethod
+    def one_by_one(value: Floats, error: Error, element: Callable[[tuple[int, ...]], Fraction]) -> Num:
+        """An array whose exact elements a function gives, each by its index."""
+
+        def rule(cells: Ints) -> Ratios:
+            axes = (axis.tolist() for axis in np.unravel_index(cells, value.shape))
+            return Ratios.of([element(index) for index in zip(*axes, strict=True)])
+
+        return Num(value, error, rule)
 
     @staticmethod
     def full(size: int, value: float) -> Num:
         return Num(np.full(size, value, float))
 
     @property
-    def error(self) -> _Error:
+    def error(self) -> Error:
         if self._error is None:
             if self.value.ndim > 1:
-                self._error = _STEP
+                self._error = STEP
             else:
-                inexact = (self.value != np.floor(self.value)) | (np.abs(self.value) >= _WHOLE)
+                inexact = (self.value != np.floor(self.value)) | (np.abs(self.value) >= WHOLE)
                 if self._held is not None:
                     inexact |= self._held.astype(bool)
                 count = np.count_nonzero(inexact)
-                self._error = 0.0 if not count else _STEP if count == inexact.size else inexact * _STEP
+                self._error = 0.0 if not count else STEP if count == inexact.size else inexact * STEP
         return self._error
 
     @property
@@ -131,36 +124,67 @@ class Num:
     def __len__(self) -> int:
         return len(self.value)
 
+    # Exact values
+
     def exact(self, *index: int) -> Fraction:
         """One element, which must not be missing."""
-        at = _fit(index, self.value.shape)
-        if self._rule is not None:
-            if at not in self._memo:
-                self._memo[at] = self._rule(at)
-            return self._memo[at]
-        held = None if self._held is None else self._held[at]
-        return written(self.value[at]) if held is None else held
+        shape = self.value.shape
+        at = tuple(i % n for i, n in zip(index[-len(shape) :], shape, strict=True))
+        if self._rule is None:
+            held = None if self._held is None else self._held[at]
+            return written(self.value[at]) if held is None else held
+        return self.at(np.array([at[0] if len(at) == 1 else at[0] * shape[1] + at[1]])).fractions()[0]
+
+    def at(self, cells: Ints, shape: tuple[int, ...] | None = None) -> Ratios:
+        """Some elements that are not missing, by position in the array broadcast to `shape` and flattened."""
+        if shape is not None and shape != self.value.shape:
+            cells = _pick(np.arange(self.value.size).reshape(self.value.shape), cells, shape)
+        if self._rule is None:
+            found = Ratios.written(_pick(self.value, cells))
+            if (
+                self._held is not None
+                and (fractional := (held := _pick(self._held, cells)).astype(bool)).any()
+            ):
+                found[fractional] = Ratios.of(held[fractional].tolist())
+            return found
+        if self.value.ndim > 1 and min(self.value.shape) > 1:
+            return self._rule(cells).compact()  # a table is too large to remember
+        known, found = self._memo = self._memo or (
+            np.zeros(self.value.size, bool),
+            Ratios.zeros(self.value.size),
+        )
+        if len(new := cells[~known[cells]]):
+            new = new if len(new) == 1 else np.flatnonzero(np.bincount(new))
+            found[new], known[new] = self._rule(new).compact(), True
+        return found[cells]
+
+    def ratios(self) -> Ratios:
+        """Every element, flattened, with zero for one that is missing."""
+        if len(cells := np.flatnonzero(~self.missing)) == self.value.size:
+            return self.at(cells)
+        found = Ratios.zeros(self.value.size)
+        found[cells] = self.at(cells)
+        return found
 
     def fractions(self) -> list[Fraction | None]:
         """Every element of a row."""
-        return [None if gap else self.exact(row) for row, gap in enumerate(self.missing.tolist())]
+        pairs = zip(self.missing.tolist(), self.ratios().fractions(), strict=True)
+        return [None if gap else number for gap, number in pairs]
 
-    def ratios(self) -> Ratios:
-        """Every exact element at once. Unlike `fractions`, it is for formulas of a few steps only."""
-        if self._ratios is None:
-            others = self._fractional() if self._rule is None else ~self.missing
-            self._ratios = self._bulk() if self._bulk else Ratios.of(self.value, others, self.exact)
-        return self._ratios
-
-    def _fractional(self) -> Flags | None:
-        """Where a fraction is held in place of the float."""
-        return None if self._held is None else np.not_equal(self._held, None)  # type: ignore[call-overload]
+    def _decimals(self) -> Flags:
+        """Where the exact value is known to be the decimal of the float. It is broadcast as need be."""
+        if self._rule is not None:
+            return np.zeros(1, bool) if self._decimal is None else self._decimal
+        return np.ones(1, bool) if self._held is None else ~self._held.astype(bool)
 
     def settled(self) -> Num:
         """The same row, cut loose from the calculation that gave it, so that it can be kept."""
         if self._rule is None:
             return self
-        return Num.from_fractions(None if n is None else shortened(n) for n in self.fractions())
+        found = self.at(cells := np.flatnonzero(~self.missing & ~self._decimals()))
+        if (long := found.bottom > CARRIED_LIMIT).any():
+            found[long] = Ratios.of([shortened(number) for number in found[long].fractions()])
+        return _stored(self.value.copy(), cells, found)
 
     # Rearranging
 
@@ -171,16 +195,14 @@ class Num:
         value, error, shape = move(self.value), self.error, self.value.shape
         sources: list[Ints] = []
 
-        def rule(index: Index) -> Fraction:
+        def rule(cells: Ints) -> Ratios:
             if not sources:
                 sources.append(move(np.arange(self.value.size).reshape(shape)))
-            return self.exact(*map(int, np.unravel_index(sources[0][index], shape)))
+            return self.at(_pick(sources[0], cells))
 
         if not isinstance(error, float):
-            error = _most(error) if value.ndim > 1 or self.value.ndim > 1 else move(error)
-        if self.value.size > _FEW * value.size:
-            return Num(value, error, rule)
-        return Num(value, error, rule, bulk=lambda: self.ratios().rearranged(move))
+            error = most(error) if value.ndim > 1 or self.value.ndim > 1 else move(error)
+        return Num(value, error, rule, decimal=None if self._decimal is None else move(self._decimal))
 
     def take(self, rows: Ints | Flags | slice | int) -> Num:
         """Some members of a row, or some days of a table."""
@@ -196,18 +218,22 @@ class Num:
         value = np.where(mask, a.value, b.value)
         if a.plain and b.plain:
             return Num(value)
-        if a._rule is None and b._rule is None:
+        if a._rule is None and b._rule is None and value.ndim == 1:
             held = np.where(mask, np.asarray(a._held), np.asarray(b._held))
             return Num(value, held=np.broadcast_to(held, value.shape))
-        error: _Error = max(_most(a.error), _most(b.error))
+        error: Error = max(most(a.error), most(b.error))
         if value.ndim == 1:
             error = np.broadcast_to(np.where(mask, a.error, b.error), value.shape)
-        return Num(
-            value,
-            error,
-            lambda i: (a if mask[_fit(i, mask.shape)] else b).exact(*i),
-            bulk=lambda: Ratios.where(mask, a.ratios(), b.ratios()),
-        )
+
+        def rule(cells: Ints) -> Ratios:
+            found, first = Ratios.zeros(len(cells)), _pick(mask, cells, value.shape)
+            for source, rows in ((a, first), (b, ~first)):
+                if rows.any():
+                    found[rows] = source.at(cells[rows], value.shape)
+            return found
+
+        decimal = np.broadcast_to((mask & a._decimals()) | (~mask & b._decimals()), value.shape)
+        return Num(value, error, rule, decimal=decimal)
 
     def put(self, rows: Ints, numbers: Number) -> Num:
         """A copy of a row with other numbers at the distinct positions `rows`."""
@@ -233,23 +259,23 @@ class Num:
             return Num(value, held=np.concatenate(held))
         starts = np.cumsum([0, *map(len, parts)])
 
-        def rule(index: Index) -> Fraction:
-            part = int(starts.searchsorted(index[0], "right")) - 1
-            return parts[part].exact(index[0] - int(starts[part]))
+        def rule(cells: Ints) -> Ratios:
+            found, owners = Ratios.zeros(len(cells)), starts.searchsorted(cells, "right") - 1
+            for part in set(owners.tolist()):
+                found[owners == part] = parts[part].at(cells[owners == part] - starts[part])
+            return found
 
         return Num(value, np.concatenate([np.broadcast_to(p.error, len(p)) for p in parts]), rule)
 
     # Arithmetic
 
-    def _combined(self, other: Num, apply: Callable[[Any, Any], Any], value: Floats, error: _Error) -> Num:
-        result = Num(
-            value,
-            error,
-            lambda i: apply(self.exact(*i), other.exact(*i)),
-            bulk=lambda: apply(self.ratios(), other.ratios()),
-        )
+    def _rule_of(self, other: Num, apply: Callable[[Ratios, Ratios], Ratios], shape: tuple[int, ...]) -> Rule:
+        return lambda cells: apply(self.at(cells, shape), other.at(cells, shape))
+
+    def _combined(self, other: Num, apply: Callable[[Any, Any], Any], value: Floats, error: Error) -> Num:
+        result = Num(value, error, self._rule_of(other, apply, value.shape))
         left, right = self._factors or ((self, False),), other._factors or ((other, False),)
-        if len(left) + len(right) <= _FEW:
+        if len(left) + len(right) <= _MOST_FACTORS:
             divides = apply is operator.truediv
             result._factors = (*left, *((factor, own != divides) for factor, own in right))
         return result
@@ -258,8 +284,8 @@ class Num:
         other = Num.of(number)
         value = self.value * other.value
         if value.ndim > 1 or (isinstance(self.error, float) and self.error):
-            return self._combined(other, operator.mul, value, _most(self.error) + _most(other.error) + _STEP)
-        return self._combined(other, operator.mul, value, _stepped(self.error + other.error, value))
+            return self._combined(other, operator.mul, value, most(self.error) + most(other.error) + STEP)
+        return self._combined(other, operator.mul, value, stepped(self.error + other.error, value))
 
     def __truediv__(self, number: Number) -> Num:
         """The quotient; missing where the divisor is zero."""
@@ -267,14 +293,12 @@ class Num:
         value = self.value / (
             other.value if other.value.all() else np.where(other.value, other.value, np.nan)
         )
-        return self._combined(other, operator.truediv, value, _most(self.error) + _most(other.error) + _STEP)
+        return self._combined(other, operator.truediv, value, most(self.error) + most(other.error) + STEP)
 
     def _shifted(self, other: Num, apply: Callable[[Any, Any], Any]) -> Num:
         value = apply(self.value, other.value)
         slack = np.abs(self.value) * self.error + np.abs(other.value) * other.error
-        result = _mended(value, slack, lambda i: apply(self.exact(*i), other.exact(*i)))
-        result._bulk = lambda: apply(self.ratios(), other.ratios())
-        return result
+        return _mended(value, slack, self._rule_of(other, apply, value.shape))
 
     def __add__(self, number: Number) -> Num:
         return self._shifted(Num.of(number), operator.add)
@@ -292,7 +316,7 @@ class Num:
         return Num.of(number) / self
 
     def __neg__(self) -> Num:
-        return Num(-self.value) if self.plain else Num(-self.value, self.error, lambda i: -self.exact(*i))
+        return Num(-self.value) if self.plain else Num(-self.value, self.error, lambda cells: -self.at(cells))
 
     def __abs__(self) -> Num:
         return Num.where(self.value < 0, -self, self)
@@ -304,31 +328,50 @@ class Num:
         if self.value.ndim == 1 and count > _MANY and np.isfinite(value[0]):
             value[0], roundings = math.fsum(self.value.tolist()), 2  # a tighter bound saves exact sums
         size = value if self.value.min(initial=0) >= 0 else np.abs(self.value).sum(axis=-1, keepdims=True)
-        return _mended(value, _summed(size, _most(self.error), roundings), _Totals(self))
+        return _mended(value, summed(size, most(self.error), roundings), self._exact_totals)
+
+    def _exact_totals(self, days: Ints) -> Ratios:
+        """A long product of decimals is summed in whole numbers, and only its other cells as fractions."""
+        table = np.atleast_2d(self.value)
+        rest, totals = table[days] != 0, Ratios.zeros(len(days))
+
+        def on_days(array: NDArray[Any]) -> NDArray[Any]:
+            return array[days] if array.ndim > 1 and len(array) > 1 else np.atleast_2d(array)
+
+        if rest.size > _MANY:
+            factors = [
+                Factor(on_days(factor.value), None if factor.plain else ~on_days(factor._decimals()), divides)
+                for factor, divides in self._factors or ((self, False),)
+            ]
+            if not any(factor.others is not None and factor.others.all() for factor in factors):
+                totals, left_out = sums_of_products(factors, rest.shape)
+                rest &= left_out
+        rows, members = np.divmod(np.flatnonzero(rest), table.shape[1])
+        if len(rows):
+            totals += self.at(days[rows] * table.shape[1] + members).totals(rows, len(days))
+        return totals.reduced()
 
     def totals(self, groups: Ints, count: int) -> Num:
         """The sum of a row within each of `count` groups, which are numbered from 0."""
         value = np.bincount(groups, self.value, count).astype(float, copy=False)
         size = np.bincount(groups, np.abs(self.value), count).astype(float, copy=False)
 
-        def rule(index: Index) -> Fraction:
-            return sum(map(self.exact, np.flatnonzero(groups == index[0]).tolist()), Fraction(0))
+        def rule(cells: Ints) -> Ratios:
+            position = np.full(count, -1)
+            position[cells] = np.arange(len(cells))
+            members = np.flatnonzero(position[groups] >= 0)
+            return self.at(members).totals(position[groups[members]], len(cells))
 
         largest = int(np.bincount(groups, minlength=1).max())
-        result = _mended(value, _summed(size, _most(self.error), largest), rule)
-        result._bulk = lambda: self.ratios().totals(groups, count)
-        return result
+        return _mended(value, summed(size, most(self.error), largest), rule)
 
     def cumulated(self) -> Num:
         """For each element of a row, its sum with all those before it."""
-        sums: list[Fraction] = []
 
-        def rule(index: Index) -> Fraction:
-            for row in range(len(sums), index[0] + 1):
-                sums.append(self.exact(row) + (sums[-1] if sums else 0))
-            return sums[index[0]]
+        def rule(cells: Ints) -> Ratios:
+            return Ratios.of(list(accumulate(self.at(np.arange(cells.max() + 1)).fractions())))[cells]
 
-        slack = _summed(np.abs(self.value).cumsum(), _most(self.error), len(self))
+        slack = summed(np.abs(self.value).cumsum(), most(self.error), len(self))
         return _mended(self.value.cumsum(), slack, rule)
 
     # Decisions
@@ -340,37 +383,32 @@ class Num:
             return Num(self.value)
         scaled = np.abs(self.value) * 10.0**places
         units = np.floor(scaled + 0.5)
-        doubt = (0.5 - np.abs(scaled - units) <= scaled * (2 * error + 2 * _STEP)) | (units >= _DIGITS)
+        undecided = (0.5 - np.abs(scaled - units) <= scaled * (2 * error + 2 * STEP)) | (units >= DIGITS)
         value = np.copysign(units, self.value) / 10.0**places + 0.0
-        return self._decided(value, doubt, lambda number: round_half_up(number, places))
+        return self._decided(value, undecided, lambda ratios: ratios.rounded(places))
 
     def floored(self) -> Num:
-        doubt = np.abs(self.value - np.rint(self.value)) <= np.abs(self.value) * (2 * self.error)
-        return self._decided(np.floor(self.value), doubt, lambda number: Fraction(number.__floor__()))
+        undecided = np.abs(self.value - np.rint(self.value)) <= np.abs(self.value) * (2 * self.error)
+        return self._decided(np.floor(self.value), undecided, Ratios.floored)
 
-    def _decided(self, value: Floats, doubt: Flags, decide: Callable[[Fraction], Fraction]) -> Num:
-        if not np.count_nonzero(doubt):
+    def _decided(self, value: Floats, undecided: Flags, decide: Callable[[Ratios], Ratios]) -> Num:
+        if not np.count_nonzero(undecided):
             return Num(value)
-        whole = doubt & ((self.error == 0) | (self.value == 0))
+        whole = undecided & ((self.error == 0) | (self.value == 0))
         value[whole] = self.value[whole]
-        held = None
-        for index in _cells(doubt & ~whole):
-            number = decide(self.exact(*index))
-            value[index] = float(number)
-            if written(value[index]) != number:
-                held = np.full(value.shape, None) if held is None else held
-                held[index] = number
-        return Num(value, held=held)
+        cells = np.flatnonzero(undecided & ~whole)
+        return _stored(value, cells, decide(self.at(cells))) if len(cells) else Num(value)
 
     def compared(self, number: Number) -> Floats:
         """Negative, zero or positive as each element is below, equal to or above `number`."""
         other = Num.of(number)
         gap = self.value - other.value
         if not (self.plain and other.plain):
-            doubt = np.abs(gap) < 2 * (np.abs(self.value) * self.error + np.abs(other.value) * other.error)
-            for index in _cells(doubt):
-                a, b = self.exact(*index), other.exact(*index)
-                gap[index] = (a > b) - (a < b)
+            undecided = np.abs(gap) < 2 * (
+                np.abs(self.value) * self.error + np.abs(other.value) * other.error
+            )
+            if len(cells := np.flatnonzero(undecided)):
+                gap.flat[cells] = (self.at(cells, gap.shape) - other.at(cells, gap.shape)).signs()
         return gap
 
     def places(self) -> Ints:
@@ -379,69 +417,41 @@ class Num:
         ordered = self.value[order]
         rises = np.diff(ordered) > 0
         if not self.plain:
-            near = np.diff(ordered) < 4 * _most(self.error) * np.abs(ordered[1:])
+            near = np.diff(ordered) < 4 * most(self.error) * np.abs(ordered[1:])
             edges = np.flatnonzero(np.diff(near, prepend=False, append=False)).tolist()
             for first, last in zip(edges[::2], edges[1::2], strict=True):
-                run = sorted(order[first : last + 1].tolist(), key=self.exact)
-                order[first : last + 1] = run
-                rises[first:last] = [self.exact(a) < self.exact(b) for a, b in pairwise(run)]
+                rows = order[first : last + 1]
+                run = sorted(zip(self.at(rows).fractions(), rows.tolist(), strict=True))
+                order[first : last + 1] = [row for _, row in run]
+                rises[first:last] = [a < b for (a, _), (b, _) in pairwise(run)]
         places = np.zeros(len(order), np.int64)
         places[order[1:]] = np.cumsum(rises)
         return places
 
 
-class _Totals:
-    """The exact sums over the members. Once a second day's is asked for, all are worked out together."""
-
-    def __init__(self, terms: Num) -> None:
-        self._terms, self._asked = terms, 0
-        self._every: tuple[list[Fraction], Flags] | None = None
-
-    def __call__(self, index: Index) -> Fraction:
-        terms, day = self._terms, index[:-1]
-        factors = terms._factors or ((terms, False),)
-        total, rest = Fraction(0), terms.value[day] != 0
-        if len(rest) > _FEW and all(factor._rule is None for factor, _ in factors):
-            row, self._asked = day[0] if day else 0, self._asked + 1
-            if self._asked > 1:
-                self._every = self._every or self._sums(factors, slice(None))
-            sums, left_out = self._every or self._sums(factors, slice(row, row + 1))
-            total, rest = sums[row if self._every else 0], rest & left_out[row if self._every else 0]
-        for member in np.flatnonzero(rest).tolist():
-            total += terms.exact(*day, member)
-        return total
-
-    def _sums(self, factors: Sequence[tuple[Num, bool]], days: slice) -> tuple[list[Fraction], Flags]:
-        def on_days(array: NDArray[Any]) -> NDArray[Any]:
-            table = np.atleast_2d(array)
-            return table if len(table) == 1 else table[days]
-
-        parts = [(factor.rearranged(on_days), divides) for factor, divides in factors]
-        rows, members = on_days(self._terms.value).shape
-        return sums_of_products(
-            [Factor(part.value, part._fractional(), divides) for part, divides in parts], (rows, members)
-        )
+def _pick(array: NDArray[Any], cells: Ints, shape: tuple[int, ...] | None = None) -> NDArray[Any]:
+    """Some elements of an array that is broadcast to `shape` and flattened."""
+    if shape is not None and shape != array.shape:
+        array = np.broadcast_to(array, shape)
+    picked: NDArray[Any] = array[cells] if array.ndim == 1 else array[np.divmod(cells, array.shape[1])]
+    return picked
 
 
-def _stepped(error: _Error, value: Floats) -> _Error:
-    """`error` after one more operation, which loses nothing on small whole numbers."""
-    if isinstance(error, float) and error:
-        return error + _STEP
-    inexact = (error > 0) | (np.abs(value) >= _WHOLE)
-    if (count := np.count_nonzero(inexact)) in (0, inexact.size):
-        return _most(error) + _STEP if count else 0.0  # one bound for all is quicker to carry
-    return error + _STEP * inexact
+def _stored(value: Floats, cells: Ints, numbers: Ratios) -> Num:
+    """`value` with exact numbers put into some cells. A fraction is held where no float reads as it."""
+    value.flat[cells] = floats = numbers.floats()
+    fractional = numbers.top * 10**22 % numbers.bottom != 0
+    fractional[~fractional] = (Ratios.written(floats[~fractional]) - numbers[~fractional]).top != 0
+    if not fractional.any():
+        return Num(value)
+    held = np.full(value.shape, None)
+    held.flat[cells[fractional]] = numbers[fractional].fractions()
+    return Num(value, held=held)
 
 
-def _summed(size: Floats, error: float, count: int) -> Floats:
-    """A bound on the absolute error of sums of `count` terms whose magnitudes add up to `size`."""
-    return size * (error + count * _STEP / 2) if error else size * (count * _STEP) * (size >= _WHOLE)
-
-
-def _mended(value: Floats, slack: Floats, rule: Callable[[Index], Fraction]) -> Num:
+def _mended(value: Floats, slack: Floats, rule: Rule) -> Num:
     """A sum with the absolute error `slack`. Elements that cancelled out are redone exactly."""
-    size = np.abs(value)
-    error = slack / np.maximum(size, 1e-200)
-    for index in _cells(error > _CANCELLED):
-        value[index], error[index] = float(rule(index)), _STEP
-    return Num(value, _most(error) + _STEP if value.ndim > 1 else _stepped(error, value), rule)
+    error = slack / np.maximum(np.abs(value), 1e-200)
+    if len(cells := np.flatnonzero(error > _CANCELLED)):
+        value.flat[cells], error.flat[cells] = rule(cells).floats(), STEP
+    return Num(value, most(error) + STEP if value.ndim > 1 else stepped(error, value), rule)

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Sequence
 from fractions import Fraction
-from math import lcm
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from indexsmith.exact.arrays import Flags, Floats, Ints
+from indexsmith.exact.scalars import written
 
 Integers: TypeAlias = NDArray[np.object_]
 """Python's integers, which never overflow."""
 
-_DIGITS = 1e15  # a decimal with fewer digits survives the trip through a float
+DIGITS = 1e15
+"""A decimal with fewer digits than this number survives the trip through a float."""
+
+_FEW = 6  # numbers, up to which one after another is the quickest way
+_LONG = 1 << 300
 _PLACES = (0, 2, 4, 6, 8, 10)
 
 
@@ -37,34 +40,70 @@ def as_decimals(values: Floats) -> tuple[Floats, int, Flags]:
 
 def _in_units(values: Floats, places: int) -> tuple[Floats, Flags]:
     units = np.rint(values * 10.0**places)
-    others = ~((units / 10.0**places == values) & (np.abs(units) < _DIGITS))
+    others = ~((units / 10.0**places == values) & (np.abs(units) < DIGITS))
     if others.any():
         units[others] = 0
         others &= ~np.isnan(values)
     return units, others
 
 
-@dataclass(frozen=True, eq=False)
 class Ratios:
-    """Fractions that are not reduced. The two arrays have one shape; a missing value is any ratio."""
+    """A row of fractions with positive denominators. They are not reduced until they grow long."""
 
-    top: Integers
-    bottom: Integers
+    __slots__ = ("bottom", "top")
+
+    def __init__(self, top: Integers, bottom: Integers) -> None:
+        self.top, self.bottom = top, bottom
 
     @staticmethod
-    def of(values: Floats, others: Flags | None, exact: Callable[..., Fraction]) -> Ratios:
-        """The decimals that `values` were read from. `exact` gives those of `others`, and any long ones."""
+    def zeros(size: int) -> Ratios:
+        return Ratios(np.zeros(size, object), np.ones(size, object))
+
+    @staticmethod
+    def of(numbers: Sequence[Fraction]) -> Ratios:
+        tops, bottoms = [each.numerator for each in numbers], [each.denominator for each in numbers]
+        return Ratios(np.array(tops, object), np.array(bottoms, object))
+
+    @staticmethod
+    def written(values: Floats) -> Ratios:
+        """The decimals that some floats were read from."""
+        if len(values) <= _FEW:
+            return Ratios.of([written(value) for value in values.tolist()])
         units, places, long = as_decimals(values)
-        top, bottom = units.astype(np.int64).astype(object), np.full(values.shape, 10**places, object)
-        for index in np.argwhere(long if others is None else long | others).tolist():
-            top[tuple(index)], bottom[tuple(index)] = exact(*index).as_integer_ratio()
-        return Ratios(top, bottom)
+        ratios = Ratios(units.astype(np.int64).astype(object), np.full(len(values), 10**places, object))
+        if long.any():
+            rest = values[long]
+            ratios[long] = (
+                Ratios.of(list(map(written, rest.tolist()))) if long.all() else Ratios.written(rest)
+            )
+        return ratios
 
-    def __mul__(self, other: Ratios) -> Ratios:
-        return Ratios(self.top * other.top, self.bottom * other.bottom)
+    def __len__(self) -> int:
+        return len(self.top)
 
-    def __truediv__(self, other: Ratios) -> Ratios:
-        return Ratios(self.top * other.bottom, self.bottom * other.top)
+    def __getitem__(self, rows: Ints | Flags | slice) -> Ratios:
+        return Ratios(self.top[rows], self.bottom[rows])
+
+    def __setitem__(self, rows: Ints | Flags | slice, other: Ratios) -> None:
+        self.top[rows], self.bottom[rows] = other.top, other.bottom
+
+    def fractions(self) -> list[Fraction]:
+        return list(map(Fraction, self.top.tolist(), self.bottom.tolist()))
+
+    def floats(self) -> Floats:
+        """The nearest floats."""
+        return np.array(self.top / self.bottom, float)
+
+    def reduced(self) -> Ratios:
+        shared = np.gcd(self.top, self.bottom)
+        return Ratios(self.top // shared, self.bottom // shared)
+
+    def compact(self) -> Ratios:
+        """Reduced if any denominator has grown long."""
+        return self.reduced() if self.bottom.max(initial=1) > _LONG else self
+
+    def __neg__(self) -> Ratios:
+        return Ratios(-self.top, self.bottom)
 
     def __add__(self, other: Ratios) -> Ratios:
         return Ratios(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom)
@@ -72,24 +111,35 @@ class Ratios:
     def __sub__(self, other: Ratios) -> Ratios:
         return Ratios(self.top * other.bottom - other.top * self.bottom, self.bottom * other.bottom)
 
-    def rearranged(self, move: Callable[[NDArray[Any]], NDArray[Any]]) -> Ratios:
-        return Ratios(move(self.top), move(self.bottom))
+    def __mul__(self, other: Ratios) -> Ratios:
+        return Ratios(self.top * other.top, self.bottom * other.bottom)
 
-    @staticmethod
-    def where(mask: Flags, chosen: Ratios, other: Ratios) -> Ratios:
-        return Ratios(np.where(mask, chosen.top, other.top), np.where(mask, chosen.bottom, other.bottom))
+    def __truediv__(self, other: Ratios) -> Ratios:
+        top, bottom = self.top * other.bottom, self.bottom * other.top
+        if (negative := other.top < 0).any():
+            top[negative], bottom[negative] = -top[negative], -bottom[negative]
+        return Ratios(top, bottom)
+
+    def signs(self) -> Floats:
+        return np.sign(self.top).astype(float)
+
+    def rounded(self, places: int) -> Ratios:
+        """Half up, away from zero."""
+        units = (np.abs(self.top) * (2 * 10**places) + self.bottom) // (2 * self.bottom)
+        return Ratios(np.where(self.top < 0, -units, units), np.full(len(self), 10**places, object))
+
+    def floored(self) -> Ratios:
+        return Ratios(self.top // self.bottom, np.ones(len(self), object))
 
     def totals(self, groups: Ints, count: int) -> Ratios:
-        """The sum of a row within each of `count` groups."""
-        top, bottom = np.zeros(count, object), np.ones(count, object)
-        alone = np.bincount(groups, minlength=count)[groups] == 1
-        top[groups[alone]], bottom[groups[alone]] = self.top[alone], self.bottom[alone]
-        if len(rows := np.flatnonzero(~alone & (self.bottom != 0))):
-            rows = rows[np.argsort(groups[rows], kind="stable")]
-            starts = np.flatnonzero(np.diff(groups[rows], prepend=-1))
-            shared = np.gcd(self.top[rows], self.bottom[rows])
-            tops, bottoms = self.top[rows] // shared, self.bottom[rows] // shared
-            owners = groups[rows[starts]]
-            bottom[owners] = np.array([lcm(*part) for part in np.split(bottoms, starts[1:])], object)
-            top[owners] = np.add.reduceat(tops * (bottom[groups[rows]] // bottoms), starts)
-        return Ratios(top, bottom)
+        """The sum within each of `count` groups, which are numbered from 0."""
+        totals, sizes = Ratios.zeros(count), np.bincount(groups, minlength=count)
+        if sizes.max(initial=0) <= 1:
+            totals[groups] = self
+            return totals
+        terms, used = self[np.argsort(groups, kind="stable")].reduced(), sizes > 0
+        starts = (sizes.cumsum() - sizes)[used]
+        common = np.lcm.reduceat(terms.bottom, starts)
+        tops = terms.top * (common.repeat(sizes[used]) // terms.bottom)
+        totals[used] = Ratios(np.add.reduceat(tops, starts), common)
+        return totals

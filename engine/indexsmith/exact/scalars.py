@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 CARRIED_DIGITS = 60
-_LONG = 10**CARRIED_DIGITS
+CARRIED_LIMIT = 10**CARRIED_DIGITS
 
 
 def written(value: float) -> Fraction:
@@ -40,7 +40,7 @@ def shortened(value: Fraction) -> Fraction:
 
     A level that is carried unrounded gains digits each day, so decades of them would take hours.
     """
-    if value.denominator <= _LONG:
+    if value.denominator <= CARRIED_LIMIT:
         return value
     magnitude = (abs(value.numerator).bit_length() - value.denominator.bit_length()) * 3 // 10
     return round_half_up(value, max(CARRIED_DIGITS - magnitude, 0))

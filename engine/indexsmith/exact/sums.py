@@ -15,7 +15,7 @@ from operator import mul
 import numpy as np
 
 from indexsmith.exact.arrays import Flags, Floats, Ints
-from indexsmith.exact.ratios import Integers, as_decimals
+from indexsmith.exact.ratios import Integers, Ratios, as_decimals
 
 _WRAP = 2**64
 
@@ -29,7 +29,7 @@ class Factor:
     divides: bool
 
 
-def sums_of_products(factors: Sequence[Factor], shape: tuple[int, int]) -> tuple[list[Fraction], Flags]:
+def sums_of_products(factors: Sequence[Factor], shape: tuple[int, ...]) -> tuple[Ratios, Flags]:
     """Each day's sum over the members, and the cells that are left out of it since they are no decimals."""
     left_out, scale = np.zeros(shape, bool), Fraction(1)
     tops: list[Floats] = []
@@ -51,7 +51,7 @@ def sums_of_products(factors: Sequence[Factor], shape: tuple[int, int]) -> tuple
     top, bottom = sums[:, 0], divisors[:, 0]
     for group in range(1, len(starts)):
         top, bottom = top * divisors[:, group] + sums[:, group] * bottom, bottom * divisors[:, group]
-    return list(map(Fraction, top * scale.numerator, bottom * scale.denominator)), left_out
+    return Ratios(top * np.sign(bottom) * scale.numerator, np.abs(bottom) * scale.denominator), left_out
 
 
 def _integers(units: Floats) -> Integers:
@@ -68,7 +68,7 @@ def _by_divisor(bottoms: Sequence[Floats], count: int) -> tuple[Ints, Ints]:
 
 
 def _group_sums(
-    tops: Sequence[Floats | Flags], shape: tuple[int, int], order: Ints, starts: Ints
+    tops: Sequence[Floats | Flags], shape: tuple[int, ...], order: Ints, starts: Ints
 ) -> Integers:
     """Days by groups: the sums of the products of whole numbers."""
     tops = sorted(tops, key=np.size)

@@ -12,7 +12,7 @@ import numpy as np
 
 from indexsmith.calendar import Duration
 from indexsmith.days import NO_DAY, Day
-from indexsmith.exact import Flags, Labels, Num, shortened, written
+from indexsmith.exact import Flags, Labels, Num, Ratios, shortened, written
 from indexsmith.language.scope import Frame, Value
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
@@ -138,7 +138,11 @@ def power(frame: Frame, base: Value, exponent: Value) -> Value:
     if not isinstance(base, Num):
         return shortened(base**whole)
     error = abs(whole) * (2 * base.error + 2.0**-50) + 2.0**-50
-    return Num(inexact.value, error, lambda index: shortened(base.exact(*index) ** whole))
+    return Num(
+        inexact.value,
+        error,
+        lambda cells: Ratios.of([shortened(each**whole) for each in base.at(cells).fractions()]),
+    )
 
 
 def floating(frame: Frame, apply: Callable[..., Any], problem: str, *numbers: Value) -> Value:
