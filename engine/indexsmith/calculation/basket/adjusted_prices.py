@@ -68,4 +68,4 @@ def _products_from(factors: Num, owners: Ints) -> Num:
     def exact(index: tuple[int, ...]) -> Fraction:
         return Fraction(prod(map(factors.exact, range(index[0], ends[index[0]]))))
 
-    return Num(values, (int(later.max()) + 1) * (float(np.max(factors.error)) + _ROUNDING), exact)
+    return Num.one_by_one(values, (int(later.max()) + 1) * (float(np.max(factors.error)) + _ROUNDING), exact)

@@ -235,7 +235,7 @@ def _published(closes: list[_Close]) -> Iterator[Published]:
     for places, group in groupby(closes, lambda close: close.places):
         days, _, exact, indicative = zip(*group, strict=True)
         floats = np.array([level.numerator / level.denominator for level in exact])
-        levels = Num(floats, _FLOAT_ERROR, partial(_element, exact)).rounded(places)
+        levels = Num.one_by_one(floats, _FLOAT_ERROR, partial(_element, exact)).rounded(places)
         labels = Labels(np.array(indicative, np.int32), ["A", "I"])
         yield Published(np.array(days, np.int32), levels, labels, places)
 
