@@ -9,6 +9,11 @@ schedule:
 selection:
   section: "2.6"
   where: country in countries and sector = industry
+  filters:
+    one_class:
+      require: rank(market_value desc per company) = 1
+      reason: a larger class of shares stands for its company
+      interpretation: The guide takes 15 companies at equal weights, so each has one seat, for its largest class.
   take: 15
 
 weighting: {by: 1}

@@ -27,6 +27,10 @@ selection:
     sector:
       require: sector not in ["Banks", "Financial Services"]
       reason: banks and financial services are not considered
+    one_class:
+      require: rank(market_value desc per company) = 1
+      reason: a larger class of shares stands for its company
+      interpretation: Ten companies are needed to meet the cap, so each has one seat, for its largest class.
   rank: [export_share desc]
   take: 10
   limits: [{per: parent, take: 5}]

@@ -14,5 +14,9 @@ selection:
   filters:
     traded: {require: known(daily_turnover), reason: its turnover is unknown}
     liquid: {require: daily_turnover >= 500_000, reason: "its daily turnover is below EUR 500,000"}
+  rank: [sum(free_float_value per company) desc]
+  one_seat_per: company
   take: 30
-  interpretation: The cap of 10% applies to both family indices.
+  interpretation: >-
+    The guide takes 30 companies, so a company's liquid classes of shares count together and share one seat.
+    The cap of 10% applies to both family indices.

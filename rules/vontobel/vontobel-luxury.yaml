@@ -93,7 +93,13 @@ selection:
     "FR0000121485", "KYG211461085", "US1897541041", "US7512121010", "VGG607541015"]
   where: luxury_fashion otherwise false
   filters:
-    listed: {section: "4.2", require: not ended, reason: it has had an extraordinary event}
+    listed:
+      section: "4.2"
+      require: not ended or (still_trades and not ended_by(["delisting", "merger", "nationalisation", "insolvency"]))
+      reason: it has had an extraordinary event
+      interpretation: >-
+        A takeover offer freezes the price up to the adjustment day, and does not bar a share that still
+        trades. If it is chosen again, its new count comes from its market price, so that the level does not jump.
     exchange: {section: "4.1", require: exchange in recognised_exchanges, reason: its exchange is not recognised}
     tradable: {section: "4.1", require: freely_tradable, reason: trading in it is restricted}
     traded: {section: "4.1", require: known(daily_turnover), reason: its turnover is unknown}

@@ -93,7 +93,13 @@ def test_prices_are_frozen_after_an_event_and_zero_when_insolvent_and_unpriced(t
     output = run(made, tmp_path, gaps=[("V05", "2013-09-10")])
     before, unpriced, after = (output.levels[day(f"2013-09-{n:02}")] for n in (9, 10, 11))
     assert unpriced < min(before, after) * Fraction(95, 100)
-    assert not output.members("2013-11-27") & {"V01", "V03", "V05"}
+    assert output.members("2013-11-27") & {"V01", "V03", "V05"} == {"V03"}  # it still trades after the offer
+
+
+def test_a_takeover_that_ends_the_trading_bars_the_share(tmp_path):
+    made = fashion()
+    made.action("2013-11-20", "V03", "takeover")  # after the selection day
+    assert "V03" not in run(made, tmp_path).members("2013-11-27")
 
 
 def test_a_disruption_has_no_level_for_seven_days(tmp_path):

@@ -99,13 +99,17 @@ class Vontobel(Calculation):
         exchanges = {self.market.instruments[id_]["exchange"] for id_ in self.counts}
         return weekday(when) and not any(when in self.short_days.get(name, ()) for name in exchanges)
 
+    def trades_after_an_offer(self, id_, when):
+        events = self.market.acting(id_, when - 365 * DAY, when, ENDINGS)
+        return all(each.type == "takeover" for each in events) and self.market.traded(id_, when)
+
     def choose(self, selection_day, when):
         market = self.market
         pool = [
             id_
             for id_, facts in market.instruments.items()
             if facts["luxury_fashion"] and facts["freely_tradable"] and facts["exchange"] in self.short_days
-            if not market.ended(id_, when)
+            if (not market.ended(id_, when) or self.trades_after_an_offer(id_, when))
             and market.turnover(id_, selection_day, 3, is_open=weekday) >= 10**6
             and market.market_value(id_, selection_day) >= 10**9
         ]
