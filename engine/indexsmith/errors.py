@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from indexsmith.plain_text import for_terminal, on_one_line
+
 
 @dataclass(frozen=True, order=True)
 class Location:
@@ -34,14 +36,14 @@ class Fault:
 
     def __str__(self) -> str:
         place = self.location
-        lines = [f"{place}: {self.cause}" if place else self.cause]
+        lines = [on_one_line(f"{place}: {self.cause}" if place else self.cause)]
         if place and place.text:
             lines.append(f"    {place.text}")
             if place.column:
                 lines.append("    " + " " * (place.column - 1) + "^")
         if self.remedy:
             lines.append(f"  {self.remedy}")
-        return "\n".join(lines)
+        return for_terminal("\n".join(lines))
 
 
 class IndexsmithError(Exception):

@@ -58,14 +58,14 @@ def test_what_is_no_number_is_refused_with_its_line(tmp_path, cell):
     [
         *("2020-03-14", "2020/3/14", "20200314", "14.03.2020", "14.3.20", "14/03/2020", "3/14/2020"),
         *("14-3-2020", "Mar 14, 2020", "14 March 2020", "14. März 2020", "14-Mar-20", "Sat, 14 Mar 2020"),
-        *("2020-03-14 00:00:00+09:00", "2020-03-14T23:30:00Z", "3/14/2020 12:00:00 AM"),
+        *("2020-03-14 00:00:00+09:00", "2020-03-14T23:30:00Z", "43904", "43904.75", "3/14/2020 12:00:00 AM"),
     ],
 )
 def test_dates(tmp_path, cell):
     assert dates(column(tmp_path, [cell, ""]), "x") == ["2020-03-14", None]
 
 
-@pytest.mark.parametrize("cell", ["2020-02-30", "31/31/2020", "43904", "2020-03", "soon"])
+@pytest.mark.parametrize("cell", ["2020-02-30", "31/31/2020", "19800", "2020-03", "soon"])
 def test_what_is_no_date_is_refused_with_its_line(tmp_path, cell):
     with pytest.raises(DataError, match=r"own\.csv:3: column `x`: .* is not a date"):
         column(tmp_path, ["2020-01-02", cell]).dates("x")

@@ -129,7 +129,7 @@ def test_a_failed_formula_is_not_an_empty_cell(tmp_path):
     book.save(tmp_path / "own.xlsx")
     table = read_folder(tmp_path).get("own")
     assert numbers(table, "a") == [1, None]
-    with pytest.raises(DataError, match=r"own\.xlsx:3: column `b`: `#REF!` is not a number"):
+    with pytest.raises(DataError, match=r"own\.xlsx:3: column `b`: a formula has failed with `#REF!`"):
         table.numbers("b")
 
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from indexsmith.calculation.encoding import FORMULA_MARKS
+from indexsmith.plain_text import FORMULA_MARKS
 
 _NUMBERS = (
     "level",

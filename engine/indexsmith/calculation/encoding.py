@@ -5,7 +5,6 @@ Each column becomes a matrix of bytes with one row a line, padded with zeros tha
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -16,13 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexsmith.exact import Floats, Ints, Labels, Num, fixed
+from indexsmith.plain_text import for_spreadsheet
 
 Bytes: TypeAlias = NDArray[np.uint8]
 
-FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
-"""A text that begins with one of these gets an apostrophe, so that a spreadsheet keeps it as text."""
-
-_NEGATIVE = re.compile(r"-[0-9]+(\.[0-9]+)?")
 _SLICE = 20_000  # lines at a time, to stay in the cache
 _GROUP = 10_000  # four digits
 
@@ -41,8 +37,7 @@ Column: TypeAlias = str | Labels | Decimals | Ints
 
 
 def cell(text: str) -> str:
-    if text.lstrip("'").startswith(FORMULA_MARKS) and not _NEGATIVE.fullmatch(text):
-        text = f"'{text}"
+    text = for_spreadsheet(text)
     return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',"\r\n') else text
 
 

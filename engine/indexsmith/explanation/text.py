@@ -8,6 +8,8 @@ from itertools import groupby
 from textwrap import wrap
 from typing import TYPE_CHECKING
 
+from indexsmith.plain_text import on_one_line
+
 if TYPE_CHECKING:
     from indexsmith.explanation.tree import Explanation
 
@@ -19,11 +21,6 @@ def as_text(root: Explanation) -> str:
     return "\n".join(line.rstrip() for line in _Writer().lines(root))
 
 
-def _printable(text: str) -> str:
-    """Text from rules and data cannot start a line of its own, or steer a terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
 def _columns(part: Explanation) -> tuple[str, ...]:
     """The names of its facts if it has nothing else, so that it fits a row of a table."""
     return () if part.value or part.note or part.formula or part.rule or part.parts else tuple(part.facts)
@@ -32,7 +29,7 @@ def _columns(part: Explanation) -> tuple[str, ...]:
 def _table(rows: Sequence[Explanation]) -> Iterator[str]:
     cells = [["", *rows[0].facts], *([row.name, *row.facts.values()] for row in rows)]
     columns = []
-    for column in zip(*([_printable(cell) for cell in row] for row in cells), strict=True):
+    for column in zip(*([on_one_line(cell) for cell in row] for row in cells), strict=True):
         if width := any(column[1:]) and max(map(len, column)):
             numeric = column[0] and all(_NUMBER.fullmatch(cell) for cell in column[1:])
             columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in column])
@@ -47,7 +44,7 @@ class _Writer:
         self._branches: dict[tuple[str, str], list[Explanation]] = {}
 
     def lines(self, node: Explanation) -> Iterator[str]:
-        head = _printable(f"{node.name} = {node.value}" if node.value else node.name)
+        head = on_one_line(f"{node.name} = {node.value}" if node.value else node.name)
         if node.parts or node.rule:
             earlier = self._branches.setdefault((node.name, node.value), [])
             if node in earlier:
@@ -75,7 +72,7 @@ class _Writer:
         formulas = (f"= {each}" for each in dict.fromkeys((node.formula, node.numbers)) if each)
         for paragraph in (*formulas, node.note, facts, *self._rule(node.rule)):
             yield from wrap(
-                _printable(paragraph),
+                on_one_line(paragraph),
                 _WIDTH,
                 subsequent_indent="  ",
                 break_long_words=False,

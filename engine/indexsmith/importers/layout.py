@@ -12,10 +12,10 @@ import numpy as np
 from indexsmith.errors import DataError, Location
 from indexsmith.importers import vocabulary
 from indexsmith.importers.vocabulary import field_name
-from indexsmith.readers.cells import Cell, Distinct, has_no_value
+from indexsmith.readers.cells import Cell, Distinct, Row, has_no_value
 from indexsmith.readers.dates import is_date
 from indexsmith.readers.files import read_grid, read_sheets
-from indexsmith.readers.grid import HEAD_ROWS, Grid, Row, is_filler, too_wide, width
+from indexsmith.readers.grid import HEAD_ROWS, Grid, is_filler, refuse_wide_rows, width
 from indexsmith.readers.numbers import is_number
 from indexsmith.readers.settings import Settings
 from indexsmith.readers.sheet import Sheet
@@ -124,9 +124,7 @@ def _body(grid: Grid, rows: list[int], headers: Sequence[Row], position: int) ->
     while len(rows) > 1 and _is_note(grid.rows[rows[-1]], position):
         rows.pop()
     count = max(len(grid.rows[rows[0]]) if width(widest) < 2 else width(widest), position + 1)
-    for index in rows:
-        if len(grid.rows[index]) > count and width(grid.rows[index]) > count:
-            raise too_wide(grid, index, count)
+    refuse_wide_rows(grid, rows, count)
     return rows
 
 

@@ -166,9 +166,19 @@ def _cells(array: Arrow) -> list[Cell]:
 
 
 def _days(array: Arrow) -> Ints | None:
+    if pa.types.is_timestamp(array.type) and not _are_local_days(array):
+        return None
     array = _cast(array, pa.date32())  # a timestamp's day is that of its own time zone
     days = to_numpy(array, np.int32, NO_DAY)
     return days if in_calendar(days[days != NO_DAY] if array.null_count else days) else None
+
+
+def _are_local_days(timestamps: Arrow) -> bool:
+    """Whether timestamps have an exchange's time zone or are all midnights, so that their days are plain."""
+    if timestamps.type.tz not in (None, "UTC", "Etc/UTC", "+00:00"):
+        return True
+    one_day = np.timedelta64(1, "D") // np.timedelta64(1, timestamps.type.unit)
+    return not (to_numpy(timestamps, np.int64, 0) % one_day).any()
 
 
 def _numbers(array: Arrow) -> Floats | None:

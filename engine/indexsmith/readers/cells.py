@@ -16,6 +16,8 @@ from indexsmith.days import NO_DAY, to_day
 Cell: TypeAlias = object
 """Text, or the number, date or truth value of a typed source. None and blank text are empty."""
 
+Row: TypeAlias = Sequence[Cell]
+
 Ints: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.int8]
@@ -24,7 +26,7 @@ Texts: TypeAlias = tuple[Ints, list[str]]
 
 _NO_VALUE = frozenset(
     ("", ".", "-", "--", "–", "—", "na", "<na>", "n/a", "n.a.", "k.a.", "nan", "nat", "none", "null")
-) | {"#n/a", "#n/a n/a", "#nv"}
+) | {"#n/a", "#n/a n/a", "#nv", "nd", "#na"}
 _CHUNK = 1 << 16
 
 
@@ -34,6 +36,22 @@ class UnreadableCell(Exception):
     def __init__(self, cause: str, remedy: str) -> None:
         super().__init__(cause, remedy)
         self.cause, self.remedy = cause, remedy
+
+
+class Percentage(float):
+    """A number that a workbook shows as a percentage: the cell `3.9%` holds 0.039."""
+
+
+class FailedFormula(str):
+    """A workbook's formula that has no result: an error such as `#REF!`, or the formula itself."""
+
+    def refusal(self) -> UnreadableCell:
+        if self.startswith("="):
+            return UnreadableCell(
+                f"the formula {quoted(self)} has no stored result",
+                "Open the workbook in a spreadsheet program and save it, which calculates its formulas.",
+            )
+        return UnreadableCell(f"a formula has failed with {quoted(self)}", "Correct the formula.")
 
 
 def is_blank(cell: Cell) -> bool:
@@ -135,6 +153,8 @@ class ArrayCells(Cells):
             return None
         days = self.array.astype("datetime64[D]", copy=False)
         empty, counts = np.isnat(days), days.view(np.int64)
+        if days is not self.array and (days != self.array)[~empty].any():
+            return None  # A time of day may stand for the next day.
         return np.where(empty, NO_DAY, counts).astype(np.int32) if in_calendar(counts[~empty]) else None
 
     def ready_numbers(self, decimal: str) -> Floats | None:

@@ -14,6 +14,10 @@ _LOCAL_ZONE = "Europe/Berlin"
 _FIRST_SHORT_YEAR = 1969
 _LONGEST = 80
 
+_SERIAL = re.compile(r"([0-9]{5})(?:[.,][0-9]{1,20})?")
+_SERIALS = range(25_569, 73_051)
+"""A spreadsheet's numbers for 1970 to 2099. Smaller ones may be days since 1960 or 1970, as in SAS or R."""
+
 _MONTH_NAMES = (
     "january januar jänner",
     "february februar",
@@ -103,6 +107,12 @@ def is_date(cell: Cell) -> bool:
     return isinstance(cell, date) or (isinstance(cell, int | float) and is_date(f"{cell:.10g}"))
 
 
+def is_serial_date(cell: Cell) -> bool:
+    """Whether a cell can be a spreadsheet's count of days. Only its column can tell that it is no price."""
+    serial = _SERIAL.fullmatch(str(cell).strip()) if isinstance(cell, str | int | float) else None
+    return serial is not None and int(serial[1]) in _SERIALS
+
+
 def read_date(cell: Cell, order: str) -> Day:
     """The day of a cell. A time of day and its offset are dropped: the date counts as it is written."""
     if isinstance(cell, date):
@@ -117,9 +127,11 @@ def read_date(cell: Cell, order: str) -> Day:
             f"{quoted(cell)} is not a date in the order `{order}`",
             "Correct the cell, or the setting `date_order`.",
         )
-    if len(text) == 5 and text.isdecimal():
+    if serial := _SERIAL.fullmatch(text):
+        if int(serial[1]) in _SERIALS:
+            return int(serial[1]) - _SERIALS.start
         raise UnreadableCell(
-            f"{quoted(cell)} is not a date, though it may be a spreadsheet's count of days",
+            f"{quoted(cell)} is not a date, nor a spreadsheet's count of days between 1970 and 2099",
             "Format the column as dates and save the file again.",
         )
     raise UnreadableCell(f"{quoted(cell)} is not a date", "Write a day of the calendar, such as 2024-03-15.")

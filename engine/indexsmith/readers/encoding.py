@@ -24,6 +24,7 @@ _SIGNATURES = {
     b"<!DOCTYPE": "a web page",
     b"<!doctype": "a web page",
     b"<html": "a web page",
+    b"<?xml": "an XML document",
 }
 _OTHER_SCRIPT = re.compile(r"[^\x00-\x7f\xa0–—•·]{4}")
 """No Western word has four such letters in a row, but Cyrillic or Chinese does when it is misread."""

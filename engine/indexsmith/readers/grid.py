@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
-from typing import TypeAlias
 
 import numpy as np
 
 from indexsmith.errors import DataError, Location
-from indexsmith.readers.cells import Cell, Distinct, is_blank, quoted
+from indexsmith.plain_text import from_spreadsheet
+from indexsmith.readers.cells import Distinct, Row, is_blank, quoted
 from indexsmith.readers.dates import is_date
+from indexsmith.readers.extra_rows import count_footer_rows, is_units_row, refuse_scaled_units
 from indexsmith.readers.numbers import is_number
 from indexsmith.readers.settings import Settings
 from indexsmith.readers.sheet import Sheet
 from indexsmith.readers.texts import normal_name
-
-Row: TypeAlias = Sequence[Cell]
 
 KEY_COLUMNS = {
     "instruments": ("id",),
@@ -33,6 +31,9 @@ KEY_COLUMNS = {
 HEAD_ROWS = 200
 """How far down a header is looked for."""
 
+_MOST_PADDING = 20
+_ALWAYS_PADDED_CELLS = 500_000
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -43,6 +44,16 @@ class Grid:
     lines: Sequence[int]
     delimiter: str = ""
     """Empty for a workbook."""
+    sheet: str = ""
+    """The name of a workbook's sheet."""
+
+    def locate(self, index: int) -> Location:
+        return Location(self.file, self.lines[index])
+
+
+def is_too_sparse(area: int, filled: int) -> bool:
+    """Whether a rectangle of cells would take memory out of all proportion to those that the file holds."""
+    return area > max(_ALWAYS_PADDED_CELLS, _MOST_PADDING * filled)
 
 
 def width(row: Row) -> int:
@@ -57,12 +68,14 @@ def is_filler(row: Row, header: Row) -> bool:
     """Whether a row below the header is empty, a comment, or the header again."""
     first = row[0] if row else None
     if is_blank(first):
-        return not width(row) or list(row) == list(header)
+        return not width(row) or (len(row) == len(header) and list(row) == list(header))
     if not isinstance(first, str):
         return False
     if first.startswith("#"):
-        return width(row) == 1 < width(header) or (first.startswith("# ") and len(row) != len(header))
-    return first.lstrip("\ufeff") == header[0] and list(row[1:]) == list(header[1:])
+        return (width(row) == 1 and len(header) > 1) or (first.startswith("# ") and len(row) != len(header))
+    return (
+        first.lstrip("\ufeff") == header[0] and len(row) == len(header) and list(row[1:]) == list(header[1:])
+    )
 
 
 def find_header(grid: Grid, table: str, settings: Settings) -> int:
@@ -115,7 +128,7 @@ def name_columns(header: Row, place: Location) -> dict[str, int]:
     return positions
 
 
-def too_wide(grid: Grid, index: int, columns: int) -> DataError:
+def _too_wide(grid: Grid, index: int, columns: int) -> DataError:
     row = grid.rows[index]
     remedy = "Name every column in the header."
     if grid.delimiter:
@@ -127,21 +140,52 @@ def too_wide(grid: Grid, index: int, columns: int) -> DataError:
     )
 
 
+def data_rows(grid: Grid, top: int, *, allow_percent: bool) -> list[int]:
+    """The rows below the header that hold data. `allow_percent` is whether `%` may be among their units."""
+    header = grid.rows[top]
+    kept = [index for index in range(top + 1, len(grid.rows)) if not is_filler(grid.rows[index], header)]
+    if kept and is_units_row(grid.rows[kept[0]], [grid.rows[index] for index in kept[1:20]]):
+        refuse_scaled_units(grid.rows[kept[0]], header, grid.locate(kept[0]), allow_percent=allow_percent)
+        kept = kept[1:]
+    return without_footer(grid, kept)
+
+
+def without_footer(grid: Grid, indices: list[int]) -> list[int]:
+    """Rows of a grid, but for the totals and notes at their end."""
+    follows_gap = len(indices) > 1 and not width(grid.rows[indices[-1] - 1])
+    return indices[: len(indices) - count_footer_rows([grid.rows[index] for index in indices], follows_gap)]
+
+
+def refuse_wide_rows(grid: Grid, indices: Sequence[int], columns: int) -> None:
+    for index in indices:
+        if len(grid.rows[index]) > columns and width(grid.rows[index]) > columns:
+            raise _too_wide(grid, index, columns)
+
+
+def sheet_of(grid: Grid, indices: Sequence[int], positions: Mapping[str, int], settings: Settings) -> Sheet:
+    """Some rows of a grid, with the columns that `positions` names. A short row ends in empty cells."""
+    rows = [grid.rows[index] for index in indices]
+    if is_too_sparse(len(rows) * len(positions), sum(map(len, rows))):
+        raise DataError(
+            f"the header has {len(positions):,} columns, but nearly all rows end long before the last",
+            "Remove the columns that are not used.",
+            Location(grid.file),
+        )
+    columns = {}
+    for name, position in positions.items():
+        cells = Distinct.of([row[position] if position < len(row) else None for row in rows])
+        if grid.delimiter:
+            texts = [from_spreadsheet(cell) if isinstance(cell, str) else cell for cell in cells.values]
+            cells = Distinct(cells.codes, texts)
+        columns[name] = cells
+    lines = np.array([grid.lines[index] for index in indices], np.int32)
+    return Sheet(grid.file, columns, lines, settings, favours_point=grid.delimiter == ",")
+
+
 def to_sheet(grid: Grid, table: str, settings: Settings) -> Sheet:
     """The table in a grid."""
     top = find_header(grid, table, settings)
-    header = grid.rows[top]
-    positions = name_columns(header, Location(grid.file, grid.lines[top]))
-    kept = [index for index in range(top + 1, len(grid.rows)) if not is_filler(grid.rows[index], header)]
-    count = width(header)
-    for index in kept:
-        if len(grid.rows[index]) > count and width(grid.rows[index]) > count:
-            raise too_wide(grid, index, count)
-    columns = list(zip_longest(header, *(grid.rows[index] for index in kept)))
-    return Sheet(
-        grid.file,
-        {name: Distinct.of(columns[position][1:]) for name, position in positions.items()},
-        np.array([grid.lines[index] for index in kept], np.int32),
-        settings,
-        favours_point=grid.delimiter == ",",
-    )
+    positions = name_columns(grid.rows[top], grid.locate(top))
+    rows = data_rows(grid, top, allow_percent=table == "series")
+    refuse_wide_rows(grid, rows, width(grid.rows[top]))
+    return sheet_of(grid, rows, positions, settings)

@@ -12,11 +12,12 @@ from pyarrow import csv
 
 from indexsmith.errors import DataError, Location
 from indexsmith.readers.arrow import ArrowCells, from_numpy
-from indexsmith.readers.cells import Cells, Distinct, Ints, is_blank
+from indexsmith.readers.cells import Cells, Distinct, Ints, Row, is_blank
 from indexsmith.readers.dates import is_date
 from indexsmith.readers.delimited import HEAD_SIZE, split_rows
 from indexsmith.readers.encoding import declared_encoding, decode
-from indexsmith.readers.grid import Grid, Row, find_header, is_filler, name_columns, width
+from indexsmith.readers.extra_rows import is_units_row, may_be_footer
+from indexsmith.readers.grid import Grid, find_header, is_filler, name_columns, width
 from indexsmith.readers.numbers import is_number
 from indexsmith.readers.settings import Settings
 from indexsmith.readers.sheet import Sheet
@@ -41,7 +42,8 @@ def _read(path: Path, table: str, settings: Settings) -> Sheet | None:
     head = split_rows(text[: text.rfind("\n") + 1], str(path), table, settings)
     top = find_header(head, table, settings)
     header = head.rows[top]
-    if top + 1 == len(head.rows):
+    filled = [row for row in head.rows[top + 1 : top + 40] if not is_filler(row, header)]
+    if not filled or is_units_row(filled[0], filled[1:20]):
         return None
     first_line = head.lines[top + 1]
     columns = _split(path, head, top, encoding)
@@ -57,6 +59,8 @@ def _read(path: Path, table: str, settings: Settings) -> Sheet | None:
         kept = np.delete(np.arange(len(lines), dtype=np.int32), fillers)
         cells = [ArrowCells.of(column.whole().take(from_numpy(kept))) for column in columns]
         lines = kept + np.int32(first_line)
+    if may_be_footer([column.whole()[int(lines[-1]) - first_line].as_py() for column in columns]):
+        return None
     positions = name_columns(header, Location(head.file, head.lines[top]))
     named = {name: cells[position] for name, position in positions.items()}
     return Sheet(head.file, named, lines, settings, favours_point=head.delimiter == ",")
@@ -82,9 +86,9 @@ def _split(path: Path, head: Grid, top: int, encoding: str) -> list[ArrowCells]:
 
 
 def _is_odd(cell: object) -> bool:
-    """Whether a cell shifts the count of lines, has quotes that Arrow left on, or is not text at all."""
+    """Whether a cell shifts the count of lines, has quotes or an apostrophe to drop, or is not text."""
     text = str(cell)
-    return "\n" in text or "\r" in text or "\0" in text or text.lstrip().startswith('"')
+    return "\n" in text or "\r" in text or "\0" in text or text.lstrip().startswith(('"', "'"))
 
 
 def _fillers(columns: list[ArrowCells], first: Distinct, header: Row) -> list[int]:

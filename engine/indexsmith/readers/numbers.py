@@ -7,7 +7,7 @@ import re
 from decimal import Decimal
 from numbers import Real
 
-from indexsmith.readers.cells import Cell, UnreadableCell, has_no_value, quoted
+from indexsmith.readers.cells import Cell, Percentage, UnreadableCell, has_no_value, quoted
 
 DOUBTFUL = "?"
 
@@ -62,6 +62,8 @@ def read_number(cell: Cell, decimal: str, in_percent: bool = False) -> float:
         return math.nan
     elif isinstance(cell, str):
         text = _plain(cell, decimal, in_percent)
+    elif isinstance(cell, Percentage) and in_percent:
+        text = str(Decimal(f"{cell:.15g}").scaleb(2))
     elif is_number(cell):
         text = str(cell)
     else:

@@ -17,7 +17,7 @@ _CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "delimiter": tuple(DELIMITERS),
 }
-_NAMES = (*_CHOICES, "encoding", "sheet", "header_line")
+_NAMES = (*_CHOICES, "encoding", "sheet", "header_line", "time_zone")
 _LAST_HEADER_LINE = 10_000
 
 
@@ -31,6 +31,7 @@ class Settings:
     encoding: str = ""
     sheet: str = ""
     header_line: int = 0
+    time_zone: str = ""
     from_options: bool = False
     """Whether the user gives these as options of a command rather than in the settings file."""
 
@@ -55,11 +56,19 @@ def setting_fault(name: str, value: object) -> Fault | None:
         remedy = f"Give a line number from 1 to {_LAST_HEADER_LINE}."
     elif name == "encoding":
         is_sound, remedy = _is_encoding(value), "Give a name such as utf-8, cp1250 or shift_jis."
+    elif name == "time_zone":
+        is_sound, remedy = _is_time_zone(value), "Give a name such as Europe/Berlin, Asia/Tokyo or UTC."
     elif name == "sheet":
         is_sound, remedy = isinstance(value, str), "Give the name of the sheet, in quotes."
     else:
         is_sound, remedy = value in _CHOICES[name], f"Choose from: {', '.join(_CHOICES[name])}."
     return None if is_sound else Fault(f"the setting `{name}` cannot be `{value}`", remedy)
+
+
+def _is_time_zone(name: object) -> bool:
+    from zoneinfo import available_timezones
+
+    return isinstance(name, str) and name in available_timezones()
 
 
 def _is_encoding(name: object) -> bool:

@@ -14,11 +14,13 @@ from indexsmith.readers.cells import (
     Cell,
     Cells,
     Distinct,
+    FailedFormula,
     Flags,
     Floats,
     Ints,
     Texts,
     UnreadableCell,
+    has_no_value,
     quoted,
     recode,
 )
@@ -26,6 +28,7 @@ from indexsmith.readers.dates import order_hint, read_date, read_time
 from indexsmith.readers.numbers import DOUBTFUL, decimal_hint, read_number
 from indexsmith.readers.settings import Settings
 from indexsmith.readers.texts import read_flag, read_text
+from indexsmith.readers.timestamps import DoubtfulTimestamp, with_trading_days
 
 _Type = TypeVar("_Type", bound=np.generic)
 
@@ -64,9 +67,13 @@ class Sheet:
         return Location(self.file, int(self.lines[row]))
 
     def dates(self, column: str) -> Ints:
-        if (ready := self.columns[column].ready_dates()) is not None:
+        if not self.settings.time_zone and (ready := self.columns[column].ready_dates()) is not None:
             return ready
         cells = self.columns[column].distinct()
+        try:
+            cells = Distinct(cells.codes, with_trading_days(cells.values, self.settings))
+        except DoubtfulTimestamp as error:
+            raise self._refusal(column, cells, error.index, error) from None
         order = self.settings.date_order or self._settle(column, cells, _ORDER) or "dmy"
         return self._parse(column, cells, lambda cell: read_date(cell, order), np.int32)
 
@@ -85,6 +92,7 @@ class Sheet:
 
     def texts(self, column: str) -> Texts:
         cells = self.columns[column].distinct()
+        self._refuse_failed_formulas(column, cells)
         labels = [read_text(cell) for cell in cells.values]
         codes = {label: code for code, label in enumerate(filter(None, dict.fromkeys(labels)))}
         if len(codes) == len(labels):
@@ -104,16 +112,26 @@ class Sheet:
     def _parse(
         self, column: str, cells: Distinct, read: Callable[[Cell], float], kind: type[_Type]
     ) -> NDArray[_Type]:
+        self._refuse_failed_formulas(column, cells)
         values: list[float] = []
         try:
             for cell in cells.values:
                 values.append(read(cell))
         except UnreadableCell as error:
-            place = self.locate(cells.first_row(len(values)))
-            raise DataError(f"column `{column}`: {error.cause}", error.remedy, place) from None
+            raise self._refusal(column, cells, len(values), error) from None
         parsed = np.empty(len(self), kind)
         recode(cells.codes, np.array([*values, read(None)], kind), parsed)
         return parsed
+
+    def _refuse_failed_formulas(self, column: str, cells: Distinct) -> None:
+        for index, cell in enumerate(cells.values):
+            if isinstance(cell, FailedFormula) and not has_no_value(cell):
+                raise self._refusal(column, cells, index, cell.refusal())
+
+    def _refusal(self, column: str, cells: Distinct, index: int, error: UnreadableCell) -> DataError:
+        return DataError(
+            f"column `{column}`: {error.cause}", error.remedy, self.locate(cells.first_row(index))
+        )
 
     def _settle(self, column: str, cells: Distinct, convention: _Convention) -> str:
         """The way that the column proves, or else the rest of the file. Nothing if it does not matter."""

@@ -3,84 +3,118 @@
 from __future__ import annotations
 
 import io
-import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook
 
 from indexsmith.errors import DataError, Location, suggest
-from indexsmith.readers.cells import Cell
-from indexsmith.readers.grid import HEAD_ROWS, KEY_COLUMNS, Grid, width
+from indexsmith.readers.cells import Cell, Percentage
+from indexsmith.readers.grid import HEAD_ROWS, KEY_COLUMNS, Grid, is_too_sparse, width
 from indexsmith.readers.settings import Settings
 from indexsmith.readers.texts import normal_name
+from indexsmith.readers.workbook_markup import SheetMarkup, WorkbookMarkup
 
 _Rows = list[list[Cell]]
 
-_ERROR_MARK = re.compile(rb"""\st=["']e["']""")
-_ADDRESS = re.compile(r"([A-Z]{1,3})([0-9]{1,7})")
+_MOST_GROWTH = 100
+"""How many times its own size a workbook may be once it is unpacked. Real ones reach about 20."""
+_ALWAYS_UNPACKED_BYTES = 1 << 24
 
 
 def read_workbook(path: Path, table: str, settings: Settings) -> Grid:
     """The sheet that the settings name, or else the only one that can be the table."""
-    sheets = _sheets(path)
-    place = Location(str(path))
-    if settings.sheet and settings.sheet not in sheets:
-        raise DataError(f"there is no sheet `{settings.sheet}`", suggest(settings.sheet, sheets), place)
-    merits = {name: _merit(name, rows, table) for name, rows in sheets.items()}
-    names = [settings.sheet] if settings.sheet else [n for n in merits if merits[n] == max(merits.values())]
-    if len(names) > 1 and any(merits[names[0]]):
+    data, place = path.read_bytes(), Location(str(path))
+    with _workbook_errors(place), ZipFile(io.BytesIO(data)) as archive:
+        _refuse_excessive_growth(archive, len(data), place)
+        markup = WorkbookMarkup(archive)
+        candidates = _candidates(markup, table, settings, place)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = {name: _read_rows(book, name, each, settings, place) for name, each in candidates.items()}
+    keys = set(KEY_COLUMNS.get(table, ()))
+    with_header = [
+        name
+        for name, rows in sheets.items()
+        if keys and any(keys <= set(map(normal_name, row)) for row in rows[:HEAD_ROWS])
+    ]
+    tabular = [name for name, rows in sheets.items() if any(width(row) > 1 for row in rows)]
+    names = with_header or tabular or list(sheets)
+    if len(names) > 1:
         raise DataError("the workbook has several sheets", f"{settings.advice('sheet', *names)}.", place)
     rows = sheets[names[0]] if names else []
-    return Grid(str(path), rows, range(1, len(rows) + 1))
+    return Grid(str(path), rows, range(1, len(rows) + 1), sheet=names[0] if names else "")
 
 
-def _merit(name: str, rows: _Rows, table: str) -> tuple[bool, ...]:
-    """Whether a sheet has the table's name, has its header, is more than lines of notes, and is filled."""
-    keys = set(KEY_COLUMNS.get(table, ()))
-    is_filled = any(map(width, rows))
-    return (
-        is_filled and normal_name(name) == table,
-        bool(keys) and any(keys <= set(map(normal_name, row)) for row in rows[:HEAD_ROWS]),
-        any(width(row) > 1 for row in rows),
-        is_filled,
-    )
+def _refuse_excessive_growth(archive: ZipFile, size: int, place: Location) -> None:
+    unpacked = sum(member.file_size for member in archive.infolist())
+    if unpacked > max(_ALWAYS_UNPACKED_BYTES, _MOST_GROWTH * size):
+        raise DataError(
+            f"the workbook unpacks to {unpacked:,} bytes, more than {_MOST_GROWTH} times its size",
+            "Save the table as CSV.",
+            place,
+        )
 
 
-def _sheets(path: Path) -> dict[str, _Rows]:
-    data = path.read_bytes()
+def _candidates(
+    book: WorkbookMarkup, table: str, settings: Settings, place: Location
+) -> dict[str, SheetMarkup]:
+    """The sheets that are worth reading. Lines of notes are passed over if another sheet has columns."""
+    if settings.sheet:
+        if settings.sheet not in book.parts:
+            raise DataError(
+                f"there is no sheet `{settings.sheet}`", suggest(settings.sheet, book.parts), place
+            )
+        return {settings.sheet: book.sheet(settings.sheet)}
+    named = {name: book.sheet(name) for name in book.parts if normal_name(name) == table}
+    if any(sheet.filled for sheet in named.values()):
+        return {name: sheet for name, sheet in named.items() if sheet.filled}
+    filled = {name: sheet for name in book.parts if (sheet := book.sheet(name)).filled}
+    return {name: sheet for name, sheet in filled.items() if max(sheet.filled.values()) > 1} or filled
+
+
+def _read_rows(
+    book: CalamineWorkbook, name: str, markup: SheetMarkup, settings: Settings, place: Location
+) -> _Rows:
+    height, columns = max(markup.filled, default=-1) + 1, markup.last_column + 1
+    if is_too_sparse(height * columns, markup.filled.total()):
+        raise DataError(
+            f"the sheet `{name}` reaches row {height:,} and column {columns:,}, "
+            f"but only {markup.filled.total():,} of its cells are filled",
+            "Delete the cells that lie far from the table (Ctrl+End finds the last). "
+            f"If the table is on another sheet: {settings.advice('sheet', 'NAME')}.",
+            place,
+        )
+    rows: _Rows = [list(row) for row in book.get_sheet_by_name(name).to_python(skip_empty_area=False)]
+    for (row, column), code in markup.formats.items():
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = _as_shown(rows[row][column], code)
+    for (row, column), failure in markup.failures.items():
+        rows.extend([] for _ in range(row + 1 - len(rows)))
+        rows[row].extend([""] * (column + 1 - len(rows[row])))
+        rows[row][column] = failure
+    return rows
+
+
+def _as_shown(cell: Cell, code: str) -> Cell:
+    """A number as its format shows it, where that has another meaning than the bare number."""
+    if isinstance(cell, bool) or not isinstance(cell, int | float):
+        return cell
+    if code == "%":
+        return Percentage(cell)
+    return str(int(cell)).zfill(len(code)) if cell >= 0 and cell == int(cell) else cell
+
+
+@contextmanager
+def _workbook_errors(place: Location) -> Iterator[None]:
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets: dict[str, _Rows] = {
-            name: [list(row) for row in book.get_sheet_by_name(name).to_python(skip_empty_area=False)]
-            for name in book.sheet_names
-        }
-        for name, row, column, text in _failed_formulas(data):
-            sheets[name][row][column] = text
-    except (KeyboardInterrupt, SystemExit):
+        yield
+    except (DataError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # a panic in the Rust library is no Exception
+    except BaseException as error:  # A panic in the Rust library is no Exception.
         raise DataError(
             f"the file cannot be read as a workbook ({error})",
             "Save it again as xlsx, with no password. If it is text, end its name in .csv.",
-            Location(str(path)),
+            place,
         ) from None
-    return sheets
-
-
-def _failed_formulas(data: bytes) -> Iterator[tuple[str, int, int, str]]:
-    """The sheet, row, column and text of each cell such as `#REF!`, which calamine gives as empty."""
-    with ZipFile(io.BytesIO(data)) as archive:
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        parts = {link.get("Id"): link.get("Target", "") for link in links}
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-            part = next((parts[link] for key, link in sheet.items() if key.endswith("}id")), "")
-            content = archive.read(part[1:] if part.startswith("/") else f"xl/{part}")
-            if not _ERROR_MARK.search(content):
-                continue
-            for cell in ElementTree.fromstring(content).iterfind(".//{*}c[@t='e']"):
-                if (address := _ADDRESS.fullmatch(cell.get("r", ""))) and (text := cell.findtext("{*}v")):
-                    column = sum((ord(c) - 64) * 26**power for power, c in enumerate(reversed(address[1])))
-                    yield sheet.attrib["name"], int(address[2]) - 1, column - 1, text

@@ -5,10 +5,10 @@ A plain `str` is escaped wherever it goes. Only `Markup` passes as it is.
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Collection, Iterable, Sequence
 
+import yaml
 from markupsafe import Markup, escape
 
 NOTHING = Markup()
@@ -82,6 +82,6 @@ def heading(level: int, title: str) -> str:
 def page(title: str, blocks: Iterable[str], **settings: object) -> str:
     """A Markdown file of headings and blocks of HTML."""
     # MkDocs puts a title into its templates without escaping it.
-    meta = {"title": str(escape(title)), **settings}
-    front = "".join(f"{key}: {json.dumps(value)}\n" for key, value in meta.items())
+    meta = {"title": str(escape(" ".join(title.split()))), **settings}
+    front = yaml.safe_dump(meta, sort_keys=False)
     return "\n\n".join([f"---\n{front}---", heading(1, title), *map(str, filter(None, blocks))]) + "\n"
