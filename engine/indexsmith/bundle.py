@@ -18,3 +18,8 @@ def shown(path: Path) -> str:
     resolved = path.resolve()
     bundled = resolved.is_relative_to(RULES) or resolved.is_relative_to(CALENDARS)
     return resolved.relative_to(ROOT).as_posix() if bundled else str(path)
+
+
+def is_bundled(file: str) -> bool:
+    """Whether a name that `shown` gives is that of a bundled rule file."""
+    return file.startswith("rules/") and (ROOT / file).is_file()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from os import PathLike
 from pathlib import Path
 
+from indexsmith.authoring.rule_warnings import warnings_of_own_rules
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
 from indexsmith.batch.results import Results
 from indexsmith.batch.running import Progress, Task, run_tasks
@@ -61,6 +62,7 @@ def calc(
         failures = [errors[job.key] for job in planned if job.key in errors]
         raise type(failures[0])(fault for error in failures for fault in error.faults)
     warnings = [
+        *warnings_of_own_rules(job.series for job in planned),
         *sorted(market.warnings, key=str),
         *(fault for job in planned for fault in figures[job.key].warnings),
     ]

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
 
+from indexsmith.authoring.rule_warnings import warnings_of_own_rules
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
 from indexsmith.batch.results import Results
 from indexsmith.batch.running import Progress, Task
@@ -65,7 +67,8 @@ def run(
         published = (revisions[job.key].last_day for job in planned if job.key in revisions)
         update = Update(opened, tables, _is_synthetic(data), max([day, *published, *map(scaled_on, planned)]))
         with workers_for(update.market, [Task(job) for job in planned], jobs, scheduler) as workers:
-            return Run(update, planned, named, day, final, progress).execute(workers)
+            report = Run(update, planned, named, day, final, progress).execute(workers)
+    return replace(report, warnings=(*warnings_of_own_rules(job.series for job in planned), *report.warnings))
 
 
 def restate(

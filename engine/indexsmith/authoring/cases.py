@@ -9,7 +9,7 @@ from pathlib import Path
 from indexsmith.bundle import shown
 from indexsmith.calendar.definition import read_day
 from indexsmith.days import Day, to_day
-from indexsmith.documents import Map, Text, merged, read_document
+from indexsmith.documents import Map, merged, pruned, read_document
 from indexsmith.documents.schema import conform
 from indexsmith.errors import Fault, Location, RuleError
 from indexsmith.rulebook.reader import section
@@ -34,7 +34,7 @@ class Expected:
 class Case:
     name: str
     document: Map
-    market: dict[str, Text]
+    market: Map
     """The tables of the file, with those of the case in their place."""
     expected: tuple[Expected, ...]
     error: str
@@ -75,7 +75,7 @@ def read_cases(path: Path) -> list[Case]:
             cause = "a case that expects an error has no figures."
             faults.append(Fault(cause, "Make it two cases.", expect.key_place("error")))
         tables = merged(section(document, "market"), section(case, "market"))
-        market = {name: text for name, text in tables.items() if text is not None}
+        market = pruned(tables)
         cases.append(Case(str(case["name"]), case, market, tuple(expected), str(expect.get("error", ""))))
     if faults:
         raise RuleError(faults)

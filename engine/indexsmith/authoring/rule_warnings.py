@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+from indexsmith.authoring.ignored_keys import ignored_keys
+from indexsmith.authoring.overridden_keys import holidays_never_due, nulls_in_changes, overridden_keys
 from indexsmith.authoring.weighting_warnings import weighting_warnings
+from indexsmith.bundle import is_bundled
 from indexsmith.calendar import Shifted
 from indexsmith.documents import Map
 from indexsmith.errors import Fault, suggest
 from indexsmith.language.syntax import Defined, walk
-from indexsmith.rulebook import DerivedRules, Methodology, Rules
+from indexsmith.rulebook import DerivedRules, Methodology, Rules, Series
 from indexsmith.rulebook.reader import section
 
 _MOST = 20  # of one kind
@@ -23,10 +26,34 @@ def rule_warnings(methodology: Methodology) -> list[Fault]:
     return [
         *_unused(versions, file),
         *weighting_warnings(versions, file),
+        *ignored_keys(versions, file, _users_files(methodology))[:_MOST],
+        *list(overridden_keys(methodology, versions, file))[:_MOST],
+        *[*methodology.warnings, *nulls_in_changes(methodology, file)][:_MOST],
+        *holidays_never_due(methodology),
         *_never_due(methodology, file),
         *_shared_isins(methodology),
         *list(_left_empty(methodology.document, file))[:_MOST],
     ]
+
+
+def warnings_of_own_rules(series: Iterable[Series]) -> list[Fault]:
+    """For the commands that calculate. The bundled rules have none, and are not searched again."""
+    methodologies = dict.fromkeys(each.methodology for each in series)
+    own = (each for each in methodologies if not is_bundled(each.document.location.file))
+    return list(dict.fromkeys(warning for each in own for warning in rule_warnings(each)))
+
+
+def _users_files(methodology: Methodology) -> frozenset[str]:
+    """The index's own file, and those that it extends unless they are bundled."""
+    files = set(_files_in(methodology.document))
+    return frozenset({methodology.document.location.file, *(each for each in files if not is_bundled(each))})
+
+
+def _files_in(mapping: Map) -> Iterator[str]:
+    for key, value in mapping.items():
+        yield mapping.key_place(key).file
+        if isinstance(value, Map):
+            yield from _files_in(value)
 
 
 def _unused(versions: list[Rules], file: str) -> Iterator[Fault]:

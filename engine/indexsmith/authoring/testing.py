@@ -22,6 +22,7 @@ from indexsmith.documents import Map
 from indexsmith.errors import Fault, IndexsmithError, Location, RuleError, suggest
 from indexsmith.market.market import Market
 from indexsmith.rulebook import Methodology, RuleLoader, Series
+from indexsmith.rulebook.requirements import needs
 
 _LEAST_PLACES = 4  # of a weight, so that `10%` means 10.00% and not anything from 9.5% to 10.5%
 _EXACT = Context(prec=100, rounding=ROUND_HALF_UP)
@@ -35,6 +36,8 @@ class Tested:
     name: str
     """Empty if the file or its rule has a fault, so that no case could run."""
     faults: tuple[Fault, ...]
+    warnings: tuple[Fault, ...] = ()
+    """Of the tables that the case gives and the rule does not read."""
 
     @property
     def ok(self) -> bool:
@@ -54,7 +57,16 @@ def run_file(path: Path) -> Iterator[Tested]:
         except IndexsmithError as error:
             here = case.document.place("name")
             faults = tuple(Fault(each.cause, each.remedy, each.location or here) for each in error.faults)
-        yield Tested(shown(path), case.name, faults)
+        yield Tested(shown(path), case.name, faults, tuple(_unread_tables(loader, methodology, case)))
+
+
+def _unread_tables(loader: RuleLoader, methodology: Methodology, case: Case) -> Iterator[Fault]:
+    family = [each for series in methodology.series.values() for each in loader.ancestry(series)]
+    read = {table for need in needs(*family) for table in need.tables}
+    for name in (name for name in case.market if name not in read):
+        yield Fault(
+            f"the rule does not read the table `{name}`.", suggest(name, read), case.market.key_place(name)
+        )
 
 
 def _run(loader: RuleLoader, methodology: Methodology, case: Case) -> Iterator[Fault]:

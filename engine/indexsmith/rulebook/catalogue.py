@@ -106,6 +106,7 @@ class RuleLoader:
             inherited = self.lineage.resolve(path)
             calendars = CalendarLoader(inherited.calendar_folder)
             self._by_path[key] = Methodology(inherited.document, calendars, inherited.faults)
+            self._by_path[key].warnings = inherited.warnings
         return self._by_path[key]
 
     def parents(self, series: Series) -> list[Series]:

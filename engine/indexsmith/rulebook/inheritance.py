@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 
 from indexsmith.bundle import RULES, shown
 from indexsmith.calendar.definition import read_day
 from indexsmith.documents import Items, Map, merged, read_document
 from indexsmith.documents.schema import conform
-from indexsmith.errors import Fault, RuleError, suggest
+from indexsmith.errors import Fault, Location, RuleError, suggest
 from indexsmith.rulebook.reader import entries, section
 
 MOST_ANCESTORS = 20
@@ -20,7 +21,18 @@ MOST_VERSIONS = 1_000
 
 _OWN = ("id", "name", "summary", "extends")  # never inherited, like a variant's codes
 _NAMING = ("parameters", "definitions")
+_NAMED_ENTRIES = (
+    *((key,) for key in (*_NAMING, "data", "schedule", "changes", "inputs", "state", "triggers")),
+    ("selection", "filters"),
+)
 _FOLDERS_UP = 3  # an `extends` is looked for beside the file and in the two folders above
+
+
+@dataclass(frozen=True)
+class File:
+    path: Path
+    document: Map
+    faults: tuple[Fault, ...]
 
 
 @dataclass(frozen=True)
@@ -30,7 +42,10 @@ class Inherited:
     """Against the schema, in the file and its ancestors. The values at fault are not in `document`."""
     calendar_folder: Path
     """That of the file which names the calendar."""
-    ancestors: int = 0
+    files: tuple[File, ...] = ()
+    """In the order in which they were laid on each other."""
+    warnings: tuple[Fault, ...] = ()
+    """Of the nulls that remove nothing, in the file and its ancestors."""
 
 
 class Lineage:
@@ -57,26 +72,26 @@ class Lineage:
         document = self.peek(path)
         del self._peeked[path]  # checking it removes the values at fault
         faults = (*conform(document, "methodology"), *_amendment_faults(document))
-        if document.get("extends") is None:
-            return Inherited(_laid(Map(), document), faults, path.parent)
-        place = document.place("extends")
+        inherited = Inherited(Map(), (), path.parent)
         try:
-            parent_path = self._find(document, path)
-            if parent_path.resolve() in line:
-                circle = " -> ".join(each.name for each in (*line, parent_path))
-                raise RuleError(f"the files extend each other: {circle}.", "Break the cycle.", place)
-            parent = self.resolve(parent_path, line) if len(line) <= MOST_ANCESTORS else None
-            if parent is None or parent.ancestors >= MOST_ANCESTORS:
-                raise RuleError(f"`extends` goes more than {MOST_ANCESTORS} files deep.", "Join some.", place)
+            for name, place in _extended(document):
+                parent = self._parent(name, place, path, line)
+                inherited = _with_files(inherited, parent.files) if inherited.files else parent
         except RuleError as error:
             raise RuleError([*faults, *error.faults]) from None
-        folder = path.parent if "calendar" in document else parent.calendar_folder
-        return Inherited(
-            _laid(parent.document, document), (*parent.faults, *faults), folder, parent.ancestors + 1
-        )
+        return _with_files(inherited, [File(path, document, faults)])
 
-    def _find(self, document: Map, child: Path) -> Path:
-        name = str(document["extends"])
+    def _parent(self, name: str, place: Location, child: Path, line: tuple[Path, ...]) -> Inherited:
+        path = self._find(name, place, child)
+        if path.resolve() in line:
+            circle = " -> ".join(each.name for each in (*line, path))
+            raise RuleError(f"the files extend each other: {circle}.", "Break the cycle.", place)
+        parent = self.resolve(path, line) if len(line) <= MOST_ANCESTORS else None
+        if parent is None or len(parent.files) > MOST_ANCESTORS:
+            raise RuleError(f"`extends` goes more than {MOST_ANCESTORS} files deep.", "Join some.", place)
+        return parent
+
+    def _find(self, name: str, place: Location, child: Path) -> Path:
         file = name if name.endswith((".yaml", ".yml")) else f"{name}.yaml"
         for folder in (*child.resolve().parents[:_FOLDERS_UP], RULES):
             exists = "\0" not in file and len(file) < 250 and (folder / file).is_file()
@@ -90,7 +105,30 @@ class Lineage:
         ]
         names += [path.stem for path in child.parent.glob("*.yaml") if path != child and "." not in path.stem]
         remedy = suggest(f"blocks/{name}" if f"blocks/{name}" in names else name[:250], names)
-        raise RuleError(f"there is no `{name}` to extend.", remedy, document.place("extends"))
+        raise RuleError(f"there is no `{name}` to extend.", remedy, place)
+
+
+def _extended(document: Map) -> list[tuple[str, Location]]:
+    """The names under `extends`, each with its place."""
+    names = document.get("extends")
+    if isinstance(names, Items):
+        return [(str(name), names.place(position)) for position, name in enumerate(names)]
+    return [] if names is None else [(str(names), document.place("extends"))]
+
+
+def _with_files(inherited: Inherited, files: Iterable[File]) -> Inherited:
+    """Lay on each of the files that is not there yet, so that a shared ancestor undoes nothing."""
+    for file in files:
+        if all(file.path.resolve() != each.path.resolve() for each in inherited.files):
+            nulls = idle_nulls(_with_every_amendment(inherited.document), file.document)
+            inherited = Inherited(
+                _laid(inherited.document, file.document),
+                (*inherited.faults, *file.faults),
+                file.path.parent if "calendar" in file.document else inherited.calendar_folder,
+                (*inherited.files, file),
+                (*inherited.warnings, *(nulls if file.document.get("extends") else ())),
+            )
+    return inherited
 
 
 def _within_limits(inherited: Inherited) -> Inherited:
@@ -107,6 +145,21 @@ def _within_limits(inherited: Inherited) -> Inherited:
         cause = f"the rule has more than {MOST_NAMES:,} parameters and definitions."
         raise RuleError(cause, "Move values into a table of the data.", document.location)
     return inherited
+
+
+def idle_nulls(under: Map, over: Map) -> tuple[Fault, ...]:
+    """Warnings of the named entries that `over` removes although `under` has none, as a misspelling does."""
+    faults = []
+    for path in _NAMED_ENTRIES:
+        inherited, own = reduce(section, path, under), reduce(section, path, over)
+        for name in (name for name, value in own.items() if value is None and name not in inherited):
+            remedy = suggest(name, inherited) or "Remove it."
+            faults.append(Fault(f"there is no `{name}` for null to remove.", remedy, own.key_place(name)))
+    return tuple(faults)
+
+
+def _with_every_amendment(document: Map) -> Map:
+    return reduce(merged, (section(each, "set") for each in document.get("amendments") or ()), document)
 
 
 def _laid(parent: Map, child: Map) -> Map:

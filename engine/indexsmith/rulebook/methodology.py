@@ -91,6 +91,8 @@ class Methodology:
         self, document: Map, calendars: CalendarLoader, earlier_faults: tuple[Fault, ...] = ()
     ) -> None:
         self.document, self.calendars = document, calendars
+        self.warnings: tuple[Fault, ...] = ()
+        """What was doubtful in its files, and does not show in `document`."""
         own, reader = pruned(document), Reader({}, ())
         self.id = str(own.get("id", ""))
         self.name = str(own.get("name", self.id))

@@ -23,6 +23,7 @@ from indexsmith.language.syntax import Call, walk
 from indexsmith.language.windows import window_days
 from indexsmith.market.attributes import source_of
 from indexsmith.market.forecasts import Forecasts
+from indexsmith.rulebook.attributes import Attribute
 from indexsmith.rulebook.basket_vocabulary import DAILY_FUNCTIONS
 
 
@@ -81,7 +82,7 @@ class Members(InstrumentScope):
         market, attribute = self.context.market, self.context.rules.attributes[name]
         if attribute.series:
             days = np.ravel(self.days).tolist()
-            values = [self._last_of(attribute.series, attribute.max_age, day) for day in days]
+            values = [self._last_of(attribute, day) for day in days]
             if np.ndim(self.days):
                 return Num(np.reshape(values, np.shape(self.days)))
             return Num(np.array(values)).fractions()[0]
@@ -93,11 +94,20 @@ class Members(InstrumentScope):
             self.get(attribute.default) if empty.all() else select(empty, self.get(attribute.default), value)
         )
 
-    def _last_of(self, series: str, max_age: Duration | None, day: Day) -> float:
-        market = self.context.market
+    def _last_of(self, attribute: Attribute, day: Day) -> float:
+        market, max_age = self.context.market, attribute.max_age
         oldest = self.schedule.calendar.add(min(day, market.horizon), -max_age) if max_age else NO_DAY
-        found = market.series(series).last(day)
-        return found[1] if found and found[0] >= oldest else np.nan
+        found = (history := market.series(attribute.series or "")).last(day)
+        if not found or found[0] < oldest:
+            return np.nan
+        too_low = attribute.least is not None and found[1] < attribute.least
+        if too_low or (attribute.most is not None and found[1] > attribute.most):
+            cause = f"the series {attribute.series} is {found[1]:g} on {iso(found[0])}."
+            remedy = (
+                f"That is beyond the `{'min' if too_low else 'max'}` of `{attribute.name}`. Check its unit."
+            )
+            raise DataError(cause, remedy, history.location)
+        return found[1]
 
     def subject(self, index: tuple[int, ...] | None) -> str:
         if index is None or not self.size:

@@ -25,6 +25,8 @@ def command(rules: tuple[str, ...], whole: bool) -> None:
             click.echo(f"  {'ok' if tested.ok else 'FAILED':<7}{tested.name or 'No case can run.'}")
             for fault in tested.faults:
                 click.echo(f"error: {fault}", err=True)
+    for warning in dict.fromkeys(warning for tested in outcomes for warning in tested.warnings):
+        click.echo(f"warning: {warning}", err=True)
     failed = sum(not tested.ok for tested in outcomes)
     click.echo(f"{len(outcomes) - failed} passed, {failed} failed.")
     if failed:
