@@ -33,4 +33,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--cases", type=int, default=25, help="how many cases each test of tests/properties draws"
     )
+    parser.addoption(
+        "--faults", type=int, default=14, help="how many faults to plant in the DAX for `compare`"
+    )
     parser.addoption("--first-seed", type=int, default=0, help="the seed of the first of those cases")

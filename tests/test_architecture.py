@@ -25,7 +25,7 @@ LAYERS = [
         "market",
     ),
     *("calculation", "readers", "checks", "importers", "batch", "publication"),
-    *("explanation", "forecasting", "authoring", "live", "site", "demo"),
+    *("explanation", "forecasting", "reconciliation", "authoring", "live", "site", "demo"),
     *("api", "cli", "__main__", "__init__"),
 ]
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from indexsmith.api.authoring import show as show
     from indexsmith.api.calculating import calc as calc
     from indexsmith.api.checking import check as check
+    from indexsmith.api.comparing import compare as compare
     from indexsmith.api.demo import Demo as Demo
     from indexsmith.api.demo import run_demo as run_demo
     from indexsmith.api.explaining import explain as explain
@@ -52,11 +53,14 @@ if TYPE_CHECKING:
     from indexsmith.publication.reports import Restated as Restated
     from indexsmith.publication.reports import RunReport as RunReport
     from indexsmith.publication.reports import Verified as Verified
+    from indexsmith.reconciliation.comparison import Comparison as Comparison
 
 _HOMES = {
     "api.authoring": ("Compared", "diff", "new", "run_tests", "show"),
     "api.calculating": ("calc",),
     "api.checking": ("check",),
+    "api.comparing": ("compare",),
+    "reconciliation.comparison": ("Comparison",),
     "api.demo": ("Demo", "run_demo"),
     "api.explaining": ("explain",),
     "api.factsheets": ("Factsheet", "factsheet"),

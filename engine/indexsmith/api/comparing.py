@@ -1,0 +1,69 @@
+"""A calculation against a published history."""
+
+from __future__ import annotations
+
+from os import PathLike
+from pathlib import Path
+
+from indexsmith.api.one_series import open_series
+from indexsmith.batch.planning import Date, Level, Starts, opening
+from indexsmith.errors import DataError, Location
+from indexsmith.importers.published import LevelHistory, read_levels
+from indexsmith.market.series import History
+from indexsmith.reconciliation.comparison import Comparison
+from indexsmith.reconciliation.reconciling import align, coverage_warnings, reconcile
+from indexsmith.rulebook import RuleNames
+from indexsmith.site.comparison_page import comparison_page
+from indexsmith.site.standalone import require_file, write_page
+
+
+def compare(
+    index: RuleNames,
+    published: str | PathLike[str],
+    *,
+    data: str | PathLike[str] | None = None,
+    store: str | PathLike[str] | None = None,
+    variant: str | None = None,
+    column: str | None = None,
+    out: str | PathLike[str] | None = None,
+    start: Date | None = None,
+    level: Level | None = None,
+    starts: Starts | None = None,
+) -> Comparison:
+    """Hold an index against its published levels, and name the likely cause of each break.
+
+    Args:
+        index: An id of the catalogue, or the path of a rule file.
+        published: A file of levels, in any layout that `import` reads.
+        data: A data folder to calculate the index from.
+        store: A store whose levels are compared.
+        variant: The variant, if not the one that the guide describes.
+        column: The column of the levels, if the file has several and none is named like the variant.
+        out: An HTML file for a page with the chart.
+        start: With `data`, the close at which the index is taken over, in place of its base date.
+        level: Its level at that close.
+        starts: A date and a level by `index` or `index:variant`, for parents too.
+    """
+    if out is not None:
+        require_file(out)
+    with open_series(index, data, store, variant, opening(start, level), starts) as found:
+        given = _published(Path(published), column, found.job.series.variant)
+        history = History(given.days, given.values, Location(str(published)))
+        both = align(found.job, found.history, history)
+        warnings = [*found.warnings, *given.warnings, *coverage_warnings(both, history)]
+        comparison = reconcile(found.job, found.market, found.levels, both, warnings)
+    if out is not None:
+        write_page(out, comparison_page(comparison, found.job.series, both, synthetic=found.synthetic))
+    return comparison
+
+
+def _published(path: Path, column: str | None, variant: str) -> LevelHistory:
+    try:
+        return read_levels(path, column)
+    except DataError as error:
+        if column is not None:
+            raise
+        try:
+            return read_levels(path, variant)
+        except DataError:
+            raise error from None
