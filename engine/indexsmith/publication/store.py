@@ -120,7 +120,7 @@ class Store:
     def first_published(self, key: Key) -> Day:
         """The day of a series' first run. The levels before it were filled in by that run."""
         run = self.database.value(
-            "SELECT min(opened) FROM editions WHERE series = ?", self._edition(key).series
+            "SELECT min(opened) FROM editions WHERE series = ?", self._revision(key).series
         )
         return int(Store(self.database, run).levels(key).days[-1])
 

@@ -12,6 +12,7 @@ from indexsmith.exact import Flags, Floats, Ints
 from indexsmith.market.series import History
 
 _MOST_PLACES = 8
+_FEWEST_SLIPS = 5
 _NEIGHBOURS = 10  # a level that ends in zeros has as many places as those on either side of it
 
 
@@ -34,7 +35,7 @@ class Alignment:
         _, own, theirs = np.intersect1d(ours.days, published.days, return_indices=True)
         values, units = np.full(len(ours.days), np.nan), np.zeros(len(ours.days))
         values[own], units[own] = published.values[theirs], last_places(published.values)[theirs]
-        return Alignment(ours.days, ours.values, values, 10.0**-our_places, units, counts_points)
+        return Alignment(ours.days, ours.values, values, np.power(10.0, -our_places), units, counts_points)
 
     @cached_property
     def shared(self) -> Flags:
@@ -72,7 +73,13 @@ class Alignment:
     def tolerance(self) -> Floats:
         """In our points: the rounding of the published level, and as much again or one unit of ours."""
         half = self.published_unit / self.scale / 2
-        return half + np.maximum(half, self.our_unit)
+        return half + np.maximum(half, self.our_unit * (1.75 if self._rounds_otherwise() else 1))
+
+    def _rounds_otherwise(self) -> bool:
+        """Whether the levels often go from equal to one unit apart, as when a provider rounds in between."""
+        units = (self.differences / self.our_unit)[self.shared].round()
+        slips = np.count_nonzero((units[:-1] == 0) & (np.abs(units[1:]) == 1))
+        return bool(slips >= max(_FEWEST_SLIPS, np.count_nonzero(units == 0) / 20))
 
 
 def last_places(values: Floats) -> Floats:

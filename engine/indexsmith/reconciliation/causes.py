@@ -16,7 +16,8 @@ from indexsmith.reconciliation.shapes import Kind, Shape
 
 IMPOSSIBLE = -30.0
 _UNLIKELY, _LIKELY, _TELLING = -4.0, 3.0, 8.0
-_LARGEST_DIVIDEND = 1.5  # as a factor
+_USUAL_DIVIDEND, _LARGEST_DIVIDEND = 1.06, 1.5  # as factors
+_LARGEST_USUAL_FEE = 0.2  # a year
 _WHOLE_MEMBER = 0.02  # what may be left of a weight for the member to count as absent
 
 
@@ -68,11 +69,11 @@ def _factor(segment: Segment, shape: Shape, size: float) -> float:
     return 1 + size / float(segment.constituents.weights[shape.onset, int(shape.subject)])
 
 
-def _matches(segment: Segment, shape: Shape, factor: float, expected: float) -> bool:
-    """Whether two factors are the same, but for rounding and a hundredth of what they change."""
+def _matches(segment: Segment, shape: Shape, factor: float, expected: float, slack: float = 0.01) -> bool:
+    """Whether two factors are the same, but for rounding and a fraction of what they change."""
     weight = segment.constituents.weights[shape.onset, int(shape.subject)]
     return bool(
-        abs(factor - expected) <= segment.tolerance[shape.onset] / abs(weight) + abs(expected - 1) / 100
+        abs(factor - expected) <= segment.tolerance[shape.onset] / abs(weight) + abs(expected - 1) * slack
     )
 
 
@@ -92,7 +93,7 @@ def _close(segment: Segment, shape: Shape, size: float) -> tuple[float, str]:
     onset, end = shape.onset, shape.onset + shape.length
     for row, other, power in ((onset, end, -1), (end, onset, 1)):
         action = members.actions.get((row, column))
-        if action and other < len(segment) and _matches(segment, shape, factor, action.factor**power):
+        if action and other < len(segment) and _matches(segment, shape, factor, action.factor**power, 0.15):
             days = f"{iso(segment.days[other])}, not on {iso(segment.days[row])}"
             return 2 * _TELLING, f"as if its {action.name} had gone ex on {days}"
     close = members.prices[onset, column]
@@ -113,12 +114,14 @@ def _adjustment(segment: Segment, shape: Shape, size: float) -> tuple[float, str
     evidence = max(_calms(segment, shape.onset, column, factor), _UNLIKELY)
     ratio = Fraction(max(factor, 1 / factor)).limit_denominator(4)
     ratio = ratio if factor > 1 else 1 / ratio
-    if ratio != 1 and _matches(segment, shape, factor, float(ratio)):
+    is_usual = ratio != 1 and (ratio.numerator * ratio.denominator <= 20 or 1 in ratio.as_integer_ratio())
+    if is_usual and _matches(segment, shape, factor, float(ratio)):
         terms = f"{ratio.numerator} new for {ratio.denominator} old shares"
         return _LIKELY + evidence, f"as if a split of {terms} were missing"
     if 1 < factor < _LARGEST_DIVIDEND:
         dividend = members.prices[shape.onset - 1, column] * (1 - 1 / factor)
-        return evidence, f"as if a dividend of about {_amount(dividend)} were missing"
+        plausibility = evidence + _UNLIKELY * min(max(factor - _USUAL_DIVIDEND, 0) / 0.1, 1)
+        return plausibility, f"as if a dividend of about {_amount(dividend)} were missing"
     return _UNLIKELY + evidence, f"as if a corporate action with a factor of about {factor:.4f} were missing"
 
 
@@ -181,10 +184,11 @@ def _drift(segment: Segment, shape: Shape, size: float) -> tuple[float, str]:
     if segment.counts_points:
         return 1, f"as if the published level drifted by about {size:+.2f} points a year"
     rate, payer = (
-        f"{abs(size):.2%}" if abs(size) >= 1e-3 else f"{abs(size):.3%}",
+        f"{abs(size):.2%}" if abs(size) >= 5e-4 else f"{abs(size):.3%}",
         "published" if size < 0 else "calculated",
     )
-    return 2, f"as if a fee or a rate of about {rate} a year made the {payer} level drift down"
+    plausibility = 2 if abs(size) <= _LARGEST_USUAL_FEE else 2 * _UNLIKELY
+    return plausibility, f"as if a fee or a rate of about {rate} a year made the {payer} level drift down"
 
 
 _READINGS = {

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from indexsmith.exact import Floats
+from indexsmith.exact import Flags, Floats
 from indexsmith.reconciliation.causes import IMPOSSIBLE, Cause
 from indexsmith.reconciliation.shapes import Kind
 
@@ -50,13 +50,14 @@ def ranked(scored: Iterable[tuple[float, Cause]]) -> list[Cause]:
     return list(best.values())[:MOST_SUSPECTS]
 
 
-def are_sudden(changes: Floats) -> np.ndarray:
+def are_sudden(changes: Floats) -> Flags:
     """Which of some daily changes stand out from those of the days after them. The last days look back."""
     sizes = np.abs(changes)
     if len(sizes) <= _FOLLOWING_DAYS:
         return np.array([size > _SUDDEN * _median_without(sizes, n) for n, size in enumerate(sizes)], bool)
     usual = np.median(sliding_window_view(sizes, _FOLLOWING_DAYS), axis=1)
-    return sizes > _SUDDEN * usual[np.minimum(np.arange(len(sizes)) + 1, len(usual) - 1)]
+    sudden: Flags = sizes > _SUDDEN * usual[np.minimum(np.arange(len(sizes)) + 1, len(usual) - 1)]
+    return sudden
 
 
 def _median_without(values: Floats, position: int) -> float:

@@ -55,8 +55,7 @@ class Model:
     def sizes(self, end: int) -> Floats:
         """The coefficient of each column."""
         design, target = self._scaled(self.columns, end), self._scaled(self.target[:, None], end)
-        sizes: Floats = np.linalg.lstsq(design, target[:, 0])[0]
-        return sizes
+        return np.linalg.lstsq(design, target[:, 0])[0].astype(float)
 
     def residuals(self, end: int) -> Floats:
         """On all days, from a fit to those before `end`."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from indexsmith.exact import Floats
+from indexsmith.exact import Flags, Floats
 from indexsmith.reconciliation import shapes
 from indexsmith.reconciliation.causes import IMPOSSIBLE, Cause, cause_of
 from indexsmith.reconciliation.crowded import crowded_findings
@@ -117,7 +117,7 @@ class Search:
         rows = segment.published_rows[segment.published_rows >= row]
         last = segment.ratios[rows[-1]] - errors[rows[-1]]
         ahead = np.append(errors[rows], [] if np.isnan(segment.next_ratio) else segment.next_ratio - last)
-        sudden = are_sudden(np.diff(ahead, prepend=0))
+        sudden = self._are_sudden(errors, row, ahead)
         for length in range(1, min(len(ahead), _LONGEST_BRIEF + 1)):
             if sudden[0] and sudden[length] and abs(ahead[length]) < 0.4 * np.abs(ahead[:length]).min():
                 span = int(rows[length - 1]) + 1 - row
@@ -132,6 +132,11 @@ class Search:
                 )
                 return finding, [Shape(Kind.LEVEL, each) for each in rows[:length].tolist()]
         return None
+
+    def _are_sudden(self, errors: Floats, row: int, ahead: Floats) -> Flags:
+        """For the changes that lead to the errors `ahead`, from a row on."""
+        before = errors[self._segment.published_rows[self._segment.published_rows < row]]
+        return are_sudden(np.diff(np.append(before, ahead)))[len(before) - 1 :]
 
     def _lasting(self, row: int) -> tuple[Finding, list[Shape]] | None:
         """The shape that fits for longest, or several together if they fit for much longer."""
@@ -197,7 +202,7 @@ class Search:
         rows, errors = segment.published_rows, self._model.residuals(row)
         changes = np.diff(errors[rows[rows.searchsorted(row) - 1 :]])
         jumps = causes[0].shape.kind not in (Kind.COUNT, Kind.OUTSIDER, Kind.DRIFT)
-        sudden = jumps and bool(are_sudden(changes)[0])
+        sudden = jumps and bool(self._are_sudden(errors, row, errors[rows[rows >= row]])[0])
         return Finding(row, end, float(changes[0] * segment.points[row]), causes, sudden=sudden)
 
     def _first_visible(self, shape: Shape, noticed: int) -> int:

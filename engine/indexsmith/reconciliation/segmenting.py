@@ -12,7 +12,7 @@ from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.periods import HoldingPeriod, holding_periods
 from indexsmith.calculation.job import Job, Key
 from indexsmith.errors import DataError
-from indexsmith.exact import Floats, Ints, positions
+from indexsmith.exact import Flags, Floats, Ints, positions
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
 from indexsmith.reconciliation.alignment import Alignment
@@ -81,7 +81,7 @@ def _of_basket(job: Job, periods: Sequence[HoldingPeriod], both: Alignment) -> S
     )
 
 
-def _members(periods: Sequence[HoldingPeriod], days: Ints, moving: np.ndarray) -> Constituents:
+def _members(periods: Sequence[HoldingPeriod], days: Ints, moving: Flags) -> Constituents:
     market, ids = periods[0].context.market, periods[0].ids
     first_row = np.zeros((1, len(ids)))
     changes = np.concatenate([first_row, *(np.diff(each.weights, axis=0) for each in periods)])

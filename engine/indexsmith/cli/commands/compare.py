@@ -30,6 +30,7 @@ def command(index: str, form: str, **given: Any) -> None:
     from dataclasses import asdict
 
     from indexsmith.api.comparing import compare
+    from indexsmith.plain_text import for_terminal
 
     comparison = compare(index, **given)
     report.warn(comparison.warnings)
@@ -37,6 +38,6 @@ def command(index: str, form: str, **given: Any) -> None:
         fields = asdict(comparison) | {"warnings": [str(fault) for fault in comparison.warnings]}
         click.echo(json.dumps(fields, indent=2, default=str))
     else:
-        click.echo(str(comparison))
+        click.echo(for_terminal(str(comparison)))
     if comparison.breaks:
         sys.exit(1)
