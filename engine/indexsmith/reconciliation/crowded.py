@@ -16,7 +16,7 @@ from indexsmith.reconciliation.fitting import CHANGE_TOLERANCE
 from indexsmith.reconciliation.segment import Segment
 
 _ROUNDS, _SWEEPS = 4, 4
-_JUMP = 8  # times the usual change of the days around
+_JUMP, _UNUSUAL = 8, 5  # times the usual change of the days around
 _DAYS_AROUND = 15
 _EXPLAINED = 0.5  # of the usual change between the jumps may be left for their members to count as found
 _CONVINCING = 5  # the plausibility of a cause that is named although it does not explain those changes
@@ -34,6 +34,12 @@ def crowded_findings(segment: Segment, residuals: Floats, start: int, ratio: flo
     if not findings or findings[0].row > start:
         findings.insert(0, Finding(start, len(segment), float(jumps.changes[0] * segment.points[start])))
     return findings
+
+
+def _usual(sizes: Floats) -> Floats:
+    """The median around each."""
+    around = (sizes[max(n - _DAYS_AROUND, 0) : n + _DAYS_AROUND] for n in range(len(sizes)))
+    return np.array([np.median(each) for each in around])
 
 
 class _Jumps:
@@ -54,10 +60,11 @@ class _Jumps:
         self._scores: dict[int, Floats] = {}
 
     def add_those_that_stand_out(self) -> bool:
-        sizes, others = np.abs(self._left), np.flatnonzero(self._between)
-        around = (others[max(n - _DAYS_AROUND, 0) : n + _DAYS_AROUND] for n in range(len(others)))
-        usual = np.array([np.median(sizes[each]) for each in around])
-        found = others[sizes[others] > np.maximum(_JUMP * usual, self._tolerance[others])].tolist()
+        others = np.flatnonzero(self._between)
+        left, raw = np.abs(self._left[others]), np.abs(self.changes[others])
+        # What is left may be the error of a wrong choice, so the change itself must be unusual too.
+        stands_out = (left > _JUMP * _usual(left)) & (raw > _UNUSUAL * _usual(raw))
+        found = others[stands_out & (left > self._tolerance[others])].tolist()
         for position in (each for each in found if self._between[each]):
             pair = self.changes[position : position + 2]
             if len(pair) == 2 and abs(pair.sum()) < 0.4 * abs(pair[0]):
