@@ -16,20 +16,25 @@ from unittest.mock import patch
 
 from indexsmith import calc
 from indexsmith.batch import running
+from indexsmith.batch.planning import chosen_series, plan
 from indexsmith.calculation import figures
 from indexsmith.calculation.basket import composition, selection
+from indexsmith.checks import load_market
 from indexsmith.days import iso
 from indexsmith.demo.folder import write_market
 from indexsmith.demo.world import simulate
-from indexsmith.market import closes, market
 from indexsmith.readers import files, folder
+from indexsmith.readers.price_matrices import PriceMatrices
+from indexsmith.rulebook import RuleLoader
 
 
 def reading(data: str) -> dict[str, Any]:
     """The time from the files to checked prices and actions, with every library imported beforehand."""
     import_module("indexsmith.readers.parquet")
+    loader = RuleLoader()
+    jobs = plan(loader, chosen_series(loader.load("capped-all-share"), "tr-eur"))
     start = perf_counter()
-    read = market.Market(folder.read_folder(Path(data)))
+    read = load_market(folder.read_folder(Path(data)), jobs).market
     days = read.closes.days
     _ = read.actions
     return {"seconds": perf_counter() - start, "last_days": [iso(day) for day in days[-2:].tolist()]}
@@ -47,7 +52,7 @@ def sharing(data: str, *rules: str) -> dict[str, Any]:
     with (
         patch.object(running, "calculate", wraps=figures.calculate) as calculating,
         patch.object(folder, "read_sheets", wraps=files.read_sheets) as opened,
-        patch.object(market, "Closes", wraps=closes.Closes) as matrices,
+        patch("indexsmith.checks.data.PriceMatrices", wraps=PriceMatrices) as matrices,
         patch.object(composition, "review", review),
     ):
         calc(rules or None, data)

@@ -50,6 +50,8 @@ class IndexsmithError(Exception):
     """The base of every error that Indexsmith raises on purpose. It carries one fault or more."""
 
     exit_code = 1
+    warnings: tuple[Fault, ...] = ()
+    """What else was suspect, and may be the cause."""
 
     def __init__(
         self, cause: str | Iterable[Fault], remedy: str = "", location: Location | None = None

@@ -103,7 +103,7 @@ def test_a_column_of_the_rule_is_held_to_its_range(here, edit):
         here / "data", instruments="id,currency,shares,free_float,score\nA,EUR,1,1,75", prices=PRICES
     )
     (fault,) = check("basket.yaml", data=data).errors
-    assert (fault.cause, fault.location.line) == ("`score` is 75.", 2)
+    assert (fault.cause, fault.location.line) == ("A: `score` of 75 is out of range", 2)
 
 
 def test_a_variant_needs_the_rate_of_its_currency(here, edit):

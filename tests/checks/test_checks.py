@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 
-from indexsmith.checks import Findings, audit, suspect_prices, suspect_series
-from indexsmith.days import iso, to_day
+from indexsmith.calculation.job import Job
+from indexsmith.checks import Findings, audit
+from indexsmith.days import iso
 from indexsmith.readers.folder import read_folder
 from indexsmith.readers.table import Table, Tables
+from indexsmith.rulebook import RuleLoader
 from support.folders import write
-from support.running import indexsmith
+from support.running import indexsmith, write_rule
 
 HOLIDAY = "2020-01-20"
 DAYS = np.busday_offset("2020-01-06", np.arange(30), holidays=[HOLIDAY]).astype(np.int32)
@@ -17,8 +19,18 @@ ACTIONS = "ex_date,id,type,amount,new_shares,old_shares,price,new_id\n"
 EX = "2020-01-13"  # row 5
 
 
-def is_open(days):
-    return np.is_busday(days.astype("datetime64[D]"), holidays=[HOLIDAY])
+CALENDAR = f"""
+id: own
+name: Synthetic
+valid: {{from: 2019-01-01, to: 2021-12-31}}
+closed: [{{name: Holiday, day: {HOLIDAY}}}]
+"""
+
+
+def job_in(folder):
+    write_rule(folder / "_rules", CALENDAR, "own")
+    rule = write_rule(folder / "_rules", "{id: mine, extends: top-three, calendar: own.yaml}")
+    return Job(RuleLoader().load(rule)[0].variant("pr-eur"))
 
 
 @pytest.fixture
@@ -35,7 +47,7 @@ def check(folder, closes, more="", **tables):
     )
     instruments = "id,currency,exchange\nA,EUR,X\nB,EUR,X\nC,EUR,X\n"
     write(folder, **{"prices_csv": f"date,id,close\n{rows}{more}", "instruments_csv": instruments, **tables})
-    return audit(read_folder(folder), is_open)
+    return audit(read_folder(folder), [job_in(folder)])
 
 
 def only(faults):
@@ -54,20 +66,22 @@ def test_a_sound_market_has_no_findings(tmp_path, closes):
             {"more": "2020-01-06,A,101\n"},
             ["csv:92: A on 2020-01-06: conflicting", "101 here, but 100 at", "csv:2"],
         ),
-        ({"more": "2020-01-06,Z,5\n2020-01-07,Z,6\n"}, ["prices.csv:92: Z on 2020-01-06: unknown id `Z`"]),
         ({"more": "2020-02-18,A,-5\n"}, ["A on 2020-02-18: `close` of -5 is negative"]),
-        ({"more": "2020-02-18,A,0\n"}, ["`close` of 0 makes the share worthless"]),
+        ({"more": "2020-02-18,A,0\n"}, ["`close` of 0 is not above 0"]),
         ({"actions_csv": f"{ACTIONS}{EX},A,dividnd,1,,,,\n"}, ["no type of action", "mean `dividend`"]),
-        ({"actions_csv": f"{ACTIONS}{EX},A,merger,,,,,Z\n"}, ["unknown", "`Z`"]),
+        ({"actions_csv": f"{ACTIONS}{EX},A,merger,,,,,Z\n"}, ["no instrument `Z`"]),
         ({"more": ",A,5\n"}, ["csv:92: A: the row has no `date`"]),
         ({"more": "2020-02-18,A,x\n"}, ["csv:92: column `close`: `x` is not a number"]),
         (
             {"instruments_csv": "id,currency\nA,EUR\nB,EURO\nC,EUR\n"},
             [":3: B: unknown currency", "mean `EUR`"],
         ),
-        ({"instruments_csv": "id,currency\nA,EUR\nB,\nC,EUR\n"}, ["B: the instrument has no currency"]),
+        ({"instruments_csv": "id,currency\nA,EUR\nB,\nC,EUR\n"}, ["B: the row has no `currency`"]),
         ({"instruments_csv": "id,currency\nA,EUR\nB,EUR\nC,EUR\nC,USD\n"}, ["`USD` here, but `EUR`"]),
-        ({"reference_csv": f"date,id,free_float\n{EX},A,75\n{EX},B,1\n"}, [f"A on {EX}", "outside 0 to 1"]),
+        (
+            {"reference_csv": f"date,id,free_float\n{EX},A,75\n{EX},B,1\n"},
+            [f"A on {EX}", "in percent"],
+        ),
         ({"reference_csv": f"date,id,shares\n{EX},A,5\n{EX},A,\n{EX},A,6\n"}, [":4:", "6 here, but 5"]),
         ({"actions_csv": f"{ACTIONS}{EX},A,split,,2,,,\n"}, ["the `split` has no `old_shares`"]),
         ({"members_csv": "universe,id,from,to\nU,A,2020-02-01,2020-01-01\n"}, ["before it begins"]),
@@ -80,40 +94,36 @@ def test_errors(tmp_path, closes, tables, expected):
 
 
 MOVES = [
-    (0.01, "", 1, "a jump by a factor of about 100"),
-    (0.5, "", 1, "a split of 1 into 2 is likely missing"),
-    (10, "", 1, "a split of 10 into 1 is likely missing"),
-    (1, "split,,2,1,,", 0.5, "a split with no jump"),
-    (1, "split,,5,4,,", 0.8, "a split with no jump"),
-    (0.25, "split,,1,4,,", 4, "a split with no jump"),
-    (0.1, "split,,2,1,,", 0.5, "does not fit its action"),
-    (1, "dividend,60,,,,", 0.4, "does not fit its action"),
-    (0.5, "dividend,1,,,,", 0.99, "does not fit its action"),
-    (0.5, "split,,2,1,,", 0.5, None),
-    (0.01, "split,,100,1,,", 0.01, None),
-    (0.5, "special_dividend,50,,,,", 0.5, None),
-    (0.6, "rights,,1,1,20,", 0.6, None),
-    (0.5, "factor,2,,,,", 0.5, None),
-    (0.5, "spin_off,,1,1,,C", 1, None),
-    (0.75, "", 1, None),
+    (0.01, "", "a jump by a factor of about 100"),
+    (0.5, "", "a split of 1 into 2 is likely missing"),
+    (10, "", "a split of 10 into 1 is likely missing"),
+    (1, "split,,2,1,,", "a split with no jump"),
+    (1, "split,,5,4,,", "a split with no jump"),
+    (0.25, "split,,1,4,,", "a split with no jump"),
+    (0.1, "split,,2,1,,", "does not fit its action"),
+    (1, "dividend,60,,,,", "does not fit its action"),
+    (0.5, "dividend,1,,,,", "does not fit its action"),
+    (0.5, "split,,2,1,,", None),
+    (0.01, "split,,100,1,,", None),
+    (0.5, "special_dividend,50,,,,", None),
+    (0.6, "rights,,1,1,20,", None),
+    (0.5, "factor,2,,,,", None),
+    (0.5, "spin_off,,1,1,,C", None),
+    (0.75, "", None),
 ]
 
 
 @pytest.mark.parametrize("missing", [0, 2])
-@pytest.mark.parametrize(("factor", "action", "ratio", "expected"), MOVES)
-def test_jumps_in_a_table_and_in_a_matrix(tmp_path, closes, missing, factor, action, ratio, expected):
+@pytest.mark.parametrize(("factor", "action", "expected"), MOVES)
+def test_jumps(tmp_path, closes, missing, factor, action, expected):
     closes[5:, 1] *= factor
     closes[5 : 5 + missing, 1] = closes[:3, 0] = closes[-2:, 0] = np.nan
     found = check(tmp_path, closes, actions_csv=ACTIONS + (action and f"{EX},B,{action}\n")).warnings
-    from_table = [fault for fault in found if "a gap" not in fault.cause]
-    count = 1 if action else 0
-    terms = [np.full(count, term) for term in (to_day(EX), 1, float(ratio), action.startswith("split"))]
-    from_matrix = suspect_prices(DAYS, IDS, closes, *terms)
+    found = [fault for fault in found if fault.check == "price_jump"]
     if expected is None:
-        assert from_table == from_matrix == []
+        assert found == []
     else:
-        for message in only(from_table), only(from_matrix):
-            assert f"B on {iso(DAYS[5 + missing])}" in message and expected in message
+        assert f"B on {iso(DAYS[5 + missing])}" in only(found) and expected in only(found)
 
 
 def test_a_large_matrix_is_searched_across_its_chunks():
@@ -121,9 +131,15 @@ def test_a_large_matrix_is_searched_across_its_chunks():
     rows = [1, 10, 11, 20, 21, 199]
     for column, row in enumerate(rows):
         closes[row:, column * 500] = 5000
-    days, none = np.arange(200, dtype=np.int32), np.empty(0, np.int32)
-    found = suspect_prices(days, list(map(str, range(3000))), closes, none, none, none * 1.0, none > 0)
-    assert [f.cause.split(":")[0] for f in found] == [f"{i * 500} on {iso(r)}" for i, r in enumerate(rows)]
+    prices = {
+        "date": np.repeat(np.arange(200), 3000).astype("datetime64[D]"),
+        "id": (np.tile(np.arange(3000), 200), [f"{n:04}" for n in range(3000)]),
+        "close": closes.ravel(),
+    }
+    found = audit(Tables({"prices": Table.from_columns("prices", prices)}, "memory")).warnings
+    assert [(f.subject, f.day, f.location.line) for f in found if f.check == "price_jump"] == [
+        (f"{n * 500:04}", row, 2 + row * 3000 + n * 500) for n, row in enumerate(rows)
+    ]
 
 
 def test_stale_prices(tmp_path, closes):
@@ -187,7 +203,7 @@ def test_a_flood_is_summarised_and_hides_no_instrument(tmp_path, closes):
     closes[-1, 2] *= 100
     found = check(tmp_path, closes).warnings
     assert [fault.cause[0] for fault in found[:-1]] == list("AAAAC")
-    assert found[-1].cause == "25 more jumps by about 100 are not listed, for A"
+    assert found[-1].cause == "25 more findings of `price_jump` in `prices` are not listed, for A"
 
 
 @pytest.mark.parametrize(
@@ -207,8 +223,7 @@ def test_rates(values, expected):
         "series", {"date": DAYS[:3].astype("datetime64[D]"), "id": ["R"] * 3, "value": values}
     )
     tables = Tables({"series": table}, "memory")
-    found = suspect_series(tables)
-    assert tuple(found) == audit(tables).warnings
+    found = list(audit(tables).warnings)
     assert expected in only(found) if expected else found == []
 
 
@@ -224,7 +239,7 @@ def test_a_week_of_equal_closes_is_stale(tmp_path, closes):
 
 def test_a_payment_above_the_price(tmp_path, closes):
     actions = f"{ACTIONS}{EX},B,Special Dividend,250,,,,\n2019-01-07,B,dividend,250,,,,\n"
-    message = only(check(tmp_path, closes, actions_csv=actions).warnings)
+    message = only(check(tmp_path, closes, actions_csv=actions).errors)
     assert f"B on {EX}: the payment of 250 is not below the close before it, 100" in message
 
 
@@ -263,4 +278,4 @@ def test_a_calculation_warns_of_two_dividends_on_one_day(calculate):
     actions = f"{ACTIONS}{EX},B,dividend,1,,,,\n{EX},B,dividend,1.1,,,,\n"
     result = calculate(**{"actions.csv": actions, "actions.xls": "an old copy"})
     assert result.exit_code == 0
-    assert f"dividend of B on {EX} is given twice with different terms, and both count" in result.stderr
+    assert f"B on {EX}: the `dividend` is given twice with different terms, and both count" in result.stderr

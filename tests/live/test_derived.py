@@ -43,7 +43,7 @@ def evening(folder, index, day, *start):
 
 def recorded(folder, table):
     with open_store(folder / "store.db") as store:
-        return len(store.market().tables.get(table) or ())
+        return len(store.tables().get(table) or ())
 
 
 def crash(folder, ticks):

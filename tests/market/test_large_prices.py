@@ -6,10 +6,12 @@ import pyarrow.parquet as pq
 import pytest
 
 from indexsmith import DataError
-from indexsmith.market.market import Market
+from indexsmith.calculation.job import Job
+from indexsmith.checks import load_market
 from indexsmith.publication.rows import Field, Rows
 from indexsmith.readers import parquet
 from indexsmith.readers.folder import read_folder
+from indexsmith.rulebook import RuleLoader
 from support.running import write_tables
 
 IDS = ["A", "B", "C"]
@@ -20,7 +22,7 @@ CLOSES = np.arange(1.0, 61).reshape(20, 3)
 def market(tmp_path, monkeypatch):
     monkeypatch.setattr(parquet, "_PART_ROWS", 10)
 
-    def make(rows, closes):
+    def make(rows, closes, before=lambda tables: None):
         write_tables(tmp_path, instruments=[{"id": id_, "currency": "EUR"} for id_ in IDS])
         table = {
             "date": (19000 + rows // 3).astype("datetime64[D]"),
@@ -30,7 +32,9 @@ def market(tmp_path, monkeypatch):
         pq.write_table(pa.table(table), tmp_path / "prices.parquet", row_group_size=7)
         tables = read_folder(tmp_path)
         assert len(tables.get("prices").parts()) == 5
-        return Market(tables)
+        before(tables)
+        job = Job(RuleLoader().load("top-three")[0].variant("pr-eur"))
+        return load_market(tables, [job]).market_for(job)
 
     return make
 
@@ -42,9 +46,12 @@ def test_rows_in_any_order_fill_the_matrix(market):
 
 def test_columns_that_the_store_has_read_whole_fill_the_same_matrix(market):
     rows = np.random.default_rng(2).permutation(60)
-    made = market(rows, CLOSES.ravel()[rows])
     fields = Field("dates", "date"), Field("texts", "id"), Field("numbers", "close")
-    assert Rows.read(made.require("prices"), fields).values[fields[2]].tolist() == (rows + 1).tolist()
+
+    def read_whole(tables):
+        assert Rows.read(tables.get("prices"), fields).values[fields[2]].tolist() == (rows + 1).tolist()
+
+    made = market(rows, CLOSES.ravel()[rows], read_whole)
     assert made.closes.matrix[1:].tolist() == CLOSES.tolist()
 
 
@@ -55,8 +62,8 @@ def test_a_day_whose_closes_are_all_empty_has_no_prices(market):
 
 @pytest.mark.parametrize(
     ("row", "close", "message"),
-    [(59, -1, "parquet:60: the close of C"), (0, 2, "parquet:60: .* at .*parquet:1")],
+    [(59, -1, "parquet:60: C on 2022-01-27: `close` of -1"), (0, 2, "parquet:60: .* at .*parquet:1")],
 )
 def test_a_fault_has_its_row_of_the_file(market, row, close, message):
     with pytest.raises(DataError, match=message):
-        _ = market(np.append(np.arange(59), row), np.append(CLOSES.ravel()[:59], close)).closes
+        market(np.append(np.arange(59), row), np.append(CLOSES.ravel()[:59], close))

@@ -31,7 +31,9 @@ def test_a_released_store_verifies_and_goes_on(desk, script):
         for job in store.jobs():
             last = store.last_day(job.key)
             state = store.state_before(job.key, last)
-            again = calculate(job, store.market(job.key), last, state, levels).levels.values.tolist()
+            again = calculate(
+                job, store.market(job).market_for(job), last, state, levels
+            ).levels.values.tolist()
             assert state
             assert again == levels[job.key].values[-len(again) :].tolist()
     assert desk.publish("2021-03-31", only="spread").series["spread tr-eur"]["level"] == "144.00"  # 216 - 72
@@ -93,7 +95,8 @@ def test_a_store_in_a_new_folder_with_an_odd_name(desk):
 def test_jobs_and_markets_come_from_the_store_alone(desk):
     desk.run("2021-03-10", "--start-of", "double", "2021-03-03", "50")
     with open_store(desk.store) as store:
-        jobs, market = store.jobs(), store.market()
+        jobs, tables = store.jobs(), store.tables()
+        market = store.market(jobs[0]).market
         assert not store.synthetic
         with pytest.raises(DataError, match="Did you mean `six tr-eur`"):
             store.levels(("sixx", "tr-eur"))
@@ -101,8 +104,8 @@ def test_jobs_and_markets_come_from_the_store_alone(desk):
     assert (double.opening.day, double.opening.level) == (to_day("2021-03-03"), 50)
     assert jobs.index(double.parents["six", "tr-eur"]) < jobs.index(double)
     assert market.closes.last == to_day("2021-03-10")
-    assert len(market.require("prices")) == 8 * 8
-    assert "Synthetic A" in market.require("instruments").texts("name")[1]
+    assert len(tables.get("prices")) == 8 * 8
+    assert "Synthetic A" in tables.get("instruments").texts("name")[1]
 
 
 def test_observations_count_as_rows_of_the_folder(desk):
@@ -112,7 +115,7 @@ def test_observations_count_as_rows_of_the_folder(desk):
     with open_store(desk.store) as store:
         for _ in range(2):
             store.record("series", observed)
-        assert len(store.market().require("series")) == 4 + 1
+        assert len(store.tables().get("series")) == 4 + 1
         assert (
             len(store.with_observations(read_folder(desk.data)).get("series"))
             == len(desk.tables["series"]) + 1
@@ -120,7 +123,7 @@ def test_observations_count_as_rows_of_the_folder(desk):
         assert (
             desk.publish("2021-03-03", only="spread").series["spread tr-eur"]["level"] == "105.50"
         )  # 156 - 50.5
-        assert len(store.market().require("series")) == 6
+        assert len(store.tables().get("series")) == 6
         store.record("series", [{"date": "2021-03-02", "id": "Y", "value": "1"}])
     assert verify(desk.store).levels == 3
     assert having("failed", desk.run("2021-03-04", only="spread")) == ["spread tr-eur"]

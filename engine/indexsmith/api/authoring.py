@@ -15,10 +15,10 @@ from indexsmith.authoring.resolving import as_of, as_yaml
 from indexsmith.authoring.starting import start_rule
 from indexsmith.authoring.testing import Tested, run_file
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
+from indexsmith.checks import Period, load_market
 from indexsmith.days import LAST_DAY, Day, to_date
 from indexsmith.errors import Fault, IndexsmithError, RuleError, UsageError
-from indexsmith.market.market import Market
-from indexsmith.readers.folder import read_folder
+from indexsmith.readers.folder import open_tables
 from indexsmith.rulebook import Methodology, RuleLoader, RuleNames
 
 
@@ -119,18 +119,21 @@ def diff(
     for name in starts or ():
         if name not in before.names() | after.names():
             raise UsageError(f"a start is given for `{name}`, which is not calculated.", "Check the id.")
-    market, until = Market(read_folder(Path(data))), None if to is None else day_of(to)
+    tables, until = open_tables(data), None if to is None else day_of(to)
+    warnings: dict[Fault, None] = {}
 
     def run(side: _Side, name: str) -> Course:
         own = {key: given for key, given in (starts or {}).items() if key in side.names(name)}
         jobs = plan(side.loader, [side.rule.variant(name)], opening(start, level), own)
+        checked = load_market(tables, jobs)
+        warnings.update(dict.fromkeys(checked.warnings([Period(jobs[-1].first_day, until or LAST_DAY)])))
         try:
-            return course(jobs, market, until)
+            return course(jobs, checked, until)
         except IndexsmithError as error:
             raise type(error)(fault.about(f"{side.title} {name}") for fault in error.faults) from None
 
     effects = tuple(effect(run(before, first), run(after, second)) for first, second in pairs)
-    return Compared(amendments, found, effects, tuple(market.warnings))
+    return Compared(amendments, found, effects, tuple(warnings))
 
 
 class _Side:

@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 from os import PathLike
-from pathlib import Path
 
 from indexsmith.authoring.rule_warnings import warnings_of_own_rules
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
 from indexsmith.batch.results import Results
-from indexsmith.batch.running import Progress, Task, run_tasks
+from indexsmith.batch.running import Outcome, Progress, Task, period_of, run_tasks
 from indexsmith.batch.workers import workers_for
 from indexsmith.calculation.figures import Figures
 from indexsmith.calculation.job import Key
+from indexsmith.checks import Severity, load_market
 from indexsmith.errors import IndexsmithError
-from indexsmith.market.market import Market
-from indexsmith.readers.folder import read_folder
+from indexsmith.readers.folder import DataSource, open_tables
 from indexsmith.rulebook import RuleLoader, RuleNames
 
 
 def calc(
     rules: RuleNames | None,
-    data: str | PathLike[str],
+    data: DataSource,
     *,
     out: str | PathLike[str] | None = None,
     variant: Variants = None,
@@ -49,24 +48,25 @@ def calc(
     """
     loader, until = RuleLoader(), None if to is None else day_of(to)
     planned = plan(loader, chosen_series(loader.load(rules), variant), opening(start, level), starts)
-    market = Market(read_folder(Path(data)))
+    checked = load_market(open_tables(data), planned)
     tasks = [Task(job, until, clipped=True) for job in planned]
-    figures: dict[Key, Figures] = {}
-    errors: dict[Key, IndexsmithError] = {}
-    with workers_for(market, tasks, jobs, scheduler) as workers:
-        for key, outcome in run_tasks(tasks, market, workers):
-            (figures if isinstance(outcome, Figures) else errors)[key] = outcome  # type: ignore[assignment]
+    outcomes: dict[Key, Outcome] = {}
+    with workers_for(checked, tasks, jobs, scheduler) as workers:
+        for key, outcome in run_tasks(tasks, checked, workers):
+            outcomes[key] = outcome
             if progress:
-                progress(len(figures) + len(errors), len(tasks))
-    if errors:
-        failures = [errors[job.key] for job in planned if job.key in errors]
-        raise type(failures[0])(fault for error in failures for fault in error.faults)
-    warnings = [
-        *warnings_of_own_rules(job.series for job in planned),
-        *sorted(market.warnings, key=str),
-        *(fault for job in planned for fault in figures[job.key].warnings),
-    ]
-    results = Results({key: each.tables for key, each in figures.items()}, warnings)
+                progress(len(outcomes), len(tasks))
+    findings = checked.warnings(period_of(task, outcomes[task.job.key]) for task in tasks)
+    of_rules = list(warnings_of_own_rules(job.series for job in planned))
+    in_order = [outcomes[job.key] for job in planned]
+    if errors := [outcome for outcome in in_order if isinstance(outcome, IndexsmithError)]:
+        causes = [finding for finding in findings if finding.severity is Severity.ERROR]
+        failure = type(errors[0])([*causes, *(fault for error in errors for fault in error.faults)])
+        failure.warnings = (*of_rules, *(finding for finding in findings if finding not in causes))
+        raise failure
+    figures = [outcome for outcome in in_order if isinstance(outcome, Figures)]
+    warnings = [*of_rules, *findings, *(fault for each in figures for fault in each.warnings)]
+    results = Results({each.key: each.tables for each in figures}, warnings)
     if out is not None:
         results.write(out)
     return results

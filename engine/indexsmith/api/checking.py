@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from os import PathLike
-from pathlib import Path
 
 from indexsmith.authoring.files import Survey, survey
 from indexsmith.authoring.reports import Checked
@@ -29,19 +28,19 @@ def check(
     found = survey(rules)
     sound = (*(("index", each.id) for each in found.indices), *found.others)
     faults = tuple(dict.fromkeys(found.faults))
-    doubts = tuple(found.warnings)
+    of_rules = tuple(found.warnings)
     if data is None:
-        return Checked(sound, faults, doubts, ())
+        return Checked(sound, faults, of_rules, ())
     # Reading tables takes longer to import than a rule takes to check.
     from indexsmith.authoring.data_coverage import inspect
-    from indexsmith.readers.folder import read_folder
+    from indexsmith.readers.folder import open_tables
 
     try:
-        tables = read_folder(Path(data))
+        tables = open_tables(data)
     except DataError as error:
-        return Checked(sound, (*faults, *error.faults), doubts, ())
-    needs, findings = inspect(tables, _with_parents(found, variant), demanded=rules is not None)
-    return Checked(sound, (*faults, *findings.errors), (*doubts, *findings.warnings), tuple(needs))
+        return Checked(sound, (*faults, *error.faults), of_rules, ())
+    needs, errors, warnings = inspect(tables, _with_parents(found, variant), demanded=rules is not None)
+    return Checked(sound, (*faults, *errors), (*of_rules, *warnings), tuple(needs))
 
 
 def _with_parents(found: Survey, variant: str | Iterable[str] | None) -> dict[str, list[Series]]:

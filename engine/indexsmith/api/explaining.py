@@ -60,6 +60,6 @@ def explain(
                 warnings += error.faults
         if errors and (variant or not parts):
             raise errors[0]
-        every = tuple(dict.fromkeys([*source.warnings, *warnings]))
+        every = tuple(dict.fromkeys([*source.warnings(day), *warnings]))
     facts = {"date": iso(day)}
     return Explanation(methodology.id, note=methodology.name, facts=facts, parts=tuple(parts), warnings=every)

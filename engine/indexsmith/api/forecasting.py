@@ -60,7 +60,7 @@ def forecast(
                     found = forecasting.foresee(Basket(job, market, state), day)
                 lines[job.key] = found.lines(with_factors=not assumed)
             warnings += (fault.about(job.key[0]) for fault in found.warnings)
-        return _finished(source, forecasting.TABLES, lines, warnings, out)
+        return _finished(source, day, forecasting.TABLES, lines, warnings, out)
 
 
 def portfolio(
@@ -113,7 +113,7 @@ def portfolio(
                 if fault := source.mismatch(job, day, found.level):
                     raise DataError([fault])
                 lines[job.key] = found.lines(until)
-        return _finished(source, PORTFOLIO_TABLES, lines, warnings, out)
+        return _finished(source, day, PORTFOLIO_TABLES, lines, warnings, out)
 
 
 def _require_later_prices(market: Market, day: Day) -> None:
@@ -137,6 +137,7 @@ def _baskets(source: Source, day: Day) -> list[Job]:
 
 def _finished(
     source: Source,
+    day: Day,
     names: Sequence[str],
     lines: Mapping[Key, Mapping[str, bytes]],
     warnings: Sequence[Fault],
@@ -148,7 +149,7 @@ def _finished(
     if source.tables is None:
         cause = "a store has only the data that its runs have used, and may lack what lies ahead."
         warnings = [*warnings, Fault(cause, "Give --data as well.")]
-    outlook = Outlook(tables, [*source.warnings, *warnings])
+    outlook = Outlook(tables, [*source.warnings(day), *warnings])
     if out is not None and lines:
         outlook.write(out)
     return outlook

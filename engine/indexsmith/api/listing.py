@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from datetime import date
 from os import PathLike
-from pathlib import Path
 
 from indexsmith.batch.planning import Date, day_of
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.job import Job
 from indexsmith.calendar import CalendarLoader
+from indexsmith.checks import load_market
 from indexsmith.days import Day, iso, to_date
 from indexsmith.errors import UsageError
-from indexsmith.market.market import Market
-from indexsmith.readers.folder import read_folder
+from indexsmith.readers.folder import open_tables
+from indexsmith.readers.table import Tables
 from indexsmith.rulebook import BasketRules, RuleLoader, RuleNames, Series
 
 
@@ -68,19 +68,20 @@ def schedule(
     those of the members as they are calculated from the base date.
     """
     begin, end = _span(first, last)
-    market = None if data is None else Market(read_folder(Path(data)))
+    tables = None if data is None else open_tables(data)
     series = (next(iter(methodology.series.values())) for methodology in RuleLoader().load(rules))
-    return sorted(each for one in series for each in _dates(one, begin, end, market))
+    return sorted(each for one in series for each in _dates(one, begin, end, tables))
 
 
-def _dates(series: Series, begin: Day, end: Day, market: Market | None) -> list[Scheduled]:
+def _dates(series: Series, begin: Day, end: Day, tables: Tables | None) -> list[Scheduled]:
     found, basket, day = [], None, begin
     while day <= end:
         rules, last = series.at(day), min(end, series.next_amendment(day) - 1)
         assumed = rules.sessions_assumed if isinstance(rules, BasketRules) else ()
         events = series.schedule(rules, assumed)
-        if market and isinstance(rules, BasketRules) and rules.sessions_of:
-            basket = basket or Basket(Job(series), market)
+        if tables and isinstance(rules, BasketRules) and rules.sessions_of:
+            job = Job(series)
+            basket = basket or Basket(job, load_market(tables, [job]).market_for(job))
             for _ in basket.advance(min(day - 1, basket.last_day())):
                 pass
             events, last = basket.context(day).schedule, min(last, basket.next_chaining(day).chaining)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Literal
 
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
+from indexsmith.checks import load_market
 from indexsmith.errors import Fault
 from indexsmith.live.diagnostics import Diagnostics
 from indexsmith.live.opening import Past, catch_up, latest_prices_for, live_jobs, open_publishers, stored_past
@@ -17,9 +18,8 @@ from indexsmith.live.options import LiveOptions
 from indexsmith.live.publisher import LiveLevel
 from indexsmith.live.session import Session
 from indexsmith.live.streams import AppendedLines
-from indexsmith.market.market import Market
 from indexsmith.publication import open_store
-from indexsmith.readers.folder import read_folder
+from indexsmith.readers.folder import open_tables
 from indexsmith.rulebook import RuleLoader, RuleNames
 
 __all__ = ["LiveLevel", "publish_live"]
@@ -68,10 +68,10 @@ def publish_live(
     appended = None if commands is None else AppendedLines(Path(commands))
     asked = chosen_series(loader.load(rules), variant)
     planned = plan(loader, asked, opening(start, level), starts)
-    tables, past = read_folder(Path(data)), Past(live_jobs(planned, asked, day, diagnostics))
+    tables, past = open_tables(data), Past(live_jobs(planned, asked, day, diagnostics))
     if not past.jobs:
         return iter(())
-    folder = Market(tables, day)
+    folder = load_market(tables, past.jobs, day).market
     if path:
         if not path.exists():
             diagnostics.report(
@@ -79,9 +79,10 @@ def publish_live(
             )
         with open_store(path, create=True) as opened:
             past, tables = stored_past(past.jobs, day, opened, diagnostics), opened.with_observations(tables)
-    market = Market(tables, day - 1, ahead=day)
-    catch_up(past, market, diagnostics)
-    options = LiveOptions(market, folder, day, latest_prices_for(past.jobs, market, diagnostics), diagnostics)
+    checked = load_market(tables, past.jobs, day - 1, ahead=day)
+    catch_up(past, checked, diagnostics)
+    market = checked.market
+    options = LiveOptions(market, folder, day, latest_prices_for(past.jobs, tables, diagnostics), diagnostics)
     publishers = open_publishers(past, market, day, options, diagnostics, hold_unchecked)
     if not any(publisher.times for publisher in publishers):
         diagnostics.raise_failures()

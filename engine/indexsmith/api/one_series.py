@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 
 from indexsmith.batch.planning import Starts
-from indexsmith.batch.running import Task, run_tasks
+from indexsmith.batch.running import Task, period_of, run_tasks
 from indexsmith.calculation.job import Job, Key, Opening
 from indexsmith.days import Day
 from indexsmith.errors import Fault, IndexsmithError, UsageError
@@ -57,7 +57,7 @@ def open_series(
         main = _main([job.series for job in source.jobs])
         job = next(job for job in source.jobs if job.series is main)
         if source.store:
-            levels = {each.key: source.store.levels(each.key) for each in _with_parents(job)}
+            levels = {each.key: source.store.levels(each.key) for each in job.with_parents()}
             yield OneSeries(job, source, levels, source.store.synthetic, ())
         else:
             levels, warnings = _calculated(job, source, until)
@@ -74,18 +74,14 @@ def _main(every: Sequence[Series]) -> Series:
     return next((series for series in every if series.variant == lead), every[0])
 
 
-def _with_parents(job: Job) -> list[Job]:
-    """Parents first."""
-    ancestors = [each for parent in job.parents.values() for each in _with_parents(parent)]
-    return list(dict.fromkeys([*ancestors, job]))
-
-
 def _calculated(job: Job, source: Source, until: Day | None) -> tuple[dict[Key, History], list[Fault]]:
-    tasks = [Task(each, until, clipped=True) for each in _with_parents(job)]
-    levels, warnings = {}, list[Fault]()
-    for key, outcome in run_tasks(tasks, source.market(job)):
+    tasks = {each.key: Task(each, until, clipped=True) for each in job.with_parents()}
+    checked, levels, periods, warnings = source.checked(job), {}, [], list[Fault]()
+    for key, outcome in run_tasks(list(tasks.values()), checked):
+        periods.append(period_of(tasks[key], outcome))
         if isinstance(outcome, IndexsmithError):
+            outcome.warnings = tuple(checked.warnings(periods))
             raise outcome
         levels[key] = outcome.levels
         warnings += outcome.warnings
-    return levels, [*source.warnings, *warnings]
+    return levels, [*checked.warnings(periods), *warnings]

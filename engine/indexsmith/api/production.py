@@ -25,7 +25,7 @@ from indexsmith.publication.store import WAIT, open_store
 from indexsmith.publication.timestamps import moment_of
 from indexsmith.publication.update import Update, scaled_on
 from indexsmith.publication.verifying import verify_store
-from indexsmith.readers.folder import read_folder
+from indexsmith.readers.folder import open_tables
 from indexsmith.rulebook import RuleLoader, RuleNames
 
 
@@ -58,15 +58,17 @@ def run(
         wait: For how many seconds to wait if another process holds the store.
     """
     day, (named, planned) = day_of(date), _planned(rules, variant, start, level, starts)
-    tables = read_folder(Path(data))
+    tables = open_tables(data)
     if (given := opening(start, level)) and given.day > day:
         raise UsageError(f"the start, {iso(given.day)}, lies after {iso(day)}.", "Ask for a later day.")
     with open_store(store, create=True, wait=wait) as opened, opened.database.writing():
         revisions = opened.revisions()
         planned = _with_stored_starts(planned, revisions)
         published = (revisions[job.key].last_day for job in planned if job.key in revisions)
-        update = Update(opened, tables, _is_synthetic(data), max([day, *published, *map(scaled_on, planned)]))
-        with workers_for(update.market, [Task(job) for job in planned], jobs, scheduler) as workers:
+        update = Update(
+            opened, tables, planned, _is_synthetic(data), max([day, *published, *map(scaled_on, planned)])
+        )
+        with workers_for(update.checked, [Task(job) for job in planned], jobs, scheduler) as workers:
             report = Run(update, planned, named, day, final, progress).execute(workers)
     return replace(report, warnings=(*warnings_of_own_rules(job.series for job in planned), *report.warnings))
 
@@ -99,7 +101,7 @@ def restate(
     """
     reason = text_for_record(reason, "a restatement needs a reason", "Say what was corrected.")
     day, (named, planned) = day_of(first), _planned(rules, variant, start, level, starts)
-    tables = read_folder(Path(data))
+    tables = open_tables(data)
     with open_store(store, wait=wait) as opened, opened.reading() if dry_run else opened.database.writing():
         revisions = opened.revisions()
         published = [job for job in _with_stored_starts(planned, revisions) if job.key in revisions]
@@ -110,9 +112,11 @@ def restate(
             for parent in (parent for key, parent in job.parents.items() if key not in revisions):
                 cause = f"{job.series} now follows {parent.series}, which the store lacks."
                 raise DataError(cause, "Publish that first, with `run`.", opened.database.place)
+        keys = {job.key for job in published}
+        followers = (job for job in opened.jobs() if keys & {each.key for each in job.with_parents()})
         horizon = max([*(each.last_day for each in revisions.values()), *map(scaled_on, published)])
-        update = Update(opened, tables, _is_synthetic(data), horizon)
-        with workers_for(update.market, [Task(job) for job in published], jobs, scheduler) as workers:
+        update = Update(opened, tables, [*published, *followers], _is_synthetic(data), horizon)
+        with workers_for(update.checked, [Task(job) for job in published], jobs, scheduler) as workers:
             return Restating(update, day, workers).execute(published, named, reason, dry_run)
 
 

@@ -11,9 +11,9 @@ from tempfile import TemporaryDirectory
 from indexsmith.batch.planning import Date, Level, Starts, chosen_series, opening, plan
 from indexsmith.batch.results import Results
 from indexsmith.batch.running import Progress
+from indexsmith.checks import load_market
 from indexsmith.errors import Fault, UsageError
-from indexsmith.market.market import Market
-from indexsmith.readers.folder import read_folder
+from indexsmith.readers.folder import open_tables
 from indexsmith.rulebook import Methodology, RuleLoader, RuleNames
 from indexsmith.site import origins
 from indexsmith.site.building import build_project, write_project
@@ -82,7 +82,7 @@ def site_of(
     loader, folder = RuleLoader(), Path(data)
     named = loader.load(rules)
     jobs = plan(loader, chosen_series(named, None))
-    figures = origins.of_folder(results, jobs, folder, Market(read_folder(folder)))
+    figures = origins.of_folder(results, jobs, folder, load_market(open_tables(folder), jobs))
     return _write(_with_parents(loader, named), figures, Path(out), [])
 
 

@@ -3,28 +3,26 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
 from indexsmith.authoring.reports import Needed
-from indexsmith.checks import Findings, audit
+from indexsmith.calculation.job import Job
+from indexsmith.checks import audit
 from indexsmith.days import LAST_DAY, NO_DAY, Day
 from indexsmith.errors import DataError, Fault, Location, suggest
 from indexsmith.market.currencies import PIVOT, major
-from indexsmith.market.forecasts import Forecasts
-from indexsmith.market.market import Market
 from indexsmith.readers.table import Table, Tables
 from indexsmith.readers.texts import letters
-from indexsmith.rulebook import BasketRules, Series
+from indexsmith.rulebook import Series
 from indexsmith.rulebook.requirements import Degree, Requirement, needs
 
 
 def inspect(
     tables: Tables, indices: Mapping[str, Sequence[Series]], *, demanded: bool
-) -> tuple[list[Needed], Findings]:
+) -> tuple[list[Needed], list[Fault], list[Fault]]:
     """What each index needs, and the faults of the data. What is missing is a fault only if `demanded`."""
     listed, errors, warnings, fed = list[Needed](), list[Fault](), list[Fault](), list[Series]()
     for index, series in indices.items():
@@ -36,14 +34,14 @@ def inspect(
             warnings += [fault for degree, fault in lacking if degree is Degree.SOMETIMES]
         if demanded or all(degree is not Degree.NEEDED for degree, _ in lacking):
             fed += series
-    calendars = Counter(each.methodology.calendar for each in fed if each.methodology.kind == "basket")
-    findings = audit(tables, calendars.most_common(1)[0][0].are_open if calendars else None)
-    faults, places = [*findings.errors], {fault.location for fault in findings.errors}
-    faults += [fault for fault in _unreadable(Market(tables), fed) if fault.location not in places]
+    if not demanded:  # the data is likely meant for the calendar that most of the indices have
+        calendars = Counter(each.methodology.calendar for each in fed)
+        fed = [each for each in fed if each.methodology.calendar is calendars.most_common(1)[0][0]]
+    findings = audit(tables, map(Job, fed))
     if not tables.names() and not errors:
         remedy = "Give the folder that holds `prices.csv`, `series.csv` and the like."
         errors.append(Fault("the folder holds no table.", remedy, Location(tables.origin)))
-    return listed, Findings(tuple(dict.fromkeys([*errors, *faults])), (*warnings, *findings.warnings))
+    return listed, list(dict.fromkeys([*errors, *findings.errors])), [*warnings, *findings.warnings]
 
 
 class _Coverage:
@@ -131,22 +129,3 @@ def _gap_in(table: Table, need: Requirement) -> Fault | None:
         alike = [label for label in labels if letters(label) == letters(need.rows[1])]
         return Fault("there are no such rows", "Add them." + _rename(suggest(need.rows[1], alike)), place)
     return None
-
-
-def _unreadable(market: Market, series: Iterable[Series]) -> Iterator[Fault]:
-    """The faults in what the audit does not know: the rules' own columns, and the further tables."""
-    baskets = [rules for one in series for rules in one.versions if isinstance(rules, BasketRules)]
-    used = dict.fromkeys(
-        a for rules in baskets for name, a in rules.attributes.items() if name in rules.names
-    )
-    if not baskets or "instruments" not in market.tables.names():
-        return
-    steps: list[Callable[[], object]] = [partial(market.attribute, each) for each in used if not each.series]
-    steps.append(partial(market.decisions, ""))
-    if (name := "dividend_forecasts") in market.tables.names():
-        steps.append(lambda: Forecasts(market.require(name), market.instruments, LAST_DAY))
-    for step in steps:
-        try:
-            step()
-        except DataError as error:
-            yield from error.faults

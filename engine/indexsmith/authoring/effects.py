@@ -16,10 +16,10 @@ from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.figures import engine_for
 from indexsmith.calculation.job import Job
 from indexsmith.calculation.records import Published
+from indexsmith.checks import CheckedMarket
 from indexsmith.days import LAST_DAY, Day, iso, to_date
 from indexsmith.errors import DataError, IndexsmithError
 from indexsmith.exact import Num, fixed
-from indexsmith.market.market import Market
 
 
 @dataclass(frozen=True)
@@ -45,15 +45,15 @@ class Course:
     bought: list[tuple[Day, float]] = field(default_factory=list)
 
 
-def course(jobs: Sequence[Job], market: Market, until: Day | None) -> Course:
+def course(jobs: Sequence[Job], checked: CheckedMarket, until: Day | None) -> Course:
     """That of the last of `jobs`. The others are those that it follows."""
     *parents, job = jobs
     levels = {}
-    for key, outcome in run_tasks([Task(parent, until, clipped=True) for parent in parents], market):
+    for key, outcome in run_tasks([Task(parent, until, clipped=True) for parent in parents], checked):
         if isinstance(outcome, IndexsmithError):
             raise outcome
         levels[key] = outcome.levels
-    found, engine = Course(job.series.variant), engine_for(job, market, None, levels)
+    found, engine = Course(job.series.variant), engine_for(job, checked.market_for(job), None, levels)
     held: Members | None = None
     for record in engine.advance(min(engine.last_day(), LAST_DAY if until is None else until)):
         if isinstance(record, Published):

@@ -17,10 +17,10 @@ from indexsmith.batch.running import Task, run_tasks
 from indexsmith.bundle import shown
 from indexsmith.calculation.figures import Figures
 from indexsmith.calculation.tables import HEADERS
+from indexsmith.checks import load_market
 from indexsmith.days import iso
 from indexsmith.documents import Map
 from indexsmith.errors import Fault, IndexsmithError, Location, RuleError, suggest
-from indexsmith.market.market import Market
 from indexsmith.rulebook import Methodology, RuleLoader, Series
 from indexsmith.rulebook.requirements import needs
 
@@ -74,8 +74,8 @@ def _run(loader: RuleLoader, methodology: Methodology, case: Case) -> Iterator[F
     start = document.get("start", {})
     starts = {name: (each["date"], each["level"]) for name, each in document.get("start_of", {}).items()}
     jobs = plan(loader, [series], opening(start.get("date"), start.get("level")), starts)
-    market = Market(inline_tables(case.market, methodology.calendar, document.location.file))
-    outcomes = dict(run_tasks([Task(job) for job in jobs], market))
+    checked = load_market(inline_tables(case.market, methodology.calendar, document.location.file), jobs)
+    outcomes = dict(run_tasks([Task(job) for job in jobs], checked))
     error = next((each for each in outcomes.values() if isinstance(each, IndexsmithError)), None)
     if case.error and not (error and case.error in " ".join(str(error).split())):
         cause = f"the error `{case.error}` is expected, but there is {'another' if error else 'none'}."

@@ -36,7 +36,6 @@ def local_processes(market: Market, tasks: Sequence[Task], count: int) -> Iterat
     """
     forking = _can_fork()
     context = multiprocessing.get_context("fork") if forking else multiprocessing.get_context("spawn")
-    market.tables.load_all()  # so that every process sees the same data, even if a file is replaced
     series = [task.job.series for task in tasks] if forking else []
     pipes: list[Connection] = []
     with ExitStack() as last, ExitStack() as first:

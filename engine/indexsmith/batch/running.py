@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from queue import SimpleQueue
 from typing import Protocol, TypeAlias
 
@@ -13,9 +13,9 @@ import numpy as np
 from indexsmith.calculation.basket.composition import Compositions
 from indexsmith.calculation.figures import Figures, calculate
 from indexsmith.calculation.job import Job, Key, State
-from indexsmith.checks.during_calculation import doubt_prices, doubt_series
-from indexsmith.days import LAST_DAY, Day, to_day
-from indexsmith.errors import DataError, Fault, IndexsmithError
+from indexsmith.checks import CheckedMarket, Period
+from indexsmith.days import LAST_DAY, NO_DAY, Day, to_day
+from indexsmith.errors import DataError, IndexsmithError
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
 
@@ -39,17 +39,9 @@ class TaskGroup:
 
     tasks: Sequence[Task]
     levels: Mapping[Key, History]
-    span: tuple[Day, Day]
-    """The days of all the tasks of a run, whose data is looked over for what is suspect."""
 
 
-@dataclass(frozen=True, eq=False)
-class Done:
-    outcomes: Sequence[tuple[Key, Outcome]]
-    warnings: Sequence[Fault]
-    """About the data."""
-    used: Mapping[str, set[tuple[str, str]]] = field(default_factory=dict)
-    """What has been read of the tables."""
+Done: TypeAlias = Sequence[tuple[Key, Outcome]]
 
 
 class Workers(Protocol):
@@ -69,19 +61,18 @@ def work(market: Market, task_group: TaskGroup) -> Done:
             outcomes.append((task.job.key, figures))
         except IndexsmithError as error:
             outcomes.append((task.job.key, error))
-    if any(isinstance(outcome, Figures) for _, outcome in outcomes):
-        if task_group.tasks[0].job.series.methodology.kind == "basket":
-            market.warn(market.kept(task_group.span, lambda: doubt_prices(market, *task_group.span)))
-        else:
-            market.warn(market.kept("doubts", lambda: doubt_series(market)))
-    return Done(outcomes, tuple(market.warnings), market.tables.used())
+    return outcomes
 
 
 def run_tasks(
-    tasks: Sequence[Task], market: Market, workers: Workers | None = None, earlier: Mapping[Key, History] = {}
+    tasks: Sequence[Task],
+    checked: CheckedMarket,
+    workers: Workers | None = None,
+    earlier: Mapping[Key, History] = {},
 ) -> Iterator[tuple[Key, Outcome]]:
-    """Each task's figures or fault, as they are ready. A series whose parent has failed fails too.
+    """Each task's figures or fault, as they are ready.
 
+    A series fails if the rows that it reads have an error, or if its parent has failed.
     `earlier` has the levels that parents published before their tasks' days.
     """
     waiting: dict[tuple[int, str], list[Task]] = {}
@@ -90,16 +81,9 @@ def run_tasks(
     followed = {key for task in tasks for key in task.job.parents}
     levels, open_, failed = dict(earlier), {task.job.key for task in tasks}, set[Key]()
     running, finished = 0, SimpleQueue[Future[Done]]()
-    firsts = (to_day(task.state["day"]) + 1 if task.state else task.job.first_day for task in tasks)
-    span = (
-        min(firsts, default=0),
-        max((LAST_DAY if task.until is None else task.until for task in tasks), default=0),
-    )
 
     def collect(done: Done) -> Iterator[tuple[Key, Outcome]]:
-        market.warn(done.warnings)
-        market.tables.note_used(done.used)
-        for key, outcome in done.outcomes:
+        for key, outcome in done:
             open_.discard(key)
             if not isinstance(outcome, Figures):
                 failed.add(key)
@@ -112,20 +96,20 @@ def run_tasks(
             if any(key in open_ for task in group for key in task.job.parents):
                 continue
             del waiting[name]
-            orphans = [task for task in group if failed & task.job.parents.keys()]
-            yield from collect(Done([(task.job.key, _orphaned(task.job, failed)) for task in orphans], ()))
-            ready = [task for task in group if task not in orphans]
+            refusals = {task: _refusal(task.job, checked, failed) for task in group}
+            yield from collect([(task.job.key, error) for task, error in refusals.items() if error])
+            ready = [task for task, error in refusals.items() if not error]
             parents = {key: levels[key] for task in ready for key in task.job.parents if key in levels}
-            task_group = TaskGroup(ready, parents, span)
+            task_group = TaskGroup(ready, parents)
             if workers:
                 workers.submit(task_group).add_done_callback(finished.put)
                 running += 1
             else:
-                yield from collect(work(market, task_group))
+                yield from collect(work(checked.market, task_group))
         while running:
             running, done = running - 1, finished.get().result()
             yield from collect(done)
-            if any(key in followed for key, _ in done.outcomes):
+            if any(key in followed for key, _ in done):
                 break  # others may have been waiting for it
 
 
@@ -143,7 +127,22 @@ def extended(earlier: History | None, later: History) -> History:
     return History(days, values, indicative=kept.indicative | later.indicative)
 
 
-def _orphaned(job: Job, failed: set[Key]) -> DataError:
+def period_of(task: Task, outcome: Outcome) -> Period:
+    """What a task has covered. If it has failed, that is all its days and every instrument."""
+    first = to_day(task.state["day"]) + 1 if task.state else task.job.first_day
+    if not isinstance(outcome, Figures):
+        return Period(first, LAST_DAY if task.until is None else task.until)
+    nobody = np.array(NO_DAY)  # a derived index has no members
+    return Period(
+        first, to_day(outcome.state["day"]), nobody if outcome.last_held is None else outcome.last_held
+    )
+
+
+def _refusal(job: Job, checked: CheckedMarket, failed: set[Key]) -> DataError | None:
+    """Why a job is not even begun."""
+    if not failed & job.parents.keys():
+        errors = checked.errors_for(job)
+        return DataError(error.about(str(job.series)) for error in errors) if errors else None
     parent, remedy = next(each for key, each in job.parents.items() if key in failed), "Mend that first."
     if job.opening and not parent.opening:
         remedy = f"If it lacks a start of its own, add --start-of {':'.join(parent.key)} DATE X."

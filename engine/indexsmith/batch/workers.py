@@ -7,12 +7,12 @@ from contextlib import AbstractContextManager, nullcontext
 from importlib.util import find_spec
 
 from indexsmith.batch.running import Task, Workers
+from indexsmith.checks import CheckedMarket
 from indexsmith.errors import UsageError
-from indexsmith.market.market import Market
 
 
 def workers_for(
-    market: Market, tasks: Sequence[Task], jobs: int, scheduler: str | None
+    checked: CheckedMarket, tasks: Sequence[Task], jobs: int, scheduler: str | None
 ) -> AbstractContextManager[Workers | None]:
     """The workers that the options ask for; None to calculate in this process."""
     if jobs < 1:
@@ -25,9 +25,9 @@ def workers_for(
             raise UsageError("--scheduler needs dask.distributed.", remedy)
         from indexsmith.batch.cluster import cluster
 
-        return cluster(market, scheduler)
+        return cluster(checked.market, scheduler)
     if (count := min(jobs, len({task.job.key[0] for task in tasks}))) > 1:
         from indexsmith.batch.processes import local_processes
 
-        return local_processes(market, tasks, count)
+        return local_processes(checked.market, tasks, count)
     return nullcontext()

@@ -10,12 +10,14 @@ import numpy as np
 
 from indexsmith.calculation.basket.composition import Compositions
 from indexsmith.calculation.basket.engine import Basket
+from indexsmith.calculation.basket.records import Chained, Valued
 from indexsmith.calculation.derived.engine import Recurrence
 from indexsmith.calculation.job import Job, Key, State
 from indexsmith.calculation.records import Published, Warned
 from indexsmith.calculation.tables import Tabulator
-from indexsmith.days import LAST_DAY, Day, iso
+from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.errors import Fault, IndexsmithError, UsageError
+from indexsmith.exact import Ints
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
 
@@ -33,6 +35,8 @@ class Figures:
     warnings: tuple[Fault, ...]
     state: State
     """After the last of the days."""
+    last_held: Ints | None = None
+    """For each instrument, the last of the days on which it was a member of this basket, or NO_DAY."""
 
 
 def engine_for(
@@ -73,7 +77,10 @@ def calculate(
             )
         if until is None or clipped:
             until = min(engine.last_day(), LAST_DAY if until is None else until)
+        last_held = np.full(len(market.instruments), NO_DAY) if isinstance(engine, Basket) else None
         for record in engine.advance(until):
+            if last_held is not None and isinstance(record, Valued | Chained):
+                last_held[record.scope.ids] = record.days[-1] if isinstance(record, Valued) else record.day
             tabulator.add(record)
             if isinstance(record, Published):
                 published.append(record)
@@ -91,4 +98,4 @@ def calculate(
         indicative=frozenset(day for each in published for day in each.indicative_days()),
     )
     named = tuple(fault.about(job.series.methodology.id) for fault in warnings)
-    return Figures(job.key, history, tabulator.encode(), named, engine.state())
+    return Figures(job.key, history, tabulator.encode(), named, engine.state(), last_held)

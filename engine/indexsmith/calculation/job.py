@@ -36,6 +36,11 @@ class Job:
     def key(self) -> Key:
         return self.series.key
 
+    def with_parents(self) -> list[Job]:
+        """All that it follows, each before its followers, and then itself."""
+        ancestors = [each for parent in self.parents.values() for each in parent.with_parents()]
+        return list(dict.fromkeys([*ancestors, self]))
+
     @property
     def first_day(self) -> Day:
         base = self.series.methodology.base

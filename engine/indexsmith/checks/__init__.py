@@ -1,8 +1,6 @@
-"""What is wrong with the data, and what is suspect."""
+"""Every judgement of data, and the one way from tables to a market."""
 
-from indexsmith.checks.checks import audit
-from indexsmith.checks.findings import Findings
-from indexsmith.checks.matrix import suspect_prices
-from indexsmith.checks.series import suspect_series
+from indexsmith.checks.findings import Finding, Findings, Severity
+from indexsmith.checks.loading import CheckedMarket, Period, audit, load_market
 
-__all__ = ["Findings", "audit", "suspect_prices", "suspect_series"]
+__all__ = ["CheckedMarket", "Finding", "Findings", "Period", "Severity", "audit", "load_market"]

@@ -1,108 +1,106 @@
-"""Corporate actions: their terms, and what they should do to the price."""
+"""Corporate actions and decisions whose terms are incomplete, contradictory or without effect."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
-from indexsmith.actions import ACTIONS, CASH_ACTIONS
-from indexsmith.checks.findings import figure
-from indexsmith.checks.history import History, pair_keys, positions
-from indexsmith.checks.jumps import Effects
-from indexsmith.checks.keys import first_rows
-from indexsmith.checks.rows import optional_numbers, report_rows, rows_with
-from indexsmith.days import NO_DAY
-from indexsmith.errors import Fault, suggest
-from indexsmith.readers.cells import Floats, Ints, Mask
-from indexsmith.readers.table import Table
-from indexsmith.readers.texts import normal_name
-
-TERMS = {
-    **dict.fromkeys((*CASH_ACTIONS, "factor"), ("amount",)),
-    "split": ("new_shares", "old_shares"),
-    "rights": ("new_shares", "old_shares", "price"),
-    "spin_off": ("new_shares", "old_shares", "new_id"),
-}
-"""The columns that each type of action with an effect on the price must fill."""
+from indexsmith.actions import CASH_ACTIONS, TYPES
+from indexsmith.checks.cases import Cases
+from indexsmith.checks.data import LoadedData
+from indexsmith.exact import Flags
+from indexsmith.market.actions import TERM_COLUMNS, repeats
+from indexsmith.market.definitions import DECISIONS, POSITIVE
+from indexsmith.market.table import TypedTable
 
 
-def unknown_types(actions: Table) -> list[Fault]:
-    codes, labels = actions.texts("type")
-    rows = first_rows(codes, np.array([*(normal_name(label) not in ACTIONS for label in labels), False]))
-
-    def explain(row: int) -> tuple[str, str]:
-        return f"`{labels[codes[row]]}` is no type of action", suggest(labels[codes[row]], ACTIONS)
-
-    return report_rows(actions, "unknown types", rows, explain)
+def _actions(data: LoadedData) -> Iterator[TypedTable]:
+    return (table for table in data.each("actions") if table.definition.part is None)
 
 
-def missing_terms(actions: Table) -> list[Fault]:
-    lacking = {}
-    for column in ("amount", "new_shares", "old_shares", "price", "new_id"):
-        if column == "new_id" and actions.has(column):
-            empty = actions.texts(column)[0] < 0
-        else:
-            empty = np.isnan(optional_numbers(actions, column))
-        lacking[column] = empty & rows_with(actions, "type", *(t for t in TERMS if column in TERMS[t]))
-    codes, labels = actions.texts("type")
-
-    def explain(row: int) -> tuple[str, str]:
-        columns = " and no ".join(f"`{column}`" for column, rows in lacking.items() if rows[row])
-        return f"the `{labels[codes[row]]}` has no {columns}", "Give the action's terms."
-
-    rows = np.flatnonzero(np.any(list(lacking.values()), axis=0))
-    return report_rows(actions, "actions with terms missing", rows, explain)
+def _about(table: TypedTable, kind: str, problem: str, remedy: str, row: int) -> tuple[str, str]:
+    return f"the `{table.text(kind, row)}` {problem}", remedy
 
 
-def price_effects(actions: Table | None, prices: History) -> Effects:
-    """What each action should do to the price of its instrument. A repeated row counts once."""
-    if actions is None:
-        return Effects(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0), np.empty(0, np.bool_))
-    codes, labels = actions.texts("id")
-    codes, days = positions(labels, prices.ids)[codes], actions.dates("ex_date")
-    amount, new, old, price = (
-        optional_numbers(actions, column) for column in ("amount", "new_shares", "old_shares", "price")
-    )
-    close = _close_before(prices, codes, days)
-    is_split = rows_with(actions, "type", "split")
-    is_cash = _pays_in_listing_currency(actions)
-    with np.errstate(all="ignore"):
-        ratios = np.select(
-            [is_split, is_cash, rows_with(actions, "type", "rights"), rows_with(actions, "type", "factor")],
-            [old / new, 1 - amount / close, (old + new * price / close) / (old + new), 1 / amount],
-            default=1.0,
+def _cases(table: TypedTable, wrong: Flags, problem: str, remedy: str) -> Cases:
+    kind = "type" if table.name == "actions" else "decision"
+    return Cases.where(table, wrong, partial(_about, table, kind, problem, remedy))
+
+
+def missing_term(data: LoadedData) -> Iterator[Cases]:
+    """An action or a decision lacks a term that its type needs, or has 0 for it."""
+    for table in _actions(data):
+        types = table.labels("type")
+        for column in TERM_COLUMNS:
+            needing = [each for each in TYPES if column in each.required]
+            needed = types.among(each.name for each in needing)
+            yield _cases(table, needed & ~table.given(column), f"has no `{column}`", "Fill it in.")
+            if needing and column != "new_id":
+                positive = types.among(each.name for each in needing if column not in each.may_be_zero)
+                values = table.numbers(column)
+                zero = positive & (values >= 0) & (values < POSITIVE.least)
+                yield _cases(table, zero, f"has `{column}` zero", "It must be above zero.")
+    if (decisions := data.table("decisions")) is not None:
+        for column in ("id", "new_id"):
+            needed = decisions.labels("decision").among(k for k, own in DECISIONS.items() if column in own)
+            yield _cases(decisions, needed & ~decisions.given(column), f"has no `{column}`", "Fill it in.")
+
+
+def unused_term(data: LoadedData) -> Iterator[Cases]:
+    """An action or a decision fills a column that means nothing for its type."""
+    remedy = "Check the type and the order of the columns, or empty the cell."
+    for table in _actions(data):
+        # Exports often repeat the listing currency in every row.
+        for column in (each for each in TERM_COLUMNS if table.has(each) and each != "currency"):
+            without = (each.name for each in TYPES if column not in (*each.required, *each.optional))
+            unused = table.labels("type").among(without) & table.given(column)
+            if column != "new_id":
+                unused &= table.numbers(column) != 0
+            yield _cases(table, unused, f"has a value in `{column}`, which is not used for this type", remedy)
+        late = table.given("announced") & (table.dates("announced") > table.days)
+        yield _cases(
+            table, late, "is announced after its ex-date, and counts from the ex-date", "Check both."
         )
-    keys = np.stack([codes, days, actions.texts("type")[0]], axis=1)
-    kept = np.unique(keys, axis=0, return_index=True)[1]
-    kept = kept[(codes[kept] >= 0) & (days[kept] != NO_DAY)]
-    return Effects(codes[kept], days[kept], ratios[kept], is_split[kept])
+    if (decisions := data.table("decisions")) is not None:
+        for column in ("id", "new_id", "until"):
+            unused = decisions.labels("decision").among(
+                k for k, own in DECISIONS.items() if column not in own
+            )
+            problem = f"has a value in `{column}`, which is not used for this decision"
+            yield _cases(decisions, unused & decisions.given(column), problem, remedy)
 
 
-def payments_above_price(actions: Table | None, prices: History) -> list[Fault]:
-    if actions is None:
-        return []
-    codes, labels = actions.texts("id")
-    close = _close_before(prices, positions(labels, prices.ids)[codes], actions.dates("ex_date"))
-    amount = optional_numbers(actions, "amount")
+def own_successor(data: LoadedData) -> Iterator[Cases]:
+    """An action names its own instrument as `new_id`."""
+    for table in _actions(data):
+        ids = table.labels("id")
+        same = (table.labels("new_id").recoded(ids.names) == ids.codes) & table.given("new_id")
+        yield _cases(table, same, "names its own instrument as `new_id`", "Correct it, or leave it empty.")
 
-    def explain(row: int) -> tuple[str, str]:
-        return (
-            f"the payment of {figure(amount[row])} is not below the close before it, {figure(close[row])}",
-            "Likely it is in pence or cents and the price is not. A calculation refuses it for a member.",
+
+def _given_twice(table: TypedTable, types: tuple[str, ...]) -> Flags:
+    """The later ones of rows that share their day, instrument and type, but not their terms."""
+    later: Flags = table.first_alike(("ex_date", "id", "type")) != np.arange(len(table))
+    return later & ~repeats(table) & table.labels("type").among(types)
+
+
+def conflicting_actions(data: LoadedData) -> Iterator[Cases]:
+    """An instrument has two different splits, or two different factors, on one day."""
+    types = tuple(each.name for each in TYPES if each.split or each.factor)
+    for table in _actions(data):
+        yield _cases(table, _given_twice(table, types), "is given twice, with different terms", "Keep one.")
+
+
+def repeated_action(data: LoadedData) -> Iterator[Cases]:
+    """An action is given twice on one day. Equal rows count once, and different payments both count."""
+    for table in _actions(data):
+        remedy = "If it was paid twice, give the sum in one row."
+        yield _cases(table, repeats(table), "is given twice, and counts once", remedy)
+        yield _cases(
+            table,
+            _given_twice(table, CASH_ACTIONS),
+            "is given twice with different terms, and both count",
+            "If one corrects the other, keep the right one. Otherwise give the sum in one row.",
         )
-
-    rows = np.flatnonzero(_pays_in_listing_currency(actions) & (amount >= close))
-    return report_rows(actions, "payments above the price", rows, explain)
-
-
-def _pays_in_listing_currency(actions: Table) -> Mask:
-    """An amount in another currency says nothing without a rate."""
-    is_cash = rows_with(actions, "type", *CASH_ACTIONS)
-    return is_cash & (actions.texts("currency")[0] < 0) if actions.has("currency") else is_cash
-
-
-def _close_before(prices: History, codes: Ints, days: Ints) -> Floats:
-    """The last close of each id before each day, or NaN."""
-    if not len(prices.values):
-        return np.full(len(codes), np.nan)
-    last = np.searchsorted(pair_keys(prices.codes, prices.days), pair_keys(codes, days)) - 1
-    return np.where((last >= 0) & (prices.codes[last] == codes), prices.values[last], np.nan)

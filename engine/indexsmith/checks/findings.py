@@ -1,14 +1,16 @@
-"""The audit's result, and how a flood of like findings is cut short."""
+"""What the checks find, and how a flood of like findings is cut short."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from indexsmith.days import NO_DAY, Day
 from indexsmith.errors import Fault
 
 _MOST = 10
@@ -16,12 +18,37 @@ _MOST_OF_ONE = 4
 _NAMED = 8
 
 
+class Severity(StrEnum):
+    ERROR = "error"
+    """The data cannot be right."""
+    WARNING = "warning"
+    """It may be right, and deserves a look."""
+
+
+@dataclass(frozen=True)
+class Finding(Fault):
+    """A fault of the data, with the check that found it. Its location is the file and the row."""
+
+    check: str = ""
+    severity: Severity = Severity.WARNING
+    table: str = ""
+    subject: str = ""
+    """The instrument, series or currency that it is about, if there is one."""
+    day: Day = NO_DAY
+
+
 @dataclass(frozen=True)
 class Findings:
-    """Errors cannot be right. Warnings may be."""
+    errors: tuple[Finding, ...] = ()
+    warnings: tuple[Finding, ...] = ()
 
-    errors: tuple[Fault, ...] = ()
-    warnings: tuple[Fault, ...] = ()
+    @staticmethod
+    def of(findings: Iterable[Finding]) -> Findings:
+        distinct = dict.fromkeys(findings)
+        return Findings(
+            tuple(each for each in distinct if each.severity is Severity.ERROR),
+            tuple(each for each in distinct if each.severity is Severity.WARNING),
+        )
 
 
 def summarise(

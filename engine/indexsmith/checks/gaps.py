@@ -1,26 +1,18 @@
-"""Days that should have a value and have none, and ex-dates on days with no trading."""
+"""Days that should have a close and have none, and closes or ex-dates on days with no trading."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from indexsmith.actions import ENDING_ACTIONS
-from indexsmith.checks.actions import TERMS
-from indexsmith.checks.exchanges import IsOpen, Venue
-from indexsmith.checks.findings import summarise
-from indexsmith.checks.history import History, positions
-from indexsmith.checks.rows import report_rows, rows_with
-from indexsmith.days import NO_DAY, iso
-from indexsmith.errors import Fault, Location
-from indexsmith.readers.cells import Ints, Mask
-from indexsmith.readers.table import Table
-
-_LONGEST_HOLIDAY = 11
-"""The most days from one close to the next that holidays explain."""
+from indexsmith.actions import ENDING_ACTIONS, PRICE_ACTIONS
+from indexsmith.calendar import Calendar
+from indexsmith.checks.cases import Cases
+from indexsmith.checks.window import LONGEST_HOLIDAY, Steps, Venue, Window
+from indexsmith.days import LAST_DAY, Day, iso
+from indexsmith.exact import Flags, Ints
 
 _HOLIDAYS_ABROAD = 2
 """How many days in a row two exchanges with one currency may differ."""
@@ -28,120 +20,140 @@ _HOLIDAYS_ABROAD = 2
 _STOPPED_DAYS = 5
 
 
-def gaps(history: History, venues: Sequence[Venue] = ()) -> list[Fault]:
-    """Pauses longer than any holiday, and days that an instrument misses while its exchange trades."""
-    found = np.zeros(len(history.days), np.bool_)
-    for span in history.spans.values():
-        steps = np.diff(history.days[span])
-        if (steps > _LONGEST_HOLIDAY).any():  # a monthly series has no gap between its months
-            found[span.start + 1 : span.stop] = steps > max(_LONGEST_HOLIDAY, 2.5 * np.median(steps))
-    for venue in venues:
-        allowed = 0 if venue.is_exchange else _HOLIDAYS_ABROAD
-        first = venue.days[0]
-        busy = np.zeros(venue.days[-1] - first + 1, np.int32)
-        busy[venue.busy_days - first] = 1
-        busy_so_far = np.cumsum(busy)
-        for span in (history.spans[code] for code in venue.codes):
-            days = history.days[span] - first
-            found[span.start + 1 : span.stop] |= busy_so_far[days[1:] - 1] - busy_so_far[days[:-1]] > allowed
+def gap_in_words(before: Day, after: Day) -> tuple[str, str]:
+    days = np.arange(before + 1, after)
+    days = days if _is_weekend(days).all() else days[~_is_weekend(days)]
+    start, end = iso(days[0]), iso(days[-1])
+    when = f"on {end}" if start == end else f"from {start} to {end}"
+    return f"a gap: there is no value {when}", "Likely rows are missing, or trading was suspended."
 
-    def describe(index: int) -> Fault:
-        days = np.arange(history.days[index - 1] + 1, history.days[index])
-        days = days if _is_weekend(days).all() else days[~_is_weekend(days)]
-        start, end = iso(days[0]), iso(days[-1])
-        return history.fault(
-            index,
-            "a gap: there is no value " + (f"on {end}" if start == end else f"from {start} to {end}"),
-            "Likely rows are missing, or trading was suspended.",
+
+def gap_in_prices(window: Window) -> Iterator[Cases]:
+    """An instrument misses days on which its exchange trades, or pauses for longer than any holiday."""
+    closes, pauses = window.market.closes, window.pauses
+    days = closes.days
+    longest = max(LONGEST_HOLIDAY, 2.5 * np.median(np.diff(days[1:]))) if len(days) > 2 else LAST_DAY
+    is_gap, venue_of = days[pauses.ends] - days[pauses.starts] > longest, window.venue_of[pauses.ids]
+    for number, venue in enumerate(window.venues):
+        own, passed = np.flatnonzero(venue_of == number), venue.busy_days.searchsorted(days, "right")
+        missed = passed[pauses.ends[own] - 1] - passed[pauses.starts[own]]
+        is_gap[own] |= missed > (0 if venue.is_exchange else _HOLIDAYS_ABROAD)
+    rows = np.flatnonzero(np.diff(days[window.top :]) > longest) + window.top
+    which, ids = np.nonzero(~np.isnan(closes.matrix[rows] + closes.matrix[rows + 1]))
+    gaps = pauses.take(is_gap).joined(Steps(ids, rows[which], rows[which] + 1))
+    yield window.data.price_cases(
+        gaps.ids, days[gaps.ends], lambda n: gap_in_words(days[gaps.starts[n]], days[gaps.ends[n]])
+    )
+
+
+def day_without_prices(window: Window) -> Iterator[Cases]:
+    """No instrument has a price on a trading day inside the range of the prices."""
+    priced = window.market.closes.days[window.top :]
+    for calendar in _calendars(window):
+        days = np.arange(priced[0], priced[-1] + 1, dtype=np.int32)
+        days = days[calendar.are_open(days)]
+        edges = np.flatnonzero(np.diff(~np.isin(days, priced), prepend=False, append=False))
+        starts, ends = days[edges[0::2]], days[edges[1::2] - 1]
+        yield window.data.price_cases(
+            np.full(len(starts), -1), starts, partial(_unpriced, starts, ends), ends
         )
 
-    return history.report(f"gaps in `{history.table.name}`", np.flatnonzero(found), describe)
+
+def _unpriced(starts: Ints, ends: Ints, run: int) -> tuple[str, str]:
+    start, end = iso(starts[run]), iso(ends[run])
+    when = f"day {start}" if start == end else f"days from {start} to {end}"
+    return (
+        f"a gap: no instrument has a price on the trading {when}",
+        "Likely a delivery is missing, or the shares trade on another exchange than the calendar's.",
+    )
 
 
-def empty_days(prices: History, venues: Sequence[Venue], is_open: IsOpen | None) -> list[Fault]:
-    """Trading days inside the range of the prices that have no price at all."""
-    if is_open is None or not venues:
-        return []
-    priced = np.unique(np.concatenate([venue.days for venue in venues]))
-    days = np.arange(priced[0], priced[-1] + 1, dtype=np.int32)
-    days = days[is_open(days)]
-    edges = np.flatnonzero(np.diff(~np.isin(days, priced), prepend=False, append=False))
-    starts, ends = ([iso(day) for day in days[rows]] for rows in (edges[0::2], edges[1::2] - 1))
-
-    def describe(run: int) -> Fault:
-        start, end = starts[run], ends[run]
-        when = f"day {start}" if start == end else f"days from {start} to {end}"
-        return Fault(
-            f"a gap: no instrument has a price on the trading {when}",
-            "Likely a delivery is missing, or the shares trade on another exchange than the calendar's.",
-            Location(prices.table.file),
-        )
-
-    runs = np.arange(len(starts))
-    return summarise("runs of days with no prices", runs, describe, runs, starts)
-
-
-def stopped_members(
-    prices: History, venues: Sequence[Venue], members: Table | None, actions: Table | None
-) -> list[Fault]:
-    """Members whose prices end while their exchange trades on, with no action that ends their listing."""
+def prices_end(window: Window) -> Iterator[Cases]:
+    """A member of a list has no more prices while its exchange trades on, and no action ends its listing."""
+    market, members = window.market, window.data.table("members")
     if members is None:
-        return []
-    codes, labels = members.texts("id")
-    ends = members.dates("to") if members.has("to") else np.full(len(members), NO_DAY)
-    current = _labels(codes[ends == NO_DAY], labels)
-    if actions is not None:
-        codes, labels = actions.texts("id")
-        current -= _labels(codes[rows_with(actions, "type", *ENDING_ACTIONS)], labels)
-    lasts = []
-    for venue in venues:
-        for last in (prices.spans[code].stop - 1 for code in venue.codes if prices.ids[code] in current):
-            if np.count_nonzero(venue.busy_days > prices.days[last]) >= _STOPPED_DAYS:
-                lasts.append(last)
-    message = (
+        return
+    current = market.instruments.numbers(members.labels("id"))[~members.given("to")]
+    current = np.setdiff1d(current[current >= 0], market.actions.ids[market.actions.of_types(ENDING_ACTIONS)])
+    current = current[window.last_rows[current] > 0]
+    lasts, missed = market.closes.days[window.last_rows[current]], np.zeros(len(current), int)
+    for number, venue in enumerate(window.venues):
+        own = window.venue_of[current] == number
+        missed[own] = len(venue.busy_days) - venue.busy_days.searchsorted(lasts[own], "right")
+    words = (
         "a gap: the prices end here, but it stays a member",
         "Likely rows are missing, or its delisting is missing from `actions` and `members`.",
     )
-    return prices.report(
-        "members whose prices end", np.array(lasts, np.int64), lambda last: prices.fault(last, *message)
-    )
+    stopped = missed >= _STOPPED_DAYS
+    ids, lasts = current[stopped], lasts[stopped]
+    yield window.data.price_cases(ids, lasts, lambda _: words, np.full(len(ids), LAST_DAY))
 
 
-def _labels(codes: Ints, labels: list[str]) -> set[str]:
-    return {labels[code] for code in codes.tolist() if code >= 0}
+def close_on_closed_day(window: Window) -> Iterator[Cases]:
+    """There are closes on a day that gets no level, although their exchange otherwise keeps the calendar."""
+    closes = window.market.closes
+    for calendar in _calendars(window):
+        firsts: dict[Day, int] = {}
+        for venue in (venue for venue in window.venues if len(venue.days)):
+            closed = venue.days[~calendar.are_open(venue.days)]
+            if not _trades_whenever_open(venue, calendar):
+                closed = closed[_is_unusual_weekend(closed, venue)]
+            for day, row in zip(closed.tolist(), closes.rows(closed).tolist(), strict=True):
+                today, before = closes.matrix[row, venue.ids], closes.matrix[row - 1, venue.ids]
+                if len(moved := venue.ids[~np.isnan(today) & (today != before)]):
+                    firsts.setdefault(day, int(moved[0]))
+        words = (
+            f"the close gets no level, because this is no trading day of the calendar `{calendar.name}`",
+            "If the index should have the day, add it to the calendar. Otherwise check the date of the row.",
+        )
+        days = np.array(sorted(firsts), np.int32)
+        ids = np.array([firsts[day] for day in days.tolist()], np.int64)
+        yield window.data.price_cases(ids, days, lambda _, words=words: words)  # type: ignore[misc]
 
 
-def closed_ex_dates(
-    actions: Table, ids: Sequence[str], venues: Sequence[Venue], is_open: IsOpen | None
-) -> list[Fault]:
-    """Ex-dates on which the share's own exchange was closed. `ids` are those that the venues' codes name."""
-    codes, labels = actions.texts("id")
-    codes, days = positions(labels, ids)[codes], actions.dates("ex_date")
-    dated = (days != NO_DAY) & rows_with(actions, "type", *TERMS)
-    holiday = np.zeros(len(days), np.bool_)
-    if is_open is not None:
-        holiday[dated] = ~is_open(days[dated])
-    closed = _is_weekend(days) | (holiday & (codes < 0))
-    for venue in venues:
-        rows = np.flatnonzero(np.isin(codes, venue.codes))
-        if is_open is not None and is_open(venue.busy_days).all():  # it keeps the calendar's holidays
-            closed[rows] |= holiday[rows]
-        elif np.median(np.diff(venue.days, prepend=venue.days[0] - 1)) == 1:
-            closed[rows] |= (venue.days[0] < days[rows]) & (days[rows] < venue.days[-1])
-        closed[rows] &= ~np.isin(days[rows], venue.days)
+def _trades_whenever_open(venue: Venue, calendar: Calendar) -> bool:
+    days = np.arange(venue.days[0], venue.days[-1] + 1, dtype=np.int32)
+    return bool(np.isin(days[calendar.are_open(days)], venue.days).all())
+
+
+def _is_unusual_weekend(days: Ints, venue: Venue) -> Flags:
+    """Some exchanges trade every Sunday."""
+    counts = np.bincount(venue.days % 7, minlength=7)
+    unusual: Flags = _is_weekend(days) & (2 * counts[days % 7] <= counts.max())
+    return unusual
+
+
+def ex_date_on_closed_day(window: Window) -> Iterator[Cases]:
+    """An ex-date falls on a weekend, or on a day on which the share's own exchange has no prices."""
+    actions, calendars = window.market.actions, _calendars(window)
+    rows = actions.of_types(PRICE_ACTIONS)
+    rows = rows[actions.days[rows] >= window.first]
+    days, venue_of = actions.days[rows], window.venue_of[actions.ids[rows]]
+    closed = _is_weekend(days)
+    for number, venue in enumerate(window.venues):
+        own = np.flatnonzero(venue_of == number)
+        if kept := [calendar for calendar in calendars if calendar.are_open(venue.busy_days).all()]:
+            closed[own] |= np.all([~calendar.are_open(days[own]) for calendar in kept], axis=0)
+        elif len(venue.days) > 1 and np.median(np.diff(venue.days)) == 1:
+            closed[own] |= (venue.days[0] < days[own]) & (days[own] < venue.days[-1])
+        closed[own] &= ~np.isin(days[own], venue.days)
+    table = actions.table.take(actions.table_rows[rows[closed]])
 
     def explain(row: int) -> tuple[str, str]:
-        day = (
-            "falls on a weekend" if _is_weekend(days[row]) else "is a day on which its exchange has no prices"
-        )
+        on_weekend = _is_weekend(table.days[[row]])[0]
+        day = "falls on a weekend" if on_weekend else "is a day on which its exchange has no prices"
         return (
             f"an ex-date on a closed day: it {day}",
             "Likely it is the record or payment date, or day and month are swapped.",
         )
 
-    return report_rows(actions, "ex-dates on closed days", np.flatnonzero(closed & dated), explain)
+    yield Cases(table, np.arange(len(table)), explain)
 
 
-def _is_weekend(days: NDArray[Any]) -> Mask:
-    weekend: Mask = (days + 3) % 7 >= 5  # day 0 was a Thursday
+def _calendars(window: Window) -> list[Calendar]:
+    return sorted(window.data.use.calendars, key=lambda calendar: calendar.name)
+
+
+def _is_weekend(days: Ints) -> Flags:
+    weekend: Flags = (days + 3) % 7 >= 5  # day 0 was a Thursday
     return weekend

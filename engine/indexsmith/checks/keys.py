@@ -1,123 +1,171 @@
-"""What a row is about: keys that are empty, repeated or unknown."""
+"""What a row is about: keys that are repeated, unknown, or spelt in another way than the rules spell them."""
 
 from __future__ import annotations
 
-from typing import Any
+import re
+from collections.abc import Collection, Iterable, Iterator
+from difflib import get_close_matches
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from indexsmith.checks.cases import Cases
+from indexsmith.checks.data import LoadedData
 from indexsmith.checks.findings import figure
-from indexsmith.checks.history import positions, sort_rows
-from indexsmith.checks.rows import DATE_COLUMNS, report_rows, subjects
-from indexsmith.days import NO_DAY
-from indexsmith.errors import DataError, Fault, suggest
-from indexsmith.readers.cells import Floats, Ints
-from indexsmith.readers.table import Table
-
-_KEYS = {
-    "instruments": ("id",),
-    "prices": ("date", "id"),
-    "reference": ("date", "id"),
-    "actions": ("ex_date", "id", "type"),
-    "members": ("universe", "id"),
-    "series": ("date", "id"),
-    "fx": ("date", "currency"),
-}
+from indexsmith.days import iso
+from indexsmith.errors import suggest
+from indexsmith.exact import Ints
+from indexsmith.market.definitions import Column
+from indexsmith.market.instruments import Instruments
+from indexsmith.market.table import TypedTable
+from indexsmith.rulebook.attributes import Attribute
+from indexsmith.spelling import folded
 
 
-def empty_keys(table: Table) -> list[Fault]:
-    return [fault for column in _KEYS[table.name] for fault in _empty(table, column)]
+def conflicting_rows(data: LoadedData) -> Iterator[Cases]:
+    """Two rows with the same key give different values."""
+    for table in data.each():
+        if not (unique := table.definition.unique):
+            continue
+        firsts = table.first_alike(unique)
+        shared = np.flatnonzero(np.bincount(firsts)[firsts] > 1)
+        shared = shared[np.argsort(firsts[shared], kind="stable")]
+        for column in (each for each in table.definition.columns if each.name not in unique):
+            # Only an instrument's first row is read, so there an empty cell contradicts a filled one.
+            rows = shared if table.name == "instruments" else shared[table.given(column.name)[shared]]
+            values, given = table.values(column.name)[rows], table.given(column.name)[rows]
+            differs = (values[1:] != values[:-1]) & (given[1:] | given[:-1])
+            differs &= firsts[rows[1:]] == firsts[rows[:-1]]
+            earlier = dict(zip(rows[1:][differs].tolist(), rows[:-1][differs].tolist(), strict=True))
+            yield Cases(table, np.sort(rows[1:][differs]), partial(_conflict, table, column, earlier))
 
 
-def _empty(table: Table, column: str) -> list[Fault]:
-    is_date = column == DATE_COLUMNS.get(table.name)
-    rows = np.flatnonzero(table.dates(column) == NO_DAY if is_date else table.texts(column)[0] < 0)
-    message = f"the row has no `{column}`", "Fill the cell, or remove the row."
-    return report_rows(table, f"rows with no `{column}`", rows, lambda _: message)
+def _conflict(table: TypedTable, column: Column, earlier: dict[int, int], row: int) -> tuple[str, str]:
+    here, there = _shown(table, column, row), _shown(table, column, earlier[row])
+    return (
+        f"conflicting duplicates: `{column.name}` is {here} here, "
+        f"but {there} at {table.locate(earlier[row])}",
+        "Likely two downloads overlap, or a correction was added beside the old row. Keep one.",
+    )
 
 
-def conflicting_duplicates(table: Table) -> list[Fault]:
-    """Rows with the same key that give different values. An empty cell contradicts nothing."""
-    rows, groups = _duplicates(table)
-    conflicts: dict[int, tuple[int, str]] = {}
-    for column in table.columns if len(rows) else ():
-        if column not in _KEYS[table.name]:
-            values = _comparable(table, column)[rows]
-            given = np.flatnonzero(~np.isnan(values))
-            earlier, later = given[:-1], given[1:]
-            differ = (groups[earlier] == groups[later]) & (values[earlier] != values[later])
-            for row, other in zip(rows[later[differ]].tolist(), rows[earlier[differ]].tolist(), strict=True):
-                conflicts.setdefault(row, (other, column))
+def _shown(table: TypedTable, column: Column, row: int) -> str:
+    value = table.values(column.name)[row]
+    if not table.given(column.name)[row]:
+        return "empty"
+    if column.kind == "texts":
+        return f"`{table.labels(column.name).names[value]}`"
+    if column.kind == "flags":
+        return "true" if value else "false"
+    return iso(value) if column.kind == "dates" else figure(value)
+
+
+def unknown_instrument(data: LoadedData) -> Iterator[Cases]:
+    """An action, a membership, a decision or a forecast names an id that `instruments` lacks."""
+    for table, column, instruments in _references(data):
+        if not table.definition.skips_unknown_ids:
+            wrong = table.given(column) & (instruments.numbers(table.labels(column)) < 0)
+            yield Cases.where(table, wrong, partial(_unknown, table, column, instruments, ""))
+
+
+def rows_left_out(data: LoadedData) -> Iterator[Cases]:
+    """`prices` or `reference` has rows of an id that `instruments` lacks. They are not used."""
+    for table, column, instruments in _references(data):
+        if table.definition.skips_unknown_ids:
+            explain = partial(_unknown, table, column, instruments, ", so its rows are left out")
+            unknown = set(table.labels(column).names) - instruments.number.keys()
+            yield Cases.of_texts(table, column, unknown.__contains__, explain)
+
+
+def _references(data: LoadedData) -> Iterator[tuple[TypedTable, str, Instruments]]:
+    if data.instruments is not None:
+        for table in data.each():
+            for column in table.definition.columns:
+                if column.refers_to == "instrument":
+                    yield table, column.name, data.instruments
+
+
+def _unknown(table: TypedTable, column: str, known: Instruments, effect: str, row: int) -> tuple[str, str]:
+    id_ = table.text(column, row)
+    if padded := [other for other in known.ids if other.lstrip("0") == id_.lstrip("0")]:
+        hint = f" Likely it is `{padded[0]}`: spreadsheets drop leading zeros."
+    else:
+        near = suggest(id_, [other for other in known.ids if folded(other) == folded(id_)] or known.ids)
+        hint = f" {near}" if near.startswith("Did") else ""
+    return f"there is no instrument `{id_}`{effect}", f"Add it to `instruments`, or correct the id.{hint}"
+
+
+def misspelt_key(data: LoadedData) -> Iterator[Cases]:
+    """A list, series, currency, index or variant differs from the one asked for only in case or spacing."""
+    for table in data.each():
+        for column in table.definition.columns:
+            if column.refers_to == "currency":
+                wanted = data.currencies(data.use) if table.name == "fx" else set()
+            else:
+                wanted = data.use.named(column.refers_to)
+            if wanted:
+                yield _near_misses(table, column.name, wanted, loosely=column.refers_to == "index")
+
+
+def misspelt_attribute(data: LoadedData) -> Iterator[Cases]:
+    """A text, such as a country or a sector, differs only in case or spacing from one that it should match.
+
+    That is a text in a formula, a key of a table such as `tax_rates`, or the same attribute in other rows.
+    """
+    for column, tables in _text_columns(data).items():
+        wanted = {text for name, text in data.use.texts if name == column} | set(_keys_for(data, column))
+        if column not in ("id", "currency"):
+            usual = {folded(text): text for text in _rarest_first(tables, column)}
+            wanted |= {usual[key] for key in usual.keys() - map(folded, wanted)}
+        yield from (_near_misses(table, column, wanted) for table in tables if wanted)
+
+
+def _text_columns(data: LoadedData) -> dict[str, list[TypedTable]]:
+    found: dict[str, list[TypedTable]] = {}
+    for table in data.each():
+        part = table.definition.part
+        if isinstance(part, Attribute) and part.kind == "text":
+            found.setdefault(part.column, []).append(table)
+        elif table.name == "instruments" and part is None:
+            found |= {"id": [table], "currency": [table]}
+    return found
+
+
+def _keys_for(data: LoadedData, column: str) -> Iterator[str]:
+    """The keys of each attribute that is looked up by the texts of a column."""
+    names = {column, *(each.name for each in data.use.attributes if each.column == column)}
+    for attribute in (each for each in data.use.attributes if each.key in names):
+        yield from (key for key, _ in attribute.values or ())
+        if attribute.table and (table := data.table(attribute.table, attribute)) is not None:
+            yield from table.labels(attribute.key or "").names
+
+
+def _rarest_first(tables: Iterable[TypedTable], column: str) -> list[str]:
+    counts: dict[str, int] = {}
+    for labels in (table.labels(column) for table in tables):
+        own: Ints = np.bincount(labels.codes + 1, minlength=len(labels.names) + 1)[1:]
+        for text, count in zip(labels.names, own.tolist(), strict=True):
+            counts[text] = counts.get(text, 0) + count
+    return sorted(counts, key=lambda text: (counts[text], text))
+
+
+def _near_misses(table: TypedTable, column: str, wanted: Collection[str], *, loosely: bool = False) -> Cases:
+    by_fold = {folded(name): name for name in sorted(wanted)}
+
+    def meant(text: str) -> str | None:
+        if text in wanted:
+            return None
+        if (key := folded(text)) in by_fold or not loosely:
+            return by_fold.get(key)
+        # A long name may have a slip of one letter. Other digits make another index.
+        alike = [other for other in by_fold if re.findall(r"\d", other) == re.findall(r"\d", key)]
+        return next((by_fold[other] for other in get_close_matches(key, alike, cutoff=0.95)), None)
 
     def explain(row: int) -> tuple[str, str]:
-        other, column = conflicts[row]
-        return (
-            f"conflicting duplicates: `{column}` is {_shown(table, column, row)} here, "
-            f"but {_shown(table, column, other)} at {table.locate(other)}",
-            "Likely two downloads overlap, or a correction was added beside the old row. Keep one.",
+        text = table.text(column, row)
+        cause = (
+            f"`{table.name}` has rows whose `{column}` is `{text}`, which do not count for `{meant(text)}`"
         )
+        return cause, "If they should, spell both in the same way."
 
-    return report_rows(table, "conflicting duplicates", np.array(sorted(conflicts), np.int64), explain)
-
-
-def _duplicates(table: Table) -> tuple[Ints, NDArray[np.int64]]:
-    """The rows that share their key with another, those of one key together, and a number for each key."""
-    codes = subjects(table)[0]
-    keyed = codes >= 0
-    days = np.zeros(len(table), np.int32)
-    if table.name in DATE_COLUMNS:
-        days = table.dates(DATE_COLUMNS[table.name])
-        keyed &= days != NO_DAY
-    if table.name == "actions":  # a company can spin off two others on one day
-        parts = [table.texts(column)[0] for column in ("id", "type", "new_id") if table.has(column)]
-        codes = np.unique(np.stack(parts, axis=1), axis=0, return_inverse=True)[1].astype(np.int32).ravel()
-    rows = sort_rows(codes, days)
-    rows = rows[keyed[rows]]
-    codes, days = codes[rows], days[rows]
-    repeats = np.zeros(len(rows) + 1, np.bool_)
-    repeats[1:-1] = (codes[1:] == codes[:-1]) & (days[1:] == days[:-1])
-    shared = repeats[:-1] | repeats[1:]
-    return rows[shared], np.cumsum(~repeats[:-1][shared])
-
-
-def _comparable(table: Table, column: str) -> Floats:
-    """A column as numbers that are equal where its cells mean the same, so that `1` equals `1.0`."""
-    try:
-        return table.numbers(column)
-    except DataError:
-        codes = table.texts(column)[0]
-        return np.where(codes < 0, np.nan, codes)
-
-
-def _shown(table: Table, column: str, row: int) -> str:
-    try:
-        return figure(table.numbers(column)[row])
-    except DataError:
-        codes, labels = table.texts(column)
-        return f"`{labels[codes[row]]}`"
-
-
-def first_rows(codes: Ints, wanted: NDArray[Any]) -> NDArray[np.int64]:
-    """The first row of each code for which `wanted` is true. Its last entry is for empty cells."""
-    rows = np.flatnonzero(wanted[codes]) if wanted.any() else np.empty(0, np.int64)
-    return np.sort(rows[np.unique(codes[rows], return_index=True)[1]])
-
-
-def unknown_ids(table: Table, column: str, instruments: Table) -> list[Fault]:
-    """Ids that `instruments` does not list, each at its first row."""
-    if not table.has(column):
-        return []
-    codes, labels = table.texts(column)
-    known = instruments.texts("id")[1]
-    unknown = positions(labels, known) < 0
-    unknown[-1] = False
-
-    def explain(row: int) -> tuple[str, str]:
-        label = labels[codes[row]]
-        padded = [other for other in known if other.lstrip("0") == label.lstrip("0")]
-        near = f"Likely `{padded[0]}`: spreadsheets drop leading zeros." if padded else suggest(label, known)
-        hint = f" {near}" if near.startswith(("Did", "Likely")) else ""
-        return f"unknown id `{label}`", f"Add it to {instruments.file}, or correct it.{hint}"
-
-    return report_rows(table, "unknown ids", first_rows(codes, unknown), explain)
+    return Cases.of_texts(table, column, meant, explain)

@@ -1,41 +1,57 @@
-"""Index levels, interest rates and exchange rates in the wrong unit."""
+"""Index levels, interest rates and exchange rates that have a gap, a wrong unit or a day too many."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
+from indexsmith.checks.cases import Cases
+from indexsmith.checks.data import LoadedData
 from indexsmith.checks.findings import figure
-from indexsmith.checks.history import History
-from indexsmith.errors import Fault
-from indexsmith.readers.cells import Floats
-from indexsmith.readers.table import Tables
+from indexsmith.checks.gaps import gap_in_words
+from indexsmith.checks.window import LONGEST_HOLIDAY
+from indexsmith.days import LAST_DAY
+from indexsmith.exact import Floats, Ints
+from indexsmith.market.dated import Dated
+from indexsmith.market.definitions import TABLES
+from indexsmith.market.table import TypedTable
 
 _LARGEST_FRACTION = 0.2
 _NEAR_ZERO = 0.3
 """A rate below this can move by any factor from one day to the next."""
 
 
-def suspect_series(tables: Tables) -> list[Fault]:
-    """Warnings of rates that look like fractions, throughout or from some day on."""
-    if (table := tables.get("series")) is None:
-        return []
-    series = History.of(table)
-    return [*rates_as_fractions(series), *unit_changes(series)]
+def _histories(data: LoadedData, *names: str) -> Iterator[tuple[TypedTable, Floats, list[Ints]]]:
+    """Each table in order of id and day, with its values and with the rows of each id."""
+    for table in (table for name in names if (table := data.table(name)) is not None):
+        _, subject, value = (column.name for column in TABLES[table.name].columns)
+        wanted = table.given("date") & table.given(subject) & table.given(value)
+        wanted &= table.first_alike(table.definition.unique) == np.arange(len(table))
+        table = table.take(Dated(table.labels(subject).codes, table.days, wanted).rows[1:])
+        if len(table):
+            edges = np.flatnonzero(np.diff(table.labels(subject).codes)) + 1
+            yield table, table.numbers(value), np.split(np.arange(len(table)), edges)
 
 
-def rates_as_fractions(series: History) -> list[Fault]:
-    starts = [span.start for span in series.spans.values() if _is_fraction(series.values[span])]
+def rate_as_fraction(data: LoadedData) -> Iterator[Cases]:
+    """A series stays within ±0.2, as an interest rate does that is not in percent."""
+    for table, values, spans in _histories(data, "series"):
+        largest = {
+            int(rows[0]): values[rows][np.abs(values[rows]).argmax()]
+            for rows in spans
+            if _is_fraction(values[rows])
+        }
+        explain = partial(_as_fraction, largest)
+        yield Cases(table, np.array(list(largest), np.int64), explain, np.full(len(table), LAST_DAY))
 
-    def describe(start: int) -> Fault:
-        values = series.values[series.spans[int(series.codes[start])]]
-        largest = values[np.argmax(np.abs(values))]
-        return series.fault(
-            start,
-            f"the rate looks like a fraction: from this day on it never goes beyond {figure(largest)}",
-            f"Rates are in percent a year. If this means {largest * 100:.6g}%, multiply the series by 100.",
-        )
 
-    return series.report("rates that look like fractions", np.array(starts, np.int64), describe)
+def _as_fraction(largest: dict[int, float], row: int) -> tuple[str, str]:
+    return (
+        f"the rate looks like a fraction: from this day on it never goes beyond {figure(largest[row])}",
+        f"Rates are in percent a year. If this means {largest[row] * 100:.6g}%, multiply the series by 100.",
+    )
 
 
 def _is_fraction(values: Floats) -> bool:
@@ -46,19 +62,49 @@ def _is_fraction(values: Floats) -> bool:
     return not (moves_often and (np.round(values, 3) == values).all())
 
 
-def unit_changes(history: History) -> list[Fault]:
-    """Steps by a factor of about 100."""
-    before, after = history.values[:-1], history.values[1:]
-    with np.errstate(all="ignore"):
-        hundredfold = np.abs(np.abs(np.log(after / before)) - np.log(100)) < np.log(1.25)
-    hundredfold &= history.continues & (np.maximum(np.abs(before), np.abs(after)) >= _NEAR_ZERO)
+def unit_change(data: LoadedData) -> Iterator[Cases]:
+    """A series or an exchange rate moves by a factor of about 100."""
+    for table, values, spans in _histories(data, "series", "fx"):
+        before = np.roll(values, 1)
+        with np.errstate(all="ignore"):
+            hundredfold = np.abs(np.abs(np.log(values / before)) - np.log(100)) < np.log(1.25)
+        hundredfold &= np.maximum(np.abs(before), np.abs(values)) >= _NEAR_ZERO
+        hundredfold[[rows[0] for rows in spans]] = False
+        yield Cases.where(table, hundredfold, partial(_hundredfold, values))
 
-    def describe(index: int) -> Fault:
-        return history.fault(
-            index,
-            "a jump by a factor of about 100: "
-            f"the value goes from {figure(before[index - 1])} to {figure(after[index - 1])}",
-            "Likely two units are mixed, such as percent and fractions, or a decimal mark is lost.",
+
+def _hundredfold(values: Floats, row: int) -> tuple[str, str]:
+    return (
+        "a jump by a factor of about 100: "
+        f"the value goes from {figure(values[row - 1])} to {figure(values[row])}",
+        "Likely two units are mixed, such as percent and fractions, or a decimal mark is lost.",
+    )
+
+
+def gap_in_series(data: LoadedData) -> Iterator[Cases]:
+    """Two values of a series or an exchange rate are further apart than holidays and its habit explain."""
+    for table, _, spans in _histories(data, "series", "fx"):
+        found = np.zeros(len(table), bool)
+        for rows in (rows for rows in spans if len(rows) > 1):
+            steps = np.diff(table.days[rows])
+            found[rows[1:]] = steps > max(LONGEST_HOLIDAY, 2.5 * np.median(steps))
+        yield Cases.where(table, found, partial(_gap, table.days))
+
+
+def _gap(days: Ints, row: int) -> tuple[str, str]:
+    return gap_in_words(days[row - 1], days[row])
+
+
+def value_on_closed_day(data: LoadedData) -> Iterator[Cases]:
+    """A series that an index follows day by day has a value on a day that the index's calendar lacks."""
+    if (table := data.table("series")) is None:
+        return
+    for name, calendar in sorted(data.use.daily_series, key=lambda each: (each[0], each[1].name)):
+        own = table.take(np.flatnonzero(table.labels("id").among([name]) & table.given("value")))
+        own = own.take(np.argsort(own.days, kind="stable"))
+        moves = np.diff(own.numbers("value"), prepend=np.nan) != 0  # a repeated close loses nothing
+        words = (
+            f"the value is not used, because this is no trading day of the calendar `{calendar.name}`",
+            "If there was trading, add the day to the calendar. Otherwise correct or remove the row.",
         )
-
-    return history.report("jumps by about 100", np.flatnonzero(hundredfold) + 1, describe)
+        yield Cases.where(own, moves & own.given("date") & ~calendar.are_open(own.days), words)

@@ -43,6 +43,9 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except IndexsmithError as error:
+            from indexsmith.cli.report import warn
+
+            warn(error.warnings)
             for fault in error.faults:
                 click.echo(f"error: {fault}", err=True)
             sys.exit(error.exit_code)

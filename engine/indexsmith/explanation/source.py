@@ -13,12 +13,13 @@ from typing import TYPE_CHECKING
 from indexsmith.batch.planning import Date, Starts, Variants, chosen_series, plan
 from indexsmith.calculation.figures import calculate
 from indexsmith.calculation.job import Job, Key, Opening, State
+from indexsmith.checks import CheckedMarket, Period, load_market
 from indexsmith.days import LAST_DAY, Day, iso
 from indexsmith.errors import DataError, Fault, IndexsmithError, UsageError, suggest
 from indexsmith.exact import fixed, written
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
-from indexsmith.readers.folder import read_folder
+from indexsmith.readers.folder import open_tables
 from indexsmith.readers.table import Tables
 from indexsmith.rulebook import RuleLoader, RuleNames
 
@@ -34,20 +35,26 @@ class Source:
     """Those asked for."""
     tables: Tables | None
     store: Store | None
-    _markets: dict[tuple[Key | None, Day, Day | None], Market] = field(default_factory=dict)
+    _checked: dict[Key | None, CheckedMarket] = field(default_factory=dict)
+    _markets: dict[tuple[Key | None, Day, Day | None], CheckedMarket] = field(default_factory=dict)
 
-    @property
-    def warnings(self) -> list[Fault]:
-        return sorted({fault for market in self._markets.values() for fault in market.warnings}, key=str)
+    def warnings(self, day: Day) -> list[Fault]:
+        """What is suspect in the data of one day, as far as it has been asked for."""
+        return [each for checked in self._checked.values() for each in checked.warnings([Period(day, day)])]
+
+    def checked(self, job: Job) -> CheckedMarket:
+        key = job.key if self.tables is None else None
+        if key not in self._checked and self.tables is not None:
+            every = (each for asked in self.jobs for each in asked.with_parents())
+            self._checked[key] = load_market(self.tables, every)
+        elif key not in self._checked and self.store:
+            self._checked[key] = self.store.market(job)
+        return self._checked[key]
 
     def market(self, job: Job, horizon: Day = LAST_DAY, ahead: Day | None = None) -> Market:
-        key = (job.key if self.tables is None else None, horizon, ahead)
-        if key not in self._markets and self.tables is not None:
-            self._markets[key] = Market(self.tables, horizon, ahead)
-        elif key not in self._markets and self.store:
-            kept = self.store.market(job.key)
-            self._markets[key] = kept if horizon == LAST_DAY else Market(kept.tables, horizon, ahead)
-        return self._markets[key]
+        checked, key = self.checked(job), (job.key if self.tables is None else None, horizon, ahead)
+        known = checked if horizon == LAST_DAY else checked.at(horizon, ahead)
+        return self._markets.setdefault(key, known).market_for(job)
 
     def state_before(self, job: Job, day: Day) -> State | None:
         return self.store.state_before(job.key, day) if self.store else None
@@ -92,7 +99,7 @@ def open_source(
         raise UsageError("there is nothing to calculate from.", "Give --data or --store.")
     if store is None and as_of is not None:
         raise UsageError("only a store has earlier figures.", "Give --store, or leave out --as-of.")
-    tables = None if data is None else read_folder(Path(data))
+    tables = None if data is None else open_tables(data)
     if store is None:
         loader = RuleLoader()
         asked = chosen_series(loader.load(rules), variant)

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from indexsmith.actions.timeline import stamp
 from indexsmith.errors import DataError, Fault, suggest
 from indexsmith.importers import vocabulary
 from indexsmith.importers.layout import Column, Download
 from indexsmith.importers.vocabulary import field_name
-from indexsmith.market.columns import stamp
 from indexsmith.readers.cells import Ints, has_no_value, quoted
 from indexsmith.readers.dates import is_date
 from indexsmith.readers.numbers import is_number

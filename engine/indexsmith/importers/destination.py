@@ -6,13 +6,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from indexsmith.checks.currencies import CURRENCIES, FX_BASE
 from indexsmith.errors import DataError, Fault, Location
 from indexsmith.importers.quotes import Quotes
 from indexsmith.importers.vocabulary import field_name
+from indexsmith.market.currencies import CURRENCIES, PIVOT
 from indexsmith.readers.table import Tables
 
-_PAIR = re.compile(rf"(?:{FX_BASE}[/ _.-]?)?([A-Z]{{3}})(?:=X)?")
+_PAIR = re.compile(rf"(?:{PIVOT}[/ _.-]?)?([A-Z]{{3}})(?:=X)?")
 
 
 def find_table(found: Sequence[Quotes], tables: Tables, warnings: list[Fault]) -> str:
@@ -48,12 +48,12 @@ def as_currency(quotes: Quotes, is_given: bool) -> Quotes:
     if len(codes) == 1 and not is_given:
         return replace(quotes, id=codes.pop(), is_named=True)
     raise DataError(
-        f"`{quotes.id}` does not name a currency that is quoted for one {FX_BASE}",
-        f"Give its three-letter code with `--id`. The rates must be units of it for one {FX_BASE}.",
+        f"`{quotes.id}` does not name a currency that is quoted for one {PIVOT}",
+        f"Give its three-letter code with `--id`. The rates must be units of it for one {PIVOT}.",
         Location(quotes.file),
     )
 
 
 def _currency(name: str) -> str:
     found = _PAIR.fullmatch(name)
-    return found[1] if found and found[1] != FX_BASE else ""
+    return found[1] if found and found[1] != PIVOT else ""

@@ -11,7 +11,6 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from indexsmith.checks.currencies import CURRENCIES, PENCE
 from indexsmith.days import NO_DAY, iso, to_day
 from indexsmith.errors import DataError, Fault, Location, UsageError, suggest
 from indexsmith.importers import rows, writing, yahoo
@@ -21,6 +20,7 @@ from indexsmith.importers.merge import Edits, Merged, OnConflict, merge
 from indexsmith.importers.quotes import Quotes, read_quotes
 from indexsmith.importers.records import Key, Record, rows_of, stored_records
 from indexsmith.importers.review import review, still_needed
+from indexsmith.market.currencies import CURRENCIES, MINOR_UNITS
 from indexsmith.readers.folder import find_sources, read_folder
 from indexsmith.readers.settings import Settings, setting_fault
 from indexsmith.readers.settings_file import read_settings
@@ -70,7 +70,7 @@ def import_files(
     _check_choice("--on-conflict", on_conflict, get_args(OnConflict))
     _check_choice("--format", file_format, get_args(_Format))
     if currency is not None and not re.fullmatch("[A-Z]{3}", currency):
-        _check_choice("--currency", currency, [*CURRENCIES, *PENCE])
+        _check_choice("--currency", currency, [*CURRENCIES, *MINOR_UNITS])
     if id is not None and not (id := id.strip()):
         raise UsageError("`--id` is empty", "Give the id under which the values are to be stored.")
     if not paths:

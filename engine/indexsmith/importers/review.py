@@ -7,53 +7,51 @@ from dataclasses import replace
 
 import numpy as np
 
-from indexsmith.checks import gaps, prices, ranges, series
+from indexsmith.checks import Finding, audit
 from indexsmith.checks.findings import listing
-from indexsmith.checks.history import History
+from indexsmith.days import NO_DAY
 from indexsmith.errors import Fault, Location
 from indexsmith.importers.records import COLUMNS, Record, rows_of, stored_records, to_table
+from indexsmith.market.definitions import TABLES
 from indexsmith.readers.table import Table, Tables
 
 
 def review(
     name: str, records: Sequence[Record], stored: Table | None, actions: Sequence[Record]
 ) -> tuple[list[Fault], list[Fault]]:
-    """The errors and the warnings in new rows of `prices`, `series` or `fx`."""
-    table = to_table(name, records)
-    errors, warnings = (
-        [fault for limit in limits if limit.table == name for fault in ranges.out_of_range(table, limit)]
-        for limits in (ranges.IMPOSSIBLE, ranges.UNUSABLE)
-    )
-    if errors:
-        remedy = "Correct it, or give `--as series` if these are interest rates. Nothing is imported."
-        return [replace(errors[0], remedy=remedy), *errors[1:]], []
-    history = History.of(table)
-    seam = _last_before(stored, history) if stored is not None else []
-    joined = History.of(to_table(name, [*records, *seam])) if seam else history
+    """The errors and the warnings that the data checks find in new rows of `prices`, `series` or `fx`."""
+    earlier = [] if stored is None else _last_before(stored, records)
+    tables = {name: to_table(name, [*records, *earlier])}
     if name == "prices":
-        warnings += prices.prices_before_listing(history)
-        warnings += prices.price_jumps(joined, to_table("actions", actions))
-        warnings += prices.stale_prices(history)
-    else:
-        warnings += series.unit_changes(joined)
-    if name == "series":
-        warnings += series.rates_as_fractions(history)
-    return [], warnings + gaps.gaps(joined)
+        tables["actions"] = to_table("actions", actions)
+    found = audit(Tables(tables, name))
+    errors, warnings = ([f for f in each if f.table == name] for each in (found.errors, found.warnings))
+    zeros = {(each.key.id, each.key.day) for each in records if each.values.get("close") == 0}
+    if refused := [each for each in errors if (each.subject, each.day) not in zeros and each.day != NO_DAY]:
+        remedy = "Correct it, or give `--as series` if these are interest rates. Nothing is imported."
+        return [replace(refused[0], remedy=remedy), *refused[1:]], []
+    return [], [*errors, *warnings, *_of_actions([*found.errors, *found.warnings])]
 
 
-def _last_before(stored: Table, new: History) -> list[Record]:
+def _of_actions(findings: Sequence[Finding]) -> list[Finding]:
+    return [each for each in findings if each.check == "payment_above_price"]
+
+
+def _last_before(stored: Table, records: Sequence[Record]) -> list[Record]:
     """For each id, the stored row that the new ones follow. A change of unit shows only against it."""
-    if not rows_of(stored, new.ids).any():
+    firsts: dict[str, int] = {}
+    for key in (record.key for record in records):
+        firsts[key.id] = min(firsts.get(key.id, key.day), key.day)
+    if not rows_of(stored, firsts).any():
         return []
-    old = History.of(stored)
-    firsts = {new.ids[code]: new.days[span.start] for code, span in new.spans.items()}
-    rows = []
-    for code, span in old.spans.items():
-        if old.ids[code] in firsts and (
-            before := int(np.searchsorted(old.days[span], firsts[old.ids[code]]))
-        ):
-            rows.append(int(old.rows[span.start + before - 1]))
-    return stored_records(stored, rows, {COLUMNS[stored.name][-1]: float})
+    value = COLUMNS[stored.name][-1]
+    days, (codes, ids) = stored.dates("date"), stored.texts(TABLES[stored.name].subject)
+    limits = np.array([*(firsts.get(id_, NO_DAY) for id_ in ids), NO_DAY])
+    numbers = stored.numbers(value)
+    usable = ~np.isnan(numbers) if stored.name == "series" else numbers > 0
+    rows = np.flatnonzero((days != NO_DAY) & (days < limits[codes]) & usable)
+    rows = rows[np.argsort(-days[rows], kind="stable")]
+    return stored_records(stored, rows[np.unique(codes[rows], return_index=True)[1]], {value: float})
 
 
 def still_needed(ids: Sequence[str], tables: Tables) -> list[Fault]:

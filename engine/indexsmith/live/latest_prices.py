@@ -56,7 +56,7 @@ class LiveRates(Rates):
     """The rates of one day: each currency's latest tick, or else its last close."""
 
     def __init__(self, market: Market, latest_prices: LatestPrices) -> None:
-        super().__init__(market.tables, market.horizon)
+        super().__init__(market.rates.table, market.horizon)
         self._closes, self._latest_prices = market.rates, latest_prices
         self._slots = np.array(
             [slot for id_, slot in latest_prices.slots.items() if id_.startswith(pair(""))], int

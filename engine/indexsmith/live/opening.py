@@ -6,11 +6,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from indexsmith.batch.running import Task, extended, run_tasks
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.figures import Figures, engine_for
 from indexsmith.calculation.job import Job, Key, State
-from indexsmith.days import Day, iso, to_day
+from indexsmith.checks import CheckedMarket, Period
+from indexsmith.days import NO_DAY, Day, iso, to_day
 from indexsmith.errors import DataError, Fault, IndexsmithError, Location, UsageError
 from indexsmith.live.basket import LiveBasket
 from indexsmith.live.derived import LiveDerived
@@ -23,6 +26,7 @@ from indexsmith.market.currencies import major
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
 from indexsmith.publication import Store
+from indexsmith.readers.table import Tables
 from indexsmith.rulebook import DerivedRules, Series
 
 
@@ -89,9 +93,12 @@ def stored_past(jobs: Sequence[Job], day: Day, store: Store, diagnostics: Diagno
     return past
 
 
-def catch_up(past: Past, market: Market, diagnostics: Diagnostics) -> None:
+def catch_up(past: Past, checked: CheckedMarket, diagnostics: Diagnostics) -> None:
     """Calculate what is missing up to the market's horizon. A series that fails is left out."""
+    market = checked.market
     tasks, last = [], market.horizon
+    for finding in checked.warnings([Period(last, last, np.array(NO_DAY))]):
+        diagnostics.report(finding)
     for job in past.jobs:
         state = past.states.get(job.key)
         if job.first_day > last:
@@ -99,10 +106,12 @@ def catch_up(past: Past, market: Market, diagnostics: Diagnostics) -> None:
             diagnostics.failures[job.key] = UsageError(cause, "Ask for a later day, or start it earlier.")
         elif diagnostics.failures.keys() & job.parents.keys():
             diagnostics.failures[job.key] = UsageError(f"{job.series}: it follows one that starts later.")
+        elif errors := checked.errors_for(job):
+            diagnostics.failures[job.key] = DataError(error.about(str(job.series)) for error in errors)
         elif not state or len(job.series.methodology.calendar.between(to_day(state["day"]) + 1, last)):
             tasks.append(Task(job, last, state))
     taken_over = {task.job.key for task in tasks if task.job.opening and not task.state}
-    for key, outcome in run_tasks(tasks, market, earlier=past.levels):
+    for key, outcome in run_tasks(tasks, checked, earlier=past.levels):
         if not isinstance(outcome, Figures):
             diagnostics.failures[key] = outcome
         elif key in past.edited and (objection := past.edited[key].objection(outcome)):
@@ -120,17 +129,21 @@ def catch_up(past: Past, market: Market, diagnostics: Diagnostics) -> None:
         )
 
 
-def latest_prices_for(jobs: Sequence[Job], market: Market, diagnostics: Diagnostics) -> LatestPrices:
+def _texts(tables: Tables, name: str, column: str) -> list[str]:
+    with suppress(DataError):  # a series that needs the table has failed already
+        if (table := tables.get(name)) is not None:
+            return table.texts(column)[1]
+    return []
+
+
+def latest_prices_for(jobs: Sequence[Job], tables: Tables, diagnostics: Diagnostics) -> LatestPrices:
     """It knows all that the data does, whether or not these series need it."""
     ids: list[str] = []
     currencies = {job.series.currency for job in jobs}
-    with suppress(DataError):  # a series that needs the table has failed already
-        ids += market.instruments.ids
-        currencies.update(major(name)[0] for name in market.instruments.currencies.names)
-    with suppress(DataError):
-        ids += market.require("series").texts("id")[1]
-    with suppress(DataError):
-        currencies.update(market.require("fx").texts("currency")[1])
+    ids += sorted(_texts(tables, "instruments", "id"))  # first, and in the order of the market's numbers
+    ids += _texts(tables, "series", "id")
+    currencies.update(major(name)[0] for name in _texts(tables, "instruments", "currency"))
+    currencies.update(_texts(tables, "fx", "currency"))
     derived = (rules for job in jobs for rules in job.series.versions if isinstance(rules, DerivedRules))
     ids += (source.series for rules in derived for source in rules.inputs.values() if source.series)
     for name in sorted(currencies.intersection(ids)):

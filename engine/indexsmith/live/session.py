@@ -17,8 +17,8 @@ from indexsmith.live.options import LiveOptions
 from indexsmith.live.publisher import LiveLevel, Publisher
 from indexsmith.live.streams import AppendedLines
 from indexsmith.live.ticks import FOR_MARKETS, BadTick, Tick, TickReader
-from indexsmith.market.columns import LARGEST
 from indexsmith.market.contracts import contract_of
+from indexsmith.market.definitions import LARGEST
 from indexsmith.market.instants import NEVER, SECOND, Instant, instant_of, on_clock
 
 _SKEW = 5 * SECOND  # by which the feed's clock may be ahead of the wall clock

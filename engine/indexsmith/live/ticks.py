@@ -6,7 +6,7 @@ import csv
 from datetime import datetime
 from typing import NamedTuple
 
-from indexsmith.market.columns import LARGEST
+from indexsmith.market.definitions import LARGEST
 from indexsmith.market.instants import Instant, instant_of
 from indexsmith.readers.cells import UnreadableCell
 from indexsmith.readers.numbers import DOUBTFUL, decimal_hint, read_number

@@ -11,52 +11,52 @@ from indexsmith.actions import (
     ACTIONS,
     CASH_ACTIONS,
     PRICE_ACTIONS,
-    TYPES,
     ShareRatios,
     Terms,
     Timeline,
     type_mask,
 )
-from indexsmith.days import NO_DAY, Day, iso
-from indexsmith.errors import Fault, Location, suggest
+from indexsmith.days import Day, iso
+from indexsmith.errors import Location
 from indexsmith.exact import Flags, Floats, Ints, Num
-from indexsmith.market import columns
 from indexsmith.market.instruments import Instruments
-from indexsmith.readers.table import Table
+from indexsmith.market.table import TypedTable
 
-_TERMS = ("amount", "new_shares", "old_shares", "price", "dividend_disadvantage")
+_NUMBERS = ("amount", "new_shares", "old_shares", "price", "dividend_disadvantage")
+
+TERM_COLUMNS = (*_NUMBERS, "new_id", "currency")
+
+
+def repeats(table: TypedTable) -> Flags:
+    """Whether each row repeats an earlier action with the same terms. Such a row counts once."""
+    keys, repeated = ("ex_date", "id", "type"), np.zeros(len(table), bool)
+    firsts = table.first_alike(keys)
+    if len(rows := np.flatnonzero(np.bincount(firsts)[firsts] > 1)):
+        repeated[rows] = table.take(rows).first_alike((*keys, *TERM_COLUMNS)) != np.arange(len(rows))
+    return repeated
 
 
 class Actions:
     """Every action known by `horizon`. A row is a position in the order of ex-date and instrument."""
 
-    def __init__(self, table: Table | None, instruments: Instruments, horizon: Day, ahead: Day) -> None:
-        self.table = table = table or Table.from_columns("actions", {"ex_date": [], "id": [], "type": []})
-        self._instruments = instruments
-        days, announced = columns.full_dates(table, "ex_date"), columns.dates_or_none(table, "announced")
-        ids, types = instruments.known(table, columns.full_labels(table, "id")), _type_codes(table)
-        known = np.where(announced == NO_DAY, days, np.minimum(announced, days))
-        order = np.flatnonzero((known <= horizon) | ((known == days) & (days <= ahead)))
-        order = order[
-            np.argsort(
-                ((days.astype(np.int64) << 36) + (ids.astype(np.int64) << 4) + types)[order], kind="stable"
-            )
-        ]
-        self._source = order
-        self.days, self.ids, self.types = days[order], ids[order], types[order]
-        self.announced, self.known = announced[order], known[order]
-        self.terms: dict[str, Floats] = {name: columns.numbers_or_none(table, name)[order] for name in _TERMS}
-        self.new_ids = instruments.known(table, columns.labels_or_none(table, "new_id").take(order), order)
-        self.currencies = columns.labels_or_none(table, "currency").take(order)
-        self._check()
+    def __init__(self, table: TypedTable, instruments: Instruments, horizon: Day, ahead: Day) -> None:
+        self.table, self._instruments = table, instruments
+        ids, types = instruments.numbers(table.labels("id")), table.labels("type").recoded(ACTIONS)
+        rows = np.flatnonzero(table.known_by(horizon, ahead) & ~repeats(table))
+        keys = (table.days.astype(np.int64) << 36) + (ids.astype(np.int64) << 8) + types
+        self.table_rows = rows = rows[np.argsort(keys[rows], kind="stable")]
+        self.days, self.ids, self.types = table.days[rows], ids[rows], types[rows].astype(np.int8)
+        self.announced, self.known = table.dates("announced")[rows], table.known[rows]
+        self.terms: dict[str, Floats] = {name: table.numbers(name)[rows] for name in _NUMBERS}
         self.terms["dividend_disadvantage"] = np.nan_to_num(self.terms["dividend_disadvantage"])
-        self.warnings = self._drop_repeats()
+        self.new_ids = instruments.numbers(table.labels("new_id"))[rows]
+        self.currencies = table.labels("currency").take(rows)
 
     def __len__(self) -> int:
         return len(self.days)
 
     def locate(self, row: int) -> Location:
-        return self.table.locate(int(self._source[row]))
+        return self.table.locate(int(self.table_rows[row]))
 
     def describe(self, row: int) -> str:
         kind = ACTIONS[self.types[row]].replace("_", " ")
@@ -96,68 +96,3 @@ class Actions:
         rows = self.of_types(set(PRICE_ACTIONS) - set(CASH_ACTIONS))
         rows = rows[ratios(self.as_given(rows)).value != 1]
         return ShareRatios(Timeline(rows, self.ids, self.days), lambda some: ratios(self.as_given(some)))
-
-    def _refuse(self, bad: Flags, problem: str, remedy: str) -> None:
-        columns.refuse(self.table, bad, lambda row: f"{self.describe(row)} {problem}", remedy, self._source)
-
-    def _check(self) -> None:
-        for name, values in self.terms.items():
-            needed = type_mask(each.name for each in TYPES if name in each.required)[self.types]
-            self._refuse(needed & np.isnan(values), f"has no `{name}`", "Fill it in.")
-            self._refuse(values < 0, f"has a negative `{name}`", "Give it without a sign.")
-            self._refuse(values > columns.LARGEST, f"has an absurdly large `{name}`", "Correct it.")
-            positive = (
-                needed & ~type_mask(each.name for each in TYPES if name in each.may_be_zero)[self.types]
-            )
-            self._refuse(
-                positive & (values < 1 / columns.LARGEST), f"has `{name}` zero", "It must be above zero."
-            )
-        spin_off = type_mask(["spin_off"])[self.types]
-        self._refuse(spin_off & (self.new_ids < 0), "has no `new_id`", "Name the new company.")
-        self._refuse(
-            self.new_ids == self.ids, "names its own instrument as `new_id`", "Correct it, or leave it empty."
-        )
-
-    def _drop_repeats(self) -> list[Fault]:
-        """Count a repeated row once. Two splits or factors on one day contradict each other."""
-        alike = (np.diff(self.days) == 0) & (np.diff(self.ids) == 0) & (np.diff(self.types) == 0)
-        seen: set[str] = set()
-        repeated, differs = np.zeros(len(self), bool), np.zeros(len(self), bool)
-        for row in np.flatnonzero(np.append(alike, False) | np.append(False, alike)).tolist():
-            terms = [values[row] for values in (*self.terms.values(), self.new_ids, self.currencies.codes)]
-            repeated[row] = (key := f"{self.describe(row)} {terms}") in seen
-            differs[row] = not repeated[row] and self.describe(row) in seen
-            seen |= {key, self.describe(row)}
-        clash = differs & type_mask(["split", "factor"])[self.types]
-        self._refuse(clash, "is given twice, with different terms", "Keep the right one.")
-        remedy = "If it was paid twice, give the sum in one row."
-        warnings = [
-            Fault(f"{self.describe(row)} is given twice, and counts once.", remedy, self.locate(row))
-            for row in np.flatnonzero(repeated)[:20].tolist()
-        ]
-        warnings += [
-            Fault(
-                f"{self.describe(row)} is given twice with different terms, and both count.",
-                "If one corrects the other, keep the right one. Else give the sum in one row.",
-                self.locate(row),
-            )
-            for row in np.flatnonzero(differs & type_mask(CASH_ACTIONS)[self.types])[:20].tolist()
-        ]
-        if repeated.any():
-            for name in ("_source", "days", "ids", "types", "announced", "known", "new_ids"):
-                setattr(self, name, getattr(self, name)[~repeated])
-            self.terms = {name: values[~repeated] for name, values in self.terms.items()}
-            self.currencies = self.currencies.take(~repeated)
-        return warnings
-
-
-def _type_codes(table: Table) -> Ints:
-    given = columns.full_labels(table, "type")
-    names = [name.lower().replace(" ", "_").replace("-", "_") for name in given.names]
-    codes: Ints = np.array([ACTIONS.index(name) if name in ACTIONS else -1 for name in names], np.int8)[
-        given.codes
-    ]
-    if (codes < 0).any():
-        name = given.names[given.codes[codes.argmin()]]
-        columns.refuse(table, codes < 0, lambda row: f"`{name}` is no type of action", suggest(name, ACTIONS))
-    return codes

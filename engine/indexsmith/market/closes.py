@@ -2,37 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 
-from indexsmith.days import LAST_DAY, NO_DAY, Day
-from indexsmith.errors import DataError, Location
+from indexsmith.days import LAST_DAY, Day
 from indexsmith.exact import Floats, Ints
-from indexsmith.market.columns import LARGEST, full_labels
-from indexsmith.market.instruments import Instruments
-from indexsmith.market.matrices import Filling, distinct_days
-from indexsmith.readers.table import Table
+from indexsmith.market.table import TypedTable
 
 _DAYS_A_STEP = 128
 
 
 class Closes:
-    """Row 0 of each matrix is empty, and stands for the time before the first price."""
+    """The table `prices`, as a matrix of days by instruments for each column that is used.
 
-    def __init__(self, table: Table, instruments: Instruments, horizon: Day) -> None:
-        self.table, self._instruments = table, instruments
-        days = distinct_days(table)
-        days = np.append(np.int32(NO_DAY), days[days <= horizon])
-        closes = Filling(table, instruments, days, "close", 1 / LARGEST)
-        self.warnings = instruments.strangers(table, full_labels(table, "id")) if closes.has_strangers else []
-        priced = np.append(True, closes.counts[1:] > 0)
-        self.days: Ints = days[priced]
-        self.matrix = closes.matrix if priced.all() else closes.matrix[priced]
-        self._extras: dict[str, Floats | None] = {}
-        if len(self.days) == 1:
-            remedy = "Fill the table, check its ids against `instruments`, or choose a later date."
-            raise DataError("there are no prices.", remedy, Location(table.file))
+    Row 0 of each matrix is empty, and stands for the time before the first price. `table` says which file
+    and columns they come from, and holds no rows.
+    """
+
+    def __init__(self, table: TypedTable, days: Ints, matrices: Mapping[str, Floats]) -> None:
+        self.table, self.days, self._matrices = table, days, matrices
+        self.matrix = matrices["close"]
+
+    def until(self, horizon: Day) -> Closes:
+        """Without the later days."""
+        if (count := int(self.rows(horizon)) + 1) == len(self.days):
+            return self
+        matrices = {column: matrix[:count] for column, matrix in self._matrices.items()}
+        return Closes(self.table, self.days[:count], matrices)
 
     @property
     def first(self) -> Day:
@@ -76,7 +74,4 @@ class Closes:
 
     def extra(self, column: str) -> Floats | None:
         """The matrix of another column, such as `volume`; None if the table lacks it."""
-        if column not in self._extras:
-            given = self.table.has(column) and Filling(self.table, self._instruments, self.days, column, 0)
-            self._extras[column] = given.matrix if given else None
-        return self._extras[column]
+        return self._matrices.get(column)

@@ -9,10 +9,9 @@ import numpy as np
 
 from indexsmith.days import Day, iso, to_day
 from indexsmith.exact import Ints
-from indexsmith.market.columns import LARGEST, full_dates, full_labels, refuse
-from indexsmith.readers.table import Table
+from indexsmith.market.definitions import LARGEST, OPTION_TYPES
+from indexsmith.market.table import TypedTable
 
-TYPES = ("call", "put")
 SIDES = ("bid", "ask")
 
 
@@ -34,29 +33,12 @@ def contract_of(text: str) -> Contract | None:
         contract = Contract(underlying, kind, to_day(expiry), float(strike))
     except ValueError:
         return None
-    return contract if kind in TYPES and 0 < contract.strike < LARGEST else None
+    return contract if kind in OPTION_TYPES and 0 < contract.strike < LARGEST else None
 
 
-def read_contracts(table: Table) -> tuple[Ints, list[Contract]]:
+def contracts_in(table: TypedTable) -> tuple[Ints, list[Contract]]:
     """Each row's position among the different options of a table, and those options."""
-    underlyings, types = full_labels(table, "underlying"), full_labels(table, "type")
-    expiries, strikes = full_dates(table, "expiry"), table.numbers("strike")
-    spellings = {spelling: n for n, kind in enumerate(TYPES) for spelling in (kind, kind[0])}
-    kinds = np.array([spellings.get(name.lower(), -1) for name in types.names], np.int64)[types.codes]
-    refuse(
-        table,
-        kinds < 0,
-        lambda row: f"`{types.names[types.codes[row]]}` is no type of option",
-        "Write `call` or `put`.",
-    )
-    bad = ~((strikes > 0) & (strikes < LARGEST))
-    refuse(table, bad, lambda row: "the strike is empty or not above zero", "Correct it.")
-    keys = kinds
-    for column in (underlyings.codes, expiries, strikes):
-        keys = keys * len(table) + np.unique(column, return_inverse=True)[1]
-        _, firsts, keys = np.unique(keys, return_index=True, return_inverse=True)
-    terms = (column[firsts].tolist() for column in (underlyings.codes, kinds, expiries, strikes))
-    return keys, [
-        Contract(underlyings.names[underlying], TYPES[kind], expiry, strike)
-        for underlying, kind, expiry, strike in zip(*terms, strict=True)
-    ]
+    firsts, keys = np.unique(table.first_alike(Contract._fields), return_inverse=True)
+    each = table.take(firsts)
+    terms = (each.labels("underlying"), each.labels("type"), each.dates("expiry"), each.numbers("strike"))
+    return keys, [Contract(*row) for row in zip(*(column.tolist() for column in terms), strict=True)]

@@ -1,4 +1,4 @@
-"""Exchange rates."""
+"""Currencies and exchange rates."""
 
 from __future__ import annotations
 
@@ -9,49 +9,86 @@ import numpy as np
 from indexsmith.days import LAST_DAY, Day, iso
 from indexsmith.errors import DataError, Location
 from indexsmith.exact import Flags, Floats, Ints, Labels, Num
-from indexsmith.market.columns import LARGEST, Dated, full_dates, full_labels, refuse
-from indexsmith.readers.table import Tables
+from indexsmith.market.dated import Dated
+from indexsmith.market.table import TypedTable
 
 PIVOT = "EUR"
 """The table `fx` gives the units of each currency for one of this."""
 
-_HUNDREDTHS = {"GBX": "GBP", "GBp": "GBP"}
+_IN_USE = """
+    AED AFN ALL AMD AOA ARS AUD AWG AZN BAM BBD BDT BHD BIF BMD BND BOB BRL BSD BTN BWP BYN BZD CAD CDF CHF
+    CLP CNH CNY COP CRC CUP CVE CZK DJF DKK DOP DZD EGP ERN ETB EUR FJD FKP GBP GEL GHS GIP GMD GNF GTQ GYD
+    HKD HNL HTG HUF IDR ILS INR IQD IRR ISK JMD JOD JPY KES KGS KHR KMF KPW KRW KWD KYD KZT LAK LBP LKR LRD
+    LSL LYD MAD MDL MGA MKD MMK MNT MOP MRU MUR MVR MWK MXN MYR MZN NAD NGN NIO NOK NPR NZD OMR PAB PEN PGK
+    PHP PKR PLN PYG QAR RON RSD RUB RWF SAR SBD SCR SDG SEK SGD SHP SLE SOS SRD SSP STN SVC SYP SZL THB TJS
+    TMT TND TOP TRY TTD TWD TZS UAH UGX USD UYU UZS VES VND VUV WST XAF XAG XAU XCD XCG XDR XOF XPF YER ZAR
+    ZMW ZWG
+"""
+_WITHDRAWN = """
+    ANG ATS BEF BGN BYR CYP DEM EEK ESP FIM FRF GRD HRK IEP ITL LTL LUF LVL MTL NLG PTE ROL SIT SKK TRL VEF
+    XEU ZWL
+"""
+CURRENCIES = frozenset((_IN_USE + _WITHDRAWN).split())
+"""The codes of ISO 4217, with those that have been withdrawn."""
+
+PENCE = ("GBX", "GBp")
+
+MINOR_UNITS = {
+    **dict.fromkeys((*PENCE, "GBx"), ("GBP", 100)),
+    **dict.fromkeys(("ZAC", "ZAc", "ZAX", "ZAr"), ("ZAR", 100)),
+    **dict.fromkeys(("ILA", "ILa", "ILX", "ILs"), ("ILS", 100)),
+    **dict.fromkeys(("USX", "USc", "USd"), ("USD", 100)),
+    **dict.fromkeys(("EUX", "EUc", "EUr"), ("EUR", 100)),
+    **dict.fromkeys(("KWF", "KWf", "KWd"), ("KWD", 1000)),
+    "AUd": ("AUD", 100),
+    "BWp": ("BWP", 100),
+    "CAd": ("CAD", 100),
+    "NAd": ("NAD", 100),
+    "SZl": ("SZL", 100),
+}
+"""The codes by which vendors mark a quote in pence, cents, agorot or fils, with how many make one unit."""
 
 
 def major(currency: str) -> tuple[str, int]:
     """The currency that has a rate, and how many of `currency` make one of it."""
-    return (_HUNDREDTHS[currency], 100) if currency in _HUNDREDTHS else (currency, 1)
+    return MINOR_UNITS.get(currency, (currency, 1))
 
 
 @lru_cache(maxsize=256)
-def _relations(sources: tuple[str, ...], targets: tuple[str, ...]) -> tuple[list[str], Ints, Floats, Ints]:
+def _relations(
+    sources: tuple[str, ...], targets: tuple[str, ...], quoted: frozenset[str]
+) -> tuple[list[str], Ints, Floats, Ints]:
     """For the sources and then any other targets: the major currency, a number shared by those with the same
-    one, and the parts of it. Last, where each target is among them."""
+    one, and the parts of it. Last, where each target is among them.
+
+    A minor unit that is `quoted` stands alone.
+    """
     names = list(dict.fromkeys([*sources, *targets]))
-    majors, parts = zip(*map(major, names), strict=True)
+    majors, parts = zip(*((name, 1) if name in quoted else major(name) for name in names), strict=True)
     same, places = [majors.index(name) for name in majors], [names.index(name) for name in targets]
     return list(majors), np.array(same), np.array(parts, float), np.array(places)
 
 
 class Rates:
-    def __init__(self, tables: Tables, horizon: Day = LAST_DAY) -> None:
-        self._tables, self._horizon = tables, horizon
+    def __init__(self, table: TypedTable, horizon: Day = LAST_DAY) -> None:
+        self.table, self._horizon = table, horizon
+        self._quoted = frozenset(MINOR_UNITS.keys() & table.labels("currency").names).difference(PENCE)
+        """The minor units that have rates of their own."""
         self._daily: dict[tuple[tuple[str, ...], int], tuple[Day, Floats]] = {}
 
     @cached_property
-    def _history(self) -> tuple[dict[str, int], Dated, Floats] | None:
-        if (table := self._tables.get("fx")) is None:
-            return None
-        days, names, rates = full_dates(table, "date"), full_labels(table, "currency"), table.numbers("rate")
+    def _dated(self) -> Dated:
+        table = self.table
+        wanted = table.given("rate") & (table.days <= self._horizon)
+        return Dated(table.labels("currency").codes, table.days, wanted)
 
-        def subject(row: int) -> str:
-            return f"the rate of {names.names[names.codes[row]]} on {iso(days[row])}"
+    def locate(self, currency: str, day: Day) -> Location:
+        """The row of a currency's last rate on or before a day."""
+        row = self._dated.rows[self._dated.find(self._codes([currency]), day)[0]]
+        return self.table.locate(row) if row >= 0 else Location(self.table.file)
 
-        given = ~np.isnan(rates) & (days <= self._horizon)
-        absurd = given & ~((rates > 1 / LARGEST) & (rates < LARGEST))
-        refuse(table, absurd, lambda row: f"{subject(row)} is {rates[row]:g}", "A rate is above zero.")
-        dated = Dated(table, names.codes, days, rates, given, subject)
-        return {name: n for n, name in enumerate(names.names)}, dated, np.append(rates, np.nan)[dated.rows]
+    def _codes(self, currencies: list[str]) -> Ints:
+        return Labels.of(currencies).recoded(self.table.labels("currency").names)
 
     def per_pivot(self, currencies: list[str], days: Ints | Day, columns: Ints, max_age: int) -> Floats:
         """The last rate of `currencies[columns]` on each day; NaN if it is older than `max_age` days."""
@@ -65,11 +102,11 @@ class Rates:
     def _day_by_day(self, currencies: list[str], max_age: int) -> tuple[Day, Floats]:
         """A first day, and the rates of each day from it. The first and the last day have none."""
         first, rates = 0, np.full((1, len(currencies)), np.nan)
-        if self._history and len(self._history[1].days) > 1:
-            codes, dated, values = self._history
+        if len((dated := self._dated).days) > 1:
+            values = np.append(self.table.numbers("rate"), np.nan)[dated.rows]
             first = int(dated.days[1:].min()) - 1
             days = np.arange(first, int(dated.days.max()) + max_age + 2)
-            found = dated.find(np.array([codes.get(name, -1) for name in currencies])[:, None], days).T
+            found = dated.find(self._codes(currencies)[:, None], days).T
             rates = np.where(days[:, None] - dated.days[found] <= max_age, values[found], np.nan)
         return first, np.where([name == PIVOT for name in currencies], 1.0, rates)
 
@@ -83,7 +120,7 @@ class Rates:
         ids: Labels | None = None,
     ) -> Num:
         """`amounts` in other currencies. A rate must be known wherever the amount is."""
-        majors, same, scale, recode = _relations(tuple(source.names), tuple(target.names))
+        majors, same, scale, recode = _relations(tuple(source.names), tuple(target.names), self._quoted)
         sources, targets = source.codes, recode[target.codes]
         if (sources == targets).all():
             return amounts
@@ -112,10 +149,9 @@ class Rates:
             name = names[np.broadcast_to(columns, lacking.shape)[at]]
             day = np.broadcast_to(days, lacking.shape)[at]
             user = f", which {ids.names[ids.codes[at[-1]]]} needs" if ids else ""
-            table = self._tables.get("fx")
             raise DataError(
                 f"there is no rate for {name} on {iso(day)} or in the {max_age} days before{user}.",
                 f"Add it to the table `fx`, as units of {name} for one {PIVOT}.",
-                Location(table.file if table else self._tables.origin),
+                Location(self.table.file),
             )
         return rates

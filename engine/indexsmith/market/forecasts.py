@@ -6,17 +6,14 @@ import numpy as np
 
 from indexsmith.days import NO_DAY, Day
 from indexsmith.exact import Ints, Num
-from indexsmith.market import columns
 from indexsmith.market.instruments import Instruments
-from indexsmith.readers.table import Table
+from indexsmith.market.table import TypedTable
 
 
 class Forecasts:
-    def __init__(self, table: Table, instruments: Instruments, horizon: Day) -> None:
-        days, ex_days = columns.full_dates(table, "date"), columns.full_dates(table, "ex_date")
-        ids, amounts = instruments.known(table, columns.full_labels(table, "id")), table.numbers("amount")
-        bad = ~((amounts >= 0) & (amounts < columns.LARGEST))
-        columns.refuse(table, bad, lambda row: "the amount is empty or negative", "Write 0 for no dividend.")
+    def __init__(self, table: TypedTable, instruments: Instruments, horizon: Day) -> None:
+        days, ex_days = table.days, table.dates("ex_date")
+        ids, amounts = instruments.numbers(table.labels("id")), table.numbers("amount")
         distinct = np.unique(np.stack([days, ids, ex_days, amounts], axis=1)[days <= horizon], axis=0)
         self._days, self._ids, self._ex_days = distinct[:, :3].astype(np.int32).T
         self._amounts, self._size = distinct[:, 3], len(instruments)

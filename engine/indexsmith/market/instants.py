@@ -10,9 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from indexsmith.days import Day
-from indexsmith.exact import Ints
-from indexsmith.market.columns import refuse
-from indexsmith.readers.table import Table
+from indexsmith.exact import Floats, Ints
 
 Instant: TypeAlias = int
 
@@ -42,7 +40,6 @@ def iso_time(instant: Instant, zone: str) -> str:
     return to_time(instant, zone).isoformat()
 
 
-def full_instants(table: Table, column: str) -> Ints:
-    seconds = table.times(column)
-    refuse(table, np.isnan(seconds), lambda row: f"`{column}` is empty", "Fill it in, or remove the row.")
-    return np.rint(seconds * SECOND).astype(np.int64)
+def instants(seconds: Floats) -> Ints:
+    """Those of a column of times. An empty cell is NEVER."""
+    return np.where(np.isnan(seconds), NEVER, np.rint(seconds * SECOND)).astype(np.int64)

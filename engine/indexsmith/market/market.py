@@ -1,46 +1,57 @@
-"""All the data of a calculation. Each table is read, checked and indexed once, when it is first needed."""
+"""All the data of a calculation, complete and checked. `checks.load_market` makes it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from indexsmith.days import LAST_DAY, Day
-from indexsmith.errors import DataError, Fault, Location
+from indexsmith.errors import DataError, Location
 from indexsmith.market import attributes
 from indexsmith.market.actions import Actions
 from indexsmith.market.closes import Closes
 from indexsmith.market.currencies import Rates
+from indexsmith.market.definitions import TABLES, Part
+from indexsmith.market.forecasts import Forecasts
 from indexsmith.market.instruments import Instruments
-from indexsmith.market.lists import Decision, Universe, misspelt, read_decisions
+from indexsmith.market.lists import Decision, Universe, decisions_of
 from indexsmith.market.prices import Prices
-from indexsmith.market.series import History, read_history
-from indexsmith.readers.table import Table, Tables
+from indexsmith.market.series import History, history_of
+from indexsmith.market.table import TypedTable
 from indexsmith.rulebook.attributes import Attribute
+
+TypedTables: TypeAlias = Mapping[tuple[str, Part], TypedTable | None]
+"""Each table, or part of one, that the rules use. It is None if the data lacks it."""
 
 _Kept = TypeVar("_Kept")
 
 
 class Market:
-    """What `tables` say, as it was known at the close of `horizon`. After it, time stands still.
+    """What some tables say, as it was known at the close of `horizon`. After it, time stands still.
 
     Up to `ahead`, decisions and the actions that have no day of announcement are known too: they come
-    the evening before.
+    the evening before. Each look-up sorts its rows once, when it is first used.
     """
 
-    def __init__(self, tables: Tables, horizon: Day = LAST_DAY, ahead: Day | None = None) -> None:
-        self.tables, self.horizon, self.ahead = tables, horizon, horizon if ahead is None else ahead
-        self.rates = Rates(tables, horizon)
-        self.warnings: list[Fault] = []
-        """What was suspect in the tables that have been read so far."""
+    def __init__(
+        self,
+        origin: str,
+        tables: TypedTables,
+        closes: Closes | None,
+        horizon: Day = LAST_DAY,
+        ahead: Day | None = None,
+    ) -> None:
+        self.origin, self.horizon, self.ahead = origin, horizon, horizon if ahead is None else ahead
+        self._tables, self._closes = tables, closes
         self._kept: dict[Hashable, Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Market, (self.tables, self.horizon, self.ahead)
+        return Market, (self.origin, self._tables, self._closes, self.horizon, self.ahead)
 
-    def warn(self, faults: Iterable[Fault]) -> None:
-        self.warnings += [fault for fault in faults if fault not in self.warnings]
+    def at(self, horizon: Day, ahead: Day | None = None) -> Market:
+        """The same data, as it was known at another close."""
+        return Market(self.origin, self._tables, self._closes, horizon, ahead)
 
     def kept(self, key: Hashable, make: Callable[[], _Kept]) -> _Kept:
         """Something worked out from the data, made once for each key."""
@@ -49,11 +60,24 @@ class Market:
         kept: _Kept = self._kept[key]
         return kept
 
-    def require(self, name: str) -> Table:
-        if (table := self.tables.get(name)) is None:
-            remedy = f"Add `{name}.csv`. `indexsmith check --data` lists what each rule needs."
-            raise DataError(f"there is no table `{name}`.", remedy, Location(self.tables.origin))
+    def table(self, name: str, part: Part = None) -> TypedTable | None:
+        """None if the data lacks it. Rows after the horizon are among its rows."""
+        if (name, part) not in self._tables:
+            raise KeyError(f"`{name}` ({part or 'whole'}) was not loaded: rulebook.data_use must name it")
+        return self._tables[name, part]
+
+    def table_or_empty(self, name: str) -> TypedTable:
+        table = self.table(name)
+        return TypedTable(TABLES[name], self.origin) if table is None else table
+
+    def require(self, name: str) -> TypedTable:
+        if (table := self.table(name)) is None:
+            raise self._absent(name)
         return table
+
+    def _absent(self, name: str) -> DataError:
+        remedy = f"Add `{name}.csv`. `indexsmith check --data` lists what each rule needs."
+        return DataError(f"there is no table `{name}`.", remedy, Location(self.origin))
 
     @cached_property
     def instruments(self) -> Instruments:
@@ -61,28 +85,51 @@ class Market:
 
     @cached_property
     def actions(self) -> Actions:
-        actions = Actions(self.tables.get("actions"), self.instruments, self.horizon, self.ahead)
-        self.warn(actions.warnings)
-        return actions
+        return Actions(self.table_or_empty("actions"), self.instruments, self.horizon, self.ahead)
+
+    @cached_property
+    def rates(self) -> Rates:
+        table = self._tables.get(("fx", None))
+        return Rates(TypedTable(TABLES["fx"], self.origin) if table is None else table, self.horizon)
+
+    @property
+    def has_closes(self) -> bool:
+        return self._closes is not None and len(self._closes.until(self.horizon).days) > 1
 
     @cached_property
     def closes(self) -> Closes:
-        closes = Closes(self.require("prices"), self.instruments, self.horizon)
-        self.warn(closes.warnings)
-        return closes
+        self.require("instruments")
+        if self._closes is None:
+            raise self._absent("prices")
+        if not self.has_closes:
+            remedy = "Fill the table, check its ids against `instruments`, or choose a later date."
+            raise DataError("there are no prices.", remedy, Location(self._closes.table.file))
+        return self._closes.until(self.horizon)
 
     @cached_property
     def prices(self) -> Prices:
         return Prices(self.closes, self.instruments, self.actions, self.rates, self.horizon)
 
+    @cached_property
+    def forecasts(self) -> Forecasts:
+        return Forecasts(self.require("dividend_forecasts"), self.instruments, self.horizon)
+
     def attribute(self, attribute: Attribute) -> attributes.Lookup:
-        make = attributes.by_key if attribute.key else attributes.by_instrument
-        return self.kept(attribute, lambda: make(self, attribute))
+        def make() -> attributes.Lookup:
+            if attribute.values is not None:
+                return attributes.by_key_in_rule(attribute)
+            if attribute.table:
+                return attributes.by_key(attribute, self.table(attribute.table, attribute), self.horizon)
+            listed, dated = self.table("instruments", attribute), self.table("reference", attribute)
+            return attributes.by_instrument(
+                attribute, listed, dated, self.instruments, self.actions, self.horizon
+            )
+
+        return self.kept(attribute, make)
 
     def series(self, name: str) -> History:
-        tables = self.tables
         return self.kept(
-            ("series", name), lambda: read_history(tables.get("series"), name, self.horizon, tables.origin)
+            ("series", name), lambda: history_of(self.table_or_empty("series"), name, self.horizon)
         )
 
     def universe(self, name: str) -> Universe:
@@ -91,7 +138,9 @@ class Market:
         )
 
     def decisions(self, index: str) -> list[Decision]:
-        table = self.tables.get("decisions")
-        every = self.kept("decisions", lambda: read_decisions(table, self.instruments, self.ahead))
-        self.warn(self.kept(("misspelt", index), lambda: misspelt(every, index, self.tables.origin)))
-        return [decision for decision in every if decision.index == index]
+        table = self.table("decisions")
+        if table is None:
+            return []
+        return self.kept(
+            ("decisions", index), lambda: decisions_of(table, index, self.instruments, self.ahead)
+        )

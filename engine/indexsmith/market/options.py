@@ -7,47 +7,36 @@ from functools import cached_property
 
 import numpy as np
 
-from indexsmith.days import LAST_DAY, Day, iso
-from indexsmith.exact import Floats, Ints
-from indexsmith.market.columns import LARGEST, Dated, full_dates, numbers_or_none, refuse, stamp
-from indexsmith.market.contracts import Contract, read_contracts
-from indexsmith.market.instants import DAY, Instant, full_instants
+from indexsmith.days import LAST_DAY, Day
+from indexsmith.exact import Ints
+from indexsmith.market.contracts import Contract, contracts_in
+from indexsmith.market.dated import Dated
+from indexsmith.market.instants import Instant, instants
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
-from indexsmith.readers.table import Table
+from indexsmith.market.table import TypedTable
 
 
 class _Rows:
     """A table with the columns that name an option, and prices in others."""
 
-    def __init__(self, table: Table, days: Ints, horizon: Day) -> None:
-        self.table, self.days, self.known = table, days, days <= horizon
-        self.keys, contracts = read_contracts(table)
-        self.contracts = contracts
-        self.key_of = {contract: key for key, contract in enumerate(contracts)}
-        self._prices: dict[str, Floats] = {}
-
-    def prices(self, column: str) -> Floats:
-        if column not in self._prices:
-            prices = numbers_or_none(self.table, column)
-            bad = self.known & ((prices < 0) | (prices > LARGEST))
-            refuse(self.table, bad, lambda row: f"`{column}` is {prices[row]:g}", "A price is 0 or more.")
-            self._prices[column] = prices
-        return self._prices[column]
+    def __init__(self, table: TypedTable, horizon: Day) -> None:
+        self.table = table.take(np.flatnonzero(table.days <= horizon))
+        self.keys, self.contracts = contracts_in(self.table)
+        self.key_of = {contract: key for key, contract in enumerate(self.contracts)}
 
     def listings(self) -> Iterator[tuple[Contract, Day]]:
         """Each option with the first day on which it has a row."""
         firsts = np.full(len(self.contracts), LAST_DAY)
-        np.minimum.at(firsts, self.keys[self.known], self.days[self.known])
+        np.minimum.at(firsts, self.keys, self.table.days)
         return zip(self.contracts, firsts.tolist(), strict=True)
 
 
 class Daily(_Rows):
-    """One value a column for an option and a day. Of a `log` the last row counts; others may not disagree."""
+    """One value a column for an option and a day. If there are several rows, the last counts."""
 
-    def __init__(self, table: Table, horizon: Day, *, log: bool = False) -> None:
-        self._log = log
-        super().__init__(table, full_dates(table, "date"), horizon)
+    def __init__(self, table: TypedTable, horizon: Day) -> None:
+        super().__init__(table, horizon)
         self._sorted: dict[str, tuple[Ints, Ints]] = {}
         self._histories: dict[tuple[str, Contract], History] = {}
 
@@ -57,21 +46,13 @@ class Daily(_Rows):
             rows, keys = self._in_order(column)
             key = self.key_of.get(contract, -1)
             rows = rows[slice(*keys.searchsorted([key, key + 1]))]
-            history = self._histories[column, contract] = History(self.days[rows], self.prices(column)[rows])
+            history = History(self.table.days[rows], self.table.numbers(column)[rows])
+            self._histories[column, contract] = history
         return history.last(day)
 
     def _in_order(self, column: str) -> tuple[Ints, Ints]:
-        def subject(row: int) -> str:
-            return f"`{column}` of {self.contracts[self.keys[row]]} on {iso(self.days[row])}"
-
         if column not in self._sorted:
-            prices = self.prices(column)
-            wanted = self.known & ~np.isnan(prices)
-            if self._log:
-                rows = np.flatnonzero(wanted)[::-1]
-                wanted = np.zeros(len(wanted), bool)
-                wanted[rows[np.unique(stamp(self.keys[rows], self.days[rows]), return_index=True)[1]]] = True
-            rows = Dated(self.table, self.keys, self.days, prices, wanted, subject).rows[1:]
+            rows = Dated(self.keys, self.table.days, self.table.given(column)).rows[1:]
             self._sorted[column] = rows, self.keys[rows]
         return self._sorted[column]
 
@@ -79,9 +60,9 @@ class Daily(_Rows):
 class Quotes(_Rows):
     """Best bids and asks. Each holds from its time until the next."""
 
-    def __init__(self, table: Table, horizon: Day) -> None:
-        self._times = full_instants(table, "time")
-        super().__init__(table, self._times // DAY, horizon)
+    def __init__(self, table: TypedTable, horizon: Day) -> None:
+        super().__init__(table, horizon)
+        self._times = instants(self.table.values("time"))
         self._order = np.lexsort([self._times, self.keys])
         self._sorted_keys = self.keys[self._order]
 
@@ -89,18 +70,18 @@ class Quotes(_Rows):
         self, side: str, contract: Contract, start: Instant, end: Instant
     ) -> Iterator[tuple[Instant, float]]:
         """In order of time, and those of one time in the order of their rows."""
-        key, prices = self.key_of.get(contract, -1), self.prices(side)
+        key, prices = self.key_of.get(contract, -1), self.table.numbers(side)
         rows = self._order[slice(*self._sorted_keys.searchsorted([key, key + 1]))]
         rows = rows[slice(*self._times[rows].searchsorted([start, end]))]
-        rows = rows[self.known[rows] & (prices[rows] > 0)]
+        rows = rows[prices[rows] > 0]
         return zip(self._times[rows].tolist(), prices[rows].tolist(), strict=True)
 
 
 class Options:
-    """Each table is read when it is first needed, and is None if the data has none."""
+    """Each table is None if the data lacks it."""
 
     def __init__(self, market: Market) -> None:
-        self._tables, self._horizon = market.tables, market.horizon
+        self._market, self._horizon = market, market.horizon
 
     @staticmethod
     def of(market: Market) -> Options:
@@ -108,17 +89,17 @@ class Options:
 
     @cached_property
     def closes(self) -> Daily | None:
-        table = self._tables.get("options")
+        table = self._market.table("options")
         return None if table is None else Daily(table, self._horizon)
 
     @cached_property
     def means(self) -> Daily | None:
-        table = self._tables.get("option_means")
-        return None if table is None else Daily(table, self._horizon, log=True)
+        table = self._market.table("option_means")
+        return None if table is None else Daily(table, self._horizon)
 
     @cached_property
     def quotes(self) -> Quotes | None:
-        table = self._tables.get("option_quotes")
+        table = self._market.table("option_quotes")
         return None if table is None else Quotes(table, self._horizon)
 
     def strikes(self, underlying: str, kind: str, expiry: Day, day: Day) -> list[float]:

@@ -10,10 +10,9 @@ import numpy as np
 from indexsmith.days import Day
 from indexsmith.errors import Location
 from indexsmith.exact import written
-from indexsmith.market.columns import LARGEST, full_dates, full_labels, refuse
-from indexsmith.market.instants import Instant, full_instants
+from indexsmith.market.instants import Instant, instants
 from indexsmith.market.market import Market
-from indexsmith.readers.table import Table
+from indexsmith.market.table import TypedTable
 
 
 @dataclass(frozen=True)
@@ -25,29 +24,24 @@ class Reset:
 
 def resets(market: Market, index: str, variant: str) -> dict[Day, list[Reset]]:
     """Those of one series, in order of time."""
-    every = market.kept("resets", lambda: _read(market.tables.get("resets")))
-    return {day: found for day, found in every.get((index, variant), {}).items() if day <= market.horizon}
+    table = market.table_or_empty("resets")
+    own = table.labels("index").among([index]) & table.labels("variant").among([variant])
+    return _by_day(table.take(np.flatnonzero(own & (table.days <= market.horizon))))
 
 
-def _read(table: Table | None) -> dict[tuple[str, str], dict[Day, list[Reset]]]:
-    if table is None:
-        return {}
-    days, times, values = full_dates(table, "date"), full_instants(table, "time"), table.numbers("value")
-    bad = ~(np.abs(values) < LARGEST)
-    refuse(
-        table, bad, lambda row: "`value` is empty or absurdly large", "Give the input's value at the tick."
-    )
-    names = (full_labels(table, column).tolist() for column in ("index", "variant", "input"))
-    rows = list(zip(days.tolist(), times.tolist(), *names, values.tolist(), strict=True))
-    cancelled = np.flatnonzero(table.flags("cancelled") > 0).tolist() if table.has("cancelled") else []
-    passed = {rows[row] for row in cancelled}
-    every: dict[tuple[str, str], dict[Day, list[Reset]]] = {}
+def _by_day(table: TypedTable) -> dict[Day, list[Reset]]:
+    """A row that is given twice counts once, and not at all if it is also given as cancelled."""
+    times = instants(table.values("time"))
+    columns = (table.days, times, table.labels("input"), table.numbers("value"))
+    rows = list(zip(*(column.tolist() for column in columns), strict=True))
+    passed = {rows[row] for row in np.flatnonzero(table.values("cancelled") > 0).tolist()}
+    by_day: dict[Day, list[Reset]] = {}
     for row in np.argsort(times, kind="stable").tolist():
         if rows[row] not in passed:
-            day, time, index, variant, name, value = rows[row]
-            found = every.setdefault((index, variant), {}).setdefault(day, [])
+            day, time, name, value = rows[row]
+            found = by_day.setdefault(day, [])
             if not found or found[-1].time != time or name in found[-1].inputs:
                 found.append(Reset(time, table.locate(row)))
             found[-1].inputs[name] = written(value)
             passed.add(rows[row])
-    return every
+    return by_day

@@ -8,11 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from indexsmith.days import Day, iso
+from indexsmith.days import Day
 from indexsmith.errors import Location
 from indexsmith.exact import Floats, Ints
-from indexsmith.market.columns import LARGEST, Dated, full_dates, full_labels, refuse
-from indexsmith.readers.table import Table
+from indexsmith.market.table import TypedTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,22 +41,8 @@ class History:
         return (days[position], values[position]) if position >= 0 else None
 
 
-def read_history(table: Table | None, name: str, horizon: Day, origin: str) -> History:
+def history_of(table: TypedTable, name: str, horizon: Day) -> History:
     """One id of the table `series`. It is empty if there is none."""
-    if table is None:
-        return History(np.zeros(0, np.int32), np.zeros(0), Location(origin))
-    days, ids, values = full_dates(table, "date"), full_labels(table, "id"), table.numbers("value")
-
-    def subject(row: int) -> str:
-        return f"the value of {name} on {iso(days[row])}"
-
-    wanted = ids.among([name]) & ~np.isnan(values) & (days <= horizon)
-    refuse(
-        table,
-        wanted & (np.abs(values) > LARGEST),
-        lambda row: f"{subject(row)} is absurdly large",
-        "Correct it.",
-    )
-    rows = Dated(table, ids.codes, days, values, wanted, subject).rows[1:]
-    rows = rows[np.unique(days[rows], return_index=True)[1]]
-    return History(days[rows], values[rows], Location(table.file))
+    rows = np.flatnonzero(table.labels("id").among([name]) & table.given("value") & (table.days <= horizon))
+    rows = rows[np.unique(table.days[rows], return_index=True)[1]]
+    return History(table.days[rows], table.numbers("value")[rows], Location(table.file))

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from typing import TypeAlias
 
-import numpy as np
-
-from indexsmith.market.columns import full_labels, refuse
 from indexsmith.market.contracts import contract_of
-from indexsmith.market.instants import DAY, NEVER, SECOND, Instant, full_instants
+from indexsmith.market.instants import DAY, Instant, instants
 from indexsmith.market.market import Market
-from indexsmith.readers.table import Table
+from indexsmith.market.table import TypedTable
 
 Span: TypeAlias = tuple[Instant, Instant]
 
 
 def suspensions(market: Market, *ids: str) -> list[Span]:
     """Those of any of `ids`, in order of their starts."""
-    every = market.kept("suspensions", lambda: _read(market.tables.get("suspensions")))
+    every = market.kept("suspensions", lambda: _by_id(market.table_or_empty("suspensions")))
     return sorted(span for id_ in ids for span in every.get(id_, ()) if span[0] // DAY <= market.horizon)
 
 
@@ -25,15 +22,11 @@ def touch(spans: list[Span], start: Instant, end: Instant) -> bool:
     return any(since < end and start < until for since, until in spans)
 
 
-def _read(table: Table | None) -> dict[str, list[Span]]:
+def _by_id(table: TypedTable) -> dict[str, list[Span]]:
     """Of rows with the same id and start the earliest end counts, so one can be added once it is known."""
     spans: dict[str, dict[Instant, Instant]] = {}
-    if table is not None:
-        ids, starts = full_labels(table, "id"), full_instants(table, "from")
-        ends = np.rint(table.times("to") * SECOND)
-        refuse(table, ends < starts, lambda row: "the suspension ends before it begins", "Correct it.")
-        ends = np.where(np.isnan(ends), NEVER, ends).astype(np.int64)
-        for id_, start, end in zip(ids.tolist(), starts.tolist(), ends.tolist(), strict=True):
-            own = spans.setdefault(str(contract_of(id_) or id_), {})
-            own[start] = min(end, own.get(start, end))
+    starts, ends = (instants(table.values(column)).tolist() for column in ("from", "to"))
+    for id_, start, end in zip(table.labels("id").tolist(), starts, ends, strict=True):
+        own = spans.setdefault(str(contract_of(id_) or id_), {})
+        own[start] = min(end, own.get(start, end))
     return {id_: list(each.items()) for id_, each in spans.items()}

@@ -12,15 +12,14 @@ import numpy as np
 from indexsmith.batch.running import Outcome, Task
 from indexsmith.calculation.figures import Figures, calculate
 from indexsmith.calculation.job import Job, Key
+from indexsmith.checks import CheckedMarket
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso, to_day
 from indexsmith.errors import Fault, Location, RuleError
 from indexsmith.exact import Flags, Ints
 from indexsmith.language import Missing
-from indexsmith.market.columns import full_labels, labels_or_none
 from indexsmith.market.currencies import major
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
-from indexsmith.publication.rows import DATE
 from indexsmith.rulebook import DerivedRules
 from indexsmith.rulebook.derived_vocabulary import NEEDED_COLUMNS
 
@@ -46,8 +45,8 @@ def calculated_up_to(task: Task, until: Day, market: Market, levels: Mapping[Key
 
 
 class Arrival:
-    def __init__(self, market: Market) -> None:
-        self._market = market
+    def __init__(self, checked: CheckedMarket) -> None:
+        self._market, self._data = checked.market, checked.data
 
     def reach(self, job: Job, due: Day, waiting: Mapping[Key, Day]) -> tuple[Day, Fault | None]:
         """The last day to try, and why that is not `due`. `waiting` has the last day of each late parent."""
@@ -115,7 +114,7 @@ class Arrival:
     def _trades(self, job: Job, ids: Ints, day: Day) -> Flags:
         """False where an instrument's exchange is known to be closed."""
         instruments, closed = self._market.instruments, []
-        exchanges = labels_or_none(instruments.table, "exchange").take(instruments.rows[ids])
+        exchanges = instruments.exchanges.take(ids)
         for name in filter(None, set(exchanges.tolist())):
             try:
                 closed += [] if job.series.at(day).exchange_calendar(name).is_open(day) else [name]
@@ -126,12 +125,11 @@ class Arrival:
     def _of_derived(self, task: Task, error: Missing, levels: Mapping[Key, History]) -> Shortfall | None:
         """A missing value is late if its day is the data's last, or the first after an input has ended."""
         job, until = task.job, task.until or 0
-        calendar, tables = job.series.methodology.calendar, self._market.tables
+        calendar = job.series.methodology.calendar
         rules = job.series.at(until)
         assert isinstance(rules, DerivedRules)
         ends = {self._series.get(each.series or "", NO_DAY) for each in rules.inputs.values()}
-        for name in (name for name, used in tables.used().items() if DATE in used and name in _DAILY_TABLES):
-            ends.add(int(self._market.require(name).dates("date").max(initial=NO_DAY)))
+        ends.update(int(table.days.max(initial=NO_DAY)) for table in self._data.each(*_DAILY_TABLES))
         if job.first_day < until and max(ends) <= until:
             ends.add(calendar.shift(until, -1))
         done = to_day(task.state["day"]) if task.state else calendar.shift(job.first_day, -1)
@@ -150,21 +148,23 @@ class Arrival:
         return None
 
     def _place(self, table: str) -> Location:
-        found = self._market.tables.get(table)
-        return Location(self._market.tables.origin if found is None else found.file)
+        found = self._data.table(table)
+        return Location(self._market.origin if found is None else found.file)
 
     @cached_property
     def _prices(self) -> Day:
         """The last day with a close, even beyond the horizon."""
-        table = self._market.require("prices")
-        return int(table.dates("date").max(initial=NO_DAY, where=~np.isnan(table.numbers("close"))))
+        closes = self._data.closes
+        if closes is None or not self._data.instruments:
+            return LAST_DAY  # the calculation says what is wrong
+        return closes.last
 
     @cached_property
     def _series(self) -> dict[str, Day]:
         """The last day with a value, for each series that has one."""
-        if (table := self._market.tables.get("series")) is None:
+        if (table := self._data.table("series")) is None:
             return {}
-        ids, given = full_labels(table, "id"), ~np.isnan(table.numbers("value"))
+        ids, given = table.labels("id"), table.given("value") & table.given("id")
         ends = np.full(len(ids.names), NO_DAY, np.int32)
         np.maximum.at(ends, ids.codes[given], table.dates("date")[given])
         return {name: end for name, end in zip(ids.names, ends.tolist(), strict=True) if end != NO_DAY}

@@ -14,11 +14,12 @@ from hashlib import sha256
 
 import numpy as np
 
+from indexsmith.checks import CheckedMarket
 from indexsmith.days import Day, iso, to_day
-from indexsmith.errors import DataError, Location
+from indexsmith.errors import Location
 from indexsmith.publication.database import Database
 from indexsmith.publication.rows import Field, Months, Rows
-from indexsmith.readers.table import Table, Tables
+from indexsmith.readers.table import Table
 
 _ADD_PART = "INSERT INTO input_parts VALUES (?, ?, ?, ?, ?)"
 
@@ -61,8 +62,8 @@ class Layout:
 class Folder:
     """A data folder's tables, as they are known at the close of `horizon`."""
 
-    def __init__(self, tables: Tables, horizon: Day, *, synthetic: bool, observed: int) -> None:
-        self.tables, self.horizon = tables, horizon
+    def __init__(self, checked: CheckedMarket, *, synthetic: bool, observed: int) -> None:
+        self.tables, self.horizon, self._columns = checked.tables, checked.market.horizon, checked.columns
         self._synthetic, self._observed = synthetic, observed
         self._months: dict[tuple[str, tuple[Field, ...]], Months] = {}
         self._places: dict[tuple[str, int], Location] = {}
@@ -82,22 +83,13 @@ class Folder:
         return self._places.get((name, row_hash))
 
     def layout(self) -> Layout:
-        """Of all that has been read so far."""
+        """Of all that the rules use."""
         shapes = {}
-        for name, used in self.tables.used().items():
-            if (table := readable(self.tables, name)) is not None:
-                fields = {Field(*each) for each in used}
-                if name == "instruments" and table.has("name"):  # for reports
-                    fields.add(Field("texts", "name"))
-                shapes[name] = Shape(tuple(sorted(table.columns)), not len(table), tuple(sorted(fields)))
+        for name, columns in self._columns.items():
+            if (table := self.tables.get(name)) is not None:
+                fields = tuple(sorted(Field(*each) for each in columns))
+                shapes[name] = Shape(tuple(sorted(table.columns)), not len(table), fields)
         return Layout(self.horizon, tuple(self.tables.names()), shapes, self._synthetic, self._observed)
-
-
-def readable(tables: Tables, name: str) -> Table | None:
-    try:
-        return tables.get(name)
-    except DataError:
-        return None
 
 
 class Snapshot:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence, Set
 
-from indexsmith.batch.running import Workers, extended, run_tasks
+from indexsmith.batch.running import Workers, extended, period_of, run_tasks
 from indexsmith.calculation.figures import Figures
 from indexsmith.calculation.job import Job, Key
 from indexsmith.days import Day, iso
@@ -35,7 +35,7 @@ class Restating:
             restated = dict.fromkeys(self._differences, (self._first, reason))
             run = self._update.write("restate", summary, calculated, restated)
         warnings = [
-            *sorted(self._update.market.warnings, key=str),
+            *self._update.checked.warnings(period_of(each.task, each.figures) for each in calculated),
             *(fault for key in self._differences for fault in self._calculated[key].figures.warnings),
         ]
         found = tuple(each for key in sorted(self._differences) for each in self._differences[key])
@@ -64,7 +64,7 @@ class Restating:
         return followers
 
     def _recalculate(self, jobs: Sequence[Job]) -> None:
-        update, arrival = self._update, Arrival(self._update.market)
+        update, arrival = self._update, Arrival(self._update.checked)
         levels = update.levels(jobs)
         for key in levels.keys() & self._calculated.keys():
             levels[key] = extended(levels[key], self._calculated[key].figures.levels)
@@ -73,7 +73,7 @@ class Restating:
             job.key: update.again(job, min([self._first, *(change.since for change in changes[job.key])]))
             for job in jobs
         }
-        outcomes = dict(run_tasks(list(tasks.values()), update.market, self._workers, levels))
+        outcomes = dict(run_tasks(list(tasks.values()), update.checked, self._workers, levels))
         faults: list[Fault] = []
         for key, task in tasks.items():
             if not isinstance(outcome := outcomes[key], Figures):

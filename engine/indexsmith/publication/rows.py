@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from indexsmith.days import NO_DAY, Day, iso
 from indexsmith.exact import Floats, Ints
-from indexsmith.market.matrices import in_threads
 from indexsmith.readers.cells import ArrayCells, Cells, Distinct, Flags
+from indexsmith.readers.price_matrices import in_threads
 from indexsmith.readers.sheet import Sheet
 from indexsmith.readers.table import Table
 

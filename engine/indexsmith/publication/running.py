@@ -7,9 +7,19 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal, InvalidOperation
 
-from indexsmith.batch.running import Outcome, Progress, Task, Workers, extended, generation, run_tasks
+from indexsmith.batch.running import (
+    Outcome,
+    Progress,
+    Task,
+    Workers,
+    extended,
+    generation,
+    period_of,
+    run_tasks,
+)
 from indexsmith.calculation.figures import Figures
 from indexsmith.calculation.job import Job, Key
+from indexsmith.checks import Period
 from indexsmith.days import NO_DAY, Day, iso, to_date, to_day
 from indexsmith.errors import Fault, IndexsmithError
 from indexsmith.market.series import History
@@ -43,7 +53,7 @@ class Run:
     ) -> None:
         self._update, self._jobs, self._day, self._progress = update, jobs, day, progress
         self._named = named
-        self._arrival = None if final else Arrival(update.market)
+        self._arrival = None if final else Arrival(update.checked)
         self._failed: dict[Key, tuple[Fault, ...]] = {}
         self._waiting: dict[Key, Fault] = {}
         self._held: set[Key] = set()
@@ -52,6 +62,7 @@ class Run:
         self._accepted: dict[str, None] = {}
         self._new: dict[Key, Calculated] = {}
         self._warnings: list[Fault] = []
+        self._periods: list[Period] = []
         self._done = 0
 
     def execute(self, workers: Workers | None) -> RunReport:
@@ -66,7 +77,7 @@ class Run:
         if calculated := [*self._confirmed, *new]:
             run = self._update.write("run", {"date": iso(self._day), "accepted": accepted}, calculated)
         self._warnings += (fault for each in new for fault in each.figures.warnings)
-        warnings = dict.fromkeys([*sorted(self._update.market.warnings, key=str), *self._warnings])
+        warnings = dict.fromkeys([*self._update.checked.warnings(self._periods), *self._warnings])
         self._update.revisions = self._update.store.revisions()
         return RunReport(
             to_date(self._day), run, tuple(map(self._report, self._jobs)), tuple(warnings), accepted
@@ -96,7 +107,7 @@ class Run:
             for job in jobs
             if changes.get(job.key)
         }
-        for key, outcome in run_tasks(list(tasks.values()), update.market, workers, levels):
+        for key, outcome in run_tasks(list(tasks.values()), update.checked, workers, levels):
             if not isinstance(outcome, Figures):
                 self._failed[key] = (*(each.fault() for each in likeliest(changes[key], ())), *outcome.faults)
             elif found := update.differences(again := Calculated(tasks[key], outcome)):
@@ -122,7 +133,8 @@ class Run:
                 tasks[job.key] = Task(job, until)
             else:
                 tasks[job.key] = Task(job, until, confirmed.get(job.key) or self._update.state(job.key))
-        for key, outcome in run_tasks(list(tasks.values()), self._update.market, workers, levels):
+        for key, outcome in run_tasks(list(tasks.values()), self._update.checked, workers, levels):
+            self._periods.append(period_of(tasks[key], outcome))
             if figures := self._settled(tasks[key], outcome, levels):
                 self._new[key] = Calculated(tasks[key], figures)
             self._step()

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from indexsmith.batch.results import Results
 from indexsmith.calculation.job import Job, Key, State
-from indexsmith.days import LAST_DAY, Day, iso
+from indexsmith.checks import CheckedMarket, load_market
+from indexsmith.days import Day, iso
 from indexsmith.errors import DataError, UsageError, suggest
-from indexsmith.market.market import Market
 from indexsmith.market.series import History
 from indexsmith.publication import observations
 from indexsmith.publication.database import Database
@@ -84,11 +84,14 @@ class Store:
                 job(key)
         return list(jobs.values())
 
-    def market(self, key: Key | None = None) -> Market:
-        """The inputs behind a series. Without a key: the newest of each table, and later observations."""
+    def market(self, job: Job) -> CheckedMarket:
+        """The inputs behind a series."""
         with self.reading():
-            if key is not None:
-                return self.market_of(self._revision(key).inputs)
+            return self.market_of(self._revision(job.key).inputs, [job])
+
+    def tables(self) -> Tables:
+        """The newest stored copy of each table, with later observations."""
+        with self.reading():
             snapshots = self._snapshots()
             sources = {name: each.layout for each in snapshots for name in each.layout.shapes}
             makers = {name: make for each in snapshots for name, make in each.tables().items()}
@@ -101,12 +104,11 @@ class Store:
                 or each.cells.get("date", "") > iso(layout.horizon)
             ]
         file = self.database.place.file
-        horizon = max((each.layout.horizon for each in snapshots), default=LAST_DAY)
-        return Market(observations.appended(Tables(makers, file), later, file), horizon)
+        return observations.appended(Tables(makers, file), later, file)
 
-    def market_of(self, inputs: int) -> Market:
+    def market_of(self, inputs: int, jobs: Iterable[Job]) -> CheckedMarket:
         snapshot = Snapshot(self.database, inputs)
-        return Market(Tables(snapshot.tables(), self.database.place.file), snapshot.layout.horizon)
+        return load_market(Tables(snapshot.tables(), self.database.place.file), jobs, snapshot.layout.horizon)
 
     def last_day(self, key: Key) -> Day | None:
         """The last close that a series has reached; None if the store lacks the series."""

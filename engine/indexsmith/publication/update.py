@@ -11,8 +11,8 @@ from indexsmith.batch.running import Task
 from indexsmith.bundle import shown
 from indexsmith.calculation.figures import Figures
 from indexsmith.calculation.job import Job, Key, Opening, State
+from indexsmith.checks import load_market
 from indexsmith.days import NO_DAY, Day, iso, to_day
-from indexsmith.market.market import Market
 from indexsmith.market.series import History
 from indexsmith.publication import inputs, observations
 from indexsmith.publication.changes import Change, data_changes
@@ -41,14 +41,15 @@ class Calculated:
 
 
 class Update:
-    def __init__(self, store: Store, tables: Tables, synthetic: bool, horizon: Day) -> None:
+    def __init__(
+        self, store: Store, tables: Tables, jobs: Iterable[Job], synthetic: bool, horizon: Day
+    ) -> None:
         self.store, self.revisions, self._database = store, store.revisions(), store.database
         observed = observations.recorded(self._database)
         tables = observations.appended(tables, observed, self._database.place.file)
-        self.market = Market(tables, horizon)
-        self.folder = Folder(
-            tables, horizon, synthetic=synthetic, observed=observed[-1].id if observed else 0
-        )
+        self.checked = load_market(tables, jobs, horizon)
+        self.market = self.checked.market
+        self.folder = Folder(self.checked, synthetic=synthetic, observed=observed[-1].id if observed else 0)
         self._snapshots: dict[int, Snapshot] = {}
         self._data_changes: dict[tuple[int, Day], list[Change]] = {}
 

@@ -138,17 +138,17 @@ def _recalculate(
     store: Store, run: int, revisions: Sequence[Revision], processes: int, scheduler: str | None
 ) -> Iterator[_Recalculation]:
     """Some revisions that share their inputs, each as soon as it is complete."""
-    every, market = store.revisions(run), store.market_of(revisions[0].inputs)
-    jobs = {job.key: job for job in store.jobs(run)}
+    every, jobs = store.revisions(run), {job.key: job for job in store.jobs(run)}
+    checked = store.market_of(revisions[0].inputs, [jobs[each.key] for each in revisions])
     open_ = {each.key: _Recalculation(store, run, each, jobs[each.key]) for each in revisions}
     parents = {parent for key in open_ for parent in jobs[key].parents}
     levels = {key: store.publications(every[key]).history(run) for key in parents}
-    with workers_for(market, [Task(jobs[key]) for key in open_], processes, scheduler) as workers:
+    with workers_for(checked, [Task(jobs[key]) for key in open_], processes, scheduler) as workers:
         # A follower is compared on the stored levels of its parents, so the generations go one by one.
         for depth in sorted({generation(jobs[key]) for key in open_}):
             group = [each for each in open_.values() if generation(each.job) == depth]
             while tasks := [task for each in group if (task := each.next_task())]:
-                for key, outcome in run_tasks(tasks, market, workers, levels):
+                for key, outcome in run_tasks(tasks, checked, workers, levels):
                     if isinstance(outcome, Figures):
                         open_[key].add(outcome)
                     else:

@@ -4,18 +4,28 @@ from __future__ import annotations
 
 import re
 from functools import partial
+from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 from indexsmith.errors import DataError, Location
+from indexsmith.market.definitions import TABLES
 from indexsmith.readers.files import SUFFIXES, file_errors, read_sheets
-from indexsmith.readers.grid import KEY_COLUMNS
 from indexsmith.readers.settings import Settings
 from indexsmith.readers.settings_file import read_settings
 from indexsmith.readers.table import Table, Tables
 from indexsmith.readers.texts import normal_name
 
 _UNREAD = re.compile(r"(.+?)(?:\.(?:csv|tsv|parquet))?\.(?:xls|xlsb|xlsm|ods|numbers|txt|json|pq|gz|zip|zst)")
-_KNOWN_TABLES = (*KEY_COLUMNS, "decisions", "dividend_forecasts", "resets", "suspensions")
+
+
+DataSource: TypeAlias = str | PathLike[str] | Tables
+"""What a command takes as its data."""
+
+
+def open_tables(data: DataSource) -> Tables:
+    """The tables of any source of data. Every command opens its data here."""
+    return data if isinstance(data, Tables) else read_folder(Path(data))
 
 
 def read_folder(path: Path) -> Tables:
@@ -43,7 +53,7 @@ def find_sources(folder: Path) -> dict[str, list[Path]]:
 def _unread(folder: Path) -> dict[str, Path]:
     """Tables in a format that is not read. To pass one over would leave out, say, every dividend."""
     found = {path: _UNREAD.fullmatch(normal_name(path.name)) for path in sorted(folder.iterdir())}
-    return {name[1]: path for path, name in found.items() if name and name[1] in _KNOWN_TABLES}
+    return {name[1]: path for path, name in found.items() if name and name[1] in TABLES}
 
 
 def _refuse(name: str, path: Path) -> Table:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from itertools import accumulate
 from typing import Any, TypeAlias, TypeVar
 
@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 
 from indexsmith.days import NO_DAY
 from indexsmith.errors import DataError, Location, suggest
+from indexsmith.market.definitions import KEY_COLUMNS
 from indexsmith.readers.cells import ArrayCells, Cells, Distinct, Flags, Floats, Ints, Texts
-from indexsmith.readers.grid import KEY_COLUMNS, name_columns
+from indexsmith.readers.grid import name_columns
 from indexsmith.readers.sheet import Sheet
 
 Column: TypeAlias = Sequence[Any] | NDArray[Any] | Texts
 
+_Kept = TypeVar("_Kept")
 _Type = TypeVar("_Type", bound=np.generic)
 
 
@@ -31,8 +33,6 @@ class Table:
         self.sheets = tuple(sheets)
         self._starts = [0, *accumulate(map(len, sheets))]
         self._cache: dict[tuple[str, str], Any] = {}
-        self.used: set[tuple[str, str]] = set()
-        """Each type and column that has been read."""
 
     @classmethod
     def from_columns(cls, name: str, columns: Mapping[str, Column], file: str = "") -> Table:
@@ -65,7 +65,6 @@ class Table:
             return [self]
         parts = [Table(self.name, [sheet], self.file) for sheet in self.sheets[0].parts]
         for part, end in zip(parts, accumulate(map(len, parts)), strict=True):
-            part.used = self.used
             for key, whole in self._cache.items():
                 part._cache[key] = whole if key[0] == "labels" else whole[end - len(part) : end]
         return parts
@@ -132,7 +131,6 @@ class Table:
                     values[start : start + len(sheet)] = read(sheet, column)
         values.flags.writeable = False
         self._cache[kind, column] = values
-        self.used.add((kind, column))
         return values
 
     def _require(self, column: str) -> None:
@@ -159,11 +157,12 @@ class Tables:
     def __init__(self, tables: Mapping[str, Table | Callable[[], Table]], origin: str) -> None:
         self.origin = origin
         self._tables: dict[str, Table | DataError | Callable[[], Table]] = dict(tables)
-        self._asked: dict[str, set[tuple[str, str]]] = {}
+        self._kept: dict[Hashable, Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        self.load_all()
-        return self.__dict__
+        for name in self._tables:
+            self._load(name)
+        return self.__dict__ | {"_kept": {}}
 
     def names(self) -> list[str]:
         return sorted(self._tables)
@@ -172,25 +171,14 @@ class Tables:
         table = self._load(name) if name in self._tables else None
         if isinstance(table, DataError):
             raise DataError(table.faults)
-        if table is not None:
-            self._asked.setdefault(name, set())
         return table
 
-    def used(self) -> dict[str, set[tuple[str, str]]]:
-        """Each table that has been asked for, with the types and columns that were read from it."""
-        return {
-            name: noted | getattr(self._tables[name], "used", set()) for name, noted in self._asked.items()
-        }
-
-    def note_used(self, used: Mapping[str, set[tuple[str, str]]]) -> None:
-        """Count what another process has read from its copy."""
-        for name, columns in used.items():
-            self._asked.setdefault(name, set()).update(columns)
-
-    def load_all(self) -> None:
-        """Read every table now. The fault of one that cannot be read is kept until it is asked for."""
-        for name in self._tables:
-            self._load(name)
+    def kept(self, key: Hashable, make: Callable[[], _Kept]) -> _Kept:
+        """Something made from the tables, once for each key, so that they serve many calculations."""
+        if key not in self._kept:
+            self._kept[key] = make()
+        kept: _Kept = self._kept[key]
+        return kept
 
     def _load(self, name: str) -> Table | DataError:
         table = self._tables[name]

@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from indexsmith.batch.results import Results
-from indexsmith.batch.running import Progress, Task, run_tasks
+from indexsmith.batch.running import Progress, Task, period_of, run_tasks
 from indexsmith.calculation.job import Job
+from indexsmith.checks import CheckedMarket, load_market
 from indexsmith.days import to_day
 from indexsmith.documents import plain
 from indexsmith.errors import Fault, IndexsmithError
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
-from indexsmith.readers.folder import read_folder
+from indexsmith.readers.folder import open_tables
 from indexsmith.readers.table import Tables
 from indexsmith.rulebook import Methodology
 from indexsmith.site.factsheets.content import gather
@@ -49,17 +50,19 @@ def _with_factsheets(
     return replace(figures, factsheets=pages)
 
 
-def of_folder(results: Results, jobs: Sequence[Job], folder: Path, market: Market) -> Figures:
-    names = _names(market.tables) if "\n" in results.csv("chainings").rstrip() else {}
+def of_folder(results: Results, jobs: Sequence[Job], folder: Path, checked: CheckedMarket) -> Figures:
+    names = _names(checked.tables) if "\n" in results.csv("chainings").rstrip() else {}
     figures = Figures(results, (folder / "SYNTHETIC.md").exists(), names)
-    return _with_factsheets(figures, jobs, lambda job: market)
+    return _with_factsheets(figures, jobs, checked.market_for)
 
 
 def from_data(jobs: Sequence[Job], folder: Path, progress: Progress | None) -> tuple[Figures, list[Fault]]:
     """Calculate all that can be. The first fault of each index that fails becomes a warning."""
-    market, tables, failed = Market(read_folder(folder)), {}, dict[str, Fault]()
+    checked, tables, failed = load_market(open_tables(folder), jobs), {}, dict[str, Fault]()
+    tasks, periods = {job.key: Task(job, clipped=True) for job in jobs}, []
     warnings: list[Fault] = []
-    for done, (key, outcome) in enumerate(run_tasks([Task(job, clipped=True) for job in jobs], market), 1):
+    for done, (key, outcome) in enumerate(run_tasks(list(tasks.values()), checked), 1):
+        periods.append(period_of(tasks[key], outcome))
         if isinstance(outcome, IndexsmithError):
             fault = outcome.faults[0]
             failed.setdefault(key[0], replace(fault, cause=f"a guide lacks figures: {fault.cause}"))
@@ -68,8 +71,8 @@ def from_data(jobs: Sequence[Job], folder: Path, progress: Progress | None) -> t
             warnings += outcome.warnings
         if progress:
             progress(done, len(jobs))
-    figures = of_folder(Results(tables), jobs, folder, market)
-    return figures, [*failed.values(), *sorted(market.warnings, key=str), *warnings]
+    figures = of_folder(Results(tables), jobs, folder, checked)
+    return figures, [*failed.values(), *checked.warnings(periods), *warnings]
 
 
 def from_store(named: Sequence[Methodology], path: Path) -> tuple[list[Methodology], Figures, list[Fault]]:
@@ -84,8 +87,8 @@ def from_store(named: Sequence[Methodology], path: Path) -> tuple[list[Methodolo
             )
             for each in store.restatements()
         ]
-        figures = Figures(store.results(), store.synthetic, _names(store.market().tables), restated)
-        figures = _with_factsheets(figures, jobs, lambda job: store.market(job.key), store)
+        figures = Figures(store.results(), store.synthetic, _names(store.tables()), restated)
+        figures = _with_factsheets(figures, jobs, lambda job: store.market(job).market_for(job), store)
     stored = {job.key[0]: job.series.methodology for job in jobs}
     warnings = [
         Fault(f"the guide of {job.series} shows the rule of another variant.", "Publish them under one rule.")

@@ -94,6 +94,5 @@ def test_a_decision_for_a_misspelt_index_gives_a_warning(tmp_path, name, warns):
     data = market(tmp_path, CLOSES, decisions=f"{DECISIONS}2024-03-13,{name},remove,B,,,A committee,a test")
     rule = write_rule(tmp_path, RULE.replace("id: small", "id: small-example-1"))
     warnings = [warning.cause for warning in calc(rule, data).warnings]
-    assert (
-        warnings == [f"`decisions` has rows for `{name}`, which do not count for `small-example-1`."] * warns
-    )
+    cause = f"`decisions` has rows whose `index` is `{name}`, which do not count for `small-example-1`"
+    assert warnings == [f"B on 2024-03-13: {cause}"] * warns

@@ -147,9 +147,15 @@ def test_only_a_suspension_lets_the_latest_prices_stand(tmp_path):
         ({"listed": (10900, 11600)}, f"expires on 2021-04-16 with a strike from 11000 to 11550, on {ROLL}"),
         ({}, f"the option {NEW} has no inclusion price on {ROLL}"),
         ({"settlement": ""}, f"the series DAX_SETTLEMENT has no value on {ROLL}"),
-        ({"inclusion": -1}, "options.csv:3: daxplus-covered-call tr-eur: `inclusion_price` is -1"),
-        ({"listed": (11550, "")}, "options.csv:4: daxplus-covered-call tr-eur: the strike is empty"),
-        ({"suspensions": suspended(("14:00", "13:00"))}, "the suspension ends before it begins"),
+        (
+            {"inclusion": -1},
+            "options.csv:3: daxplus-covered-call tr-eur: DAX on 2021-03-19: `inclusion_price`",
+        ),
+        (
+            {"listed": (11550, "")},
+            "options.csv:4: daxplus-covered-call tr-eur: DAX on 2021-03-19: the row has no",
+        ),
+        ({"suspensions": suspended(("14:00", "13:00"))}, "the period ends before it begins"),
     ],
 )
 def test_faulty_data_is_an_error_that_says_where(tmp_path, case, words):

@@ -12,8 +12,8 @@ import pytest
 
 from indexsmith.calculation.figures import calculate
 from indexsmith.calculation.job import Job, Opening
+from indexsmith.checks import load_market
 from indexsmith.days import to_day
-from indexsmith.market.market import Market
 from indexsmith.readers.folder import read_folder
 from indexsmith.rulebook import RuleLoader
 from support.derived import calculated, cents, series, weekdays
@@ -94,9 +94,9 @@ def test_day_by_day_from_the_saved_state_equals_one_go(tmp_path, index):
     rates = dict.fromkeys(DAYS, "1.25")
     tables = read_folder(write_tables(tmp_path, series=MARKET + series(ESTR=rates, EURIBOR1M=rates)))
     job = Job(RuleLoader().load(index)[0].series["tr-eur"], Opening(to_day(DAYS[3]), F(1000)))
-    whole, state, parts = calculate(job, Market(tables)), None, []
+    whole, state, parts = calculate(job, load_market(tables, [job]).market_for(job)), None, []
     for day in map(to_day, DAYS[3:]):
-        parts.append(calculate(job, Market(tables, day), day, state))
+        parts.append(calculate(job, load_market(tables, [job], day).market_for(job), day, state))
         state = json.loads(json.dumps(parts[-1].state))
     for name in ("levels", "events"):
         assert b"".join(part.tables[name] for part in parts) == whole.tables[name]

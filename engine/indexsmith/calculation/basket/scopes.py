@@ -22,7 +22,6 @@ from indexsmith.language.scope import gaps_in, of_members
 from indexsmith.language.syntax import Call, walk
 from indexsmith.language.windows import window_days
 from indexsmith.market.attributes import source_of
-from indexsmith.market.forecasts import Forecasts
 from indexsmith.rulebook.attributes import Attribute
 from indexsmith.rulebook.basket_vocabulary import DAILY_FUNCTIONS
 
@@ -269,11 +268,7 @@ class Members(InstrumentScope):
         return Num.of(value.whole(terms)).spread((terms.size,)).totals(found[ours], self.size)
 
     def forecast_dividends(self, after: Day, until: Day) -> Num:
-        market, name = self.context.market, "dividend_forecasts"
-        forecasts = market.kept(
-            name, lambda: Forecasts(market.require(name), market.instruments, market.horizon)
-        )
-        return forecasts.between(self.ids, self.day, after, until)
+        return self.context.market.forecasts.between(self.ids, self.day, after, until)
 
     def paid(self, types: str | tuple[str, ...]) -> Num:
         market, days = self.context.market, np.reshape(self.days, -1)

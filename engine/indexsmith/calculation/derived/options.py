@@ -91,4 +91,4 @@ class OptionPrices:
 
     def _missing(self, cause: str, remedy: str) -> Missing:
         closes = self._options.closes
-        return Missing(cause, remedy, Location(closes.table.file if closes else self.market.tables.origin))
+        return Missing(cause, remedy, Location(closes.table.file if closes else self.market.origin))

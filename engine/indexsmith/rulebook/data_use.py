@@ -1,0 +1,128 @@
+"""What the calculation of a series reads, known before any table is opened.
+
+This is all that any of its formulas can ask for, and it decides what is loaded and checked. `requirements`
+says in words how surely and on which days each part is needed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields
+from typing import Any
+
+from indexsmith.calendar import Calendar
+from indexsmith.language import Expression
+from indexsmith.language.syntax import Binary, Call, Name, bare, constants, walk
+from indexsmith.rulebook.attributes import Attribute
+from indexsmith.rulebook.basket.rules import BasketRules
+from indexsmith.rulebook.derived import DerivedRules
+from indexsmith.rulebook.derived_vocabulary import NEEDED_COLUMNS, OPTIONAL_TABLES
+from indexsmith.rulebook.methodology import Series
+
+_BASKET_TABLES = ("instruments", "prices", "actions", "fx", "decisions")
+_DERIVED_TABLES = ("suspensions", "resets")
+_TABLES_OF_FUNCTIONS = {"forecast_dividends": ("dividend_forecasts",), "member_of": ("members",)}
+_PRICE_COLUMNS = {"volume": ("volume",), "turnover": ("turnover", "volume")}
+
+
+@dataclass(frozen=True)
+class DataUse:
+    """The tables, columns and keys that some series read."""
+
+    tables: frozenset[str] = frozenset()
+    price_columns: frozenset[str] = frozenset()
+    """The columns of `prices` beside the close."""
+    attributes: frozenset[Attribute] = frozenset()
+    keys: frozenset[tuple[str, str]] = frozenset()
+    """Each name by which the rules pick rows, after its kind, such as `universe`, `series` or `currency`."""
+    texts: frozenset[tuple[str, str]] = frozenset()
+    """Each text with which a formula compares an attribute or the id, after the name of that column."""
+    daily_series: frozenset[tuple[str, Calendar]] = frozenset()
+    """Each series whose every value should enter a level, with the calendar of the index that follows it."""
+    calendars: frozenset[Calendar] = frozenset()
+    """Those of the baskets."""
+
+    @staticmethod
+    def joined(uses: Iterable[DataUse]) -> DataUse:
+        uses = list(uses)
+        parts: dict[str, Any] = {
+            part.name: frozenset().union(*(getattr(use, part.name) for use in uses))
+            for part in fields(DataUse)
+        }
+        return DataUse(**parts)
+
+    def named(self, kind: str) -> set[str]:
+        return {name for each, name in self.keys if each == kind}
+
+
+def data_use(series: Series) -> DataUse:
+    """What a series reads under any version of its rules."""
+    uses = [DataUse(keys=frozenset({("index", series.methodology.id), ("variant", series.variant)}))]
+    for rules in series.versions:
+        if isinstance(rules, BasketRules):
+            uses += [_of_basket(rules, series), _of_formulas(rules.expressions, rules.attributes.values())]
+        elif isinstance(rules, DerivedRules):
+            uses.append(_of_derived(rules, series))
+    return DataUse.joined(uses)
+
+
+def _of_basket(rules: BasketRules, series: Series) -> DataUse:
+    triggers = (trigger for change in rules.changes for trigger in change.after)
+    universes = {trigger.split(" ", 1)[1] for trigger in triggers if " " in trigger}
+    return DataUse(
+        tables=frozenset([*_BASKET_TABLES, *(["members"] if universes else [])]),
+        keys=frozenset({("currency", series.currency), *(("universe", name) for name in universes)}),
+        calendars=frozenset({series.methodology.calendar}),
+    )
+
+
+def _of_derived(rules: DerivedRules, series: Series) -> DataUse:
+    tables = set(_DERIVED_TABLES)
+    for function in frozenset().union(*(expression.functions for expression in rules.expressions)):
+        tables.update(NEEDED_COLUMNS.get(function, ()), OPTIONAL_TABLES.get(function, ()))
+    sources = rules.inputs.values()
+    calendar = series.methodology.calendar
+    own = DataUse(
+        tables=frozenset(tables | {"series" for each in sources if each.series}),
+        keys=frozenset(("series", each.series) for each in sources if each.series),
+        daily_series=frozenset((s.series, calendar) for s in sources if s.series and not s.max_age),
+    )
+    return DataUse.joined([own, _of_formulas([each.measure for each in sources if each.measure], ())])
+
+
+def _of_formulas(expressions: Iterable[Expression], declared: Iterable[Attribute]) -> DataUse:
+    """What formulas about the members of a basket read."""
+    expressions = list(expressions)
+    names = frozenset().union(*(expression.names for expression in expressions))
+    functions = frozenset().union(*(expression.functions for expression in expressions))
+    by_name = {attribute.name: attribute for attribute in declared}
+    used = [by_name[name] for name in names & by_name.keys()]
+    used += [by_name[name] for each in used for name in (each.key, each.default) if name in by_name]
+    series = {("series", attribute.series) for attribute in used if attribute.series}
+    tables = {table for function in functions for table in _TABLES_OF_FUNCTIONS.get(function, ())}
+    columns = {"id": "id", "currency": "currency"} | {a.name: a.column for a in used if a.kind == "text"}
+    return DataUse(
+        tables=frozenset(tables | ({"series"} if series else set())),
+        price_columns=frozenset(column for name in names for column in _PRICE_COLUMNS.get(name, ())),
+        attributes=frozenset(attribute for attribute in used if not attribute.series),
+        keys=frozenset(series.union(*map(_keys_in, expressions))),
+        texts=frozenset(text for expression in expressions for text in _texts_in(expression, columns)),
+    )
+
+
+def _keys_in(expression: Expression) -> Iterator[tuple[str, str]]:
+    for function, kind, position in (("member_of", "universe", 0), ("in_currency", "currency", 1)):
+        if function in expression.functions:
+            for node in walk(expression.tree):
+                if isinstance(node, Call) and node.name == function:
+                    yield from ((kind, name) for name in constants(node.arguments[position]) or ())
+
+
+def _texts_in(expression: Expression, columns: dict[str, str]) -> Iterator[tuple[str, str]]:
+    if expression.names.isdisjoint(columns):
+        return
+    for node in walk(expression.tree):
+        if isinstance(node, Binary):
+            for name, other in ((bare(node.left), node.right), (bare(node.right), node.left)):
+                if isinstance(name, Name) and name.name in columns:
+                    yield from ((columns[name.name], text) for text in constants(other) or ())
