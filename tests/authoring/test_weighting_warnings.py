@@ -34,4 +34,4 @@ def test_counts_that_only_round_the_weights(tmp_path):
     ],
 )
 def test_a_key_without_effect(tmp_path, rule, key):
-    assert f"so `{key}`" in indexsmith("check", Run(tmp_path, CLOSES, rule).rule).output
+    assert f"`{key}` has no effect" in indexsmith("check", Run(tmp_path, CLOSES, rule).rule).output

@@ -4,6 +4,7 @@ from fractions import Fraction
 import pytest
 
 from support.comparing import Output, compared
+from support.reference.capping import SCHEMES
 from support.reference.days import day
 from support.reference.divisor import BufferedTwenty, PriceWeighted
 from support.reference.strategy import CappedAllShare
@@ -58,6 +59,25 @@ def test_capped_all_share(market, variant):
     assert output.members(START) == output.members("2018-09-21") == set(IDS)
     assert output.members("2018-06-15") == set(IDS) - {"X24"}
     assert output.weights(START)["X00"] == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_capping_schemes_by_company_through_the_chainings(tmp_path, scheme):
+    class Capped(CappedAllShare):
+        def capped(self, values, when):
+            """The companies that gain most keep their numbers of shares."""
+            company = {id_: self.market.value(id_, "company", when) or id_ for id_ in values}
+            totals = {name: sum(values[i] for i in values if company[i] == name) for name in company.values()}
+            ratios = {name: weight / totals[name] for name, weight in SCHEMES[scheme](totals).items()}
+            return {id_: values[id_] * ratios[company[id_]] / max(ratios.values()) for id_ in values}
+
+    made = Synthetic("2018-03-01", "2018-10-15")
+    for n, id_ in enumerate(IDS):
+        made.company(id_, 9e11 * 0.6**n + 2e10, ["EUR", "USD", "GBX"][n % 3])
+    made.row("reference", date="2018-03-01", id="X03", company="X01")
+    made.action("2018-07-02", "X01", "split", new_shares=3, old_shares=1)
+    output = compared(f"{scheme}-capped", Capped, made.write(tmp_path), "pr-eur", START)
+    assert len(output.rows("events")) > 3
 
 
 def test_price_weighted(market):

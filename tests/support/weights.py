@@ -10,7 +10,6 @@ DAYS = ["2024-03-08", *(f"2024-03-{day}" for day in (11, 12, 13, 14, 15))]
 
 RULE = """
 id: weighted
-extends: blocks/divisor
 calendar: weekdays
 base: {date: 2024-03-15, level: 1000}
 variants: {pr-eur: {}}
@@ -20,7 +19,7 @@ variants: {pr-eur: {}}
 class Weighted:
     """`weighting` has the section's keys but `count`. Each column has a value for S00, S01 and so on."""
 
-    def __init__(self, folder, weighting, closes=None, rule="", tables={}, **columns):  # noqa: B006
+    def __init__(self, folder, weighting, closes=None, blocks=(), tables=None, **columns):
         size = len(closes or next(iter(columns.values())))
         self.ids = [f"S{n:02}" for n in range(size)]
         rows = [
@@ -35,10 +34,10 @@ class Weighted:
         declared = ", ".join(
             f"{name}: {{}}" for name in columns if name not in ("company", "sector", "country")
         )
-        text = f"{RULE}{rule}\ndata: {{{declared}}}\n"
+        text = f"{RULE}extends: [{', '.join(['blocks/divisor', *blocks])}]\ndata: {{{declared}}}\n"
         text += f"weighting: {{count: weight * 1e15 / price, {weighting}}}\n"
         self.rule = write_rule(folder, text)
-        self.data = write_tables(folder / "data", instruments=rows, prices=prices, **tables)
+        self.data = write_tables(folder / "data", instruments=rows, prices=prices, **tables or {})
         self.results = calc(self.rule, self.data)
         self.warnings = [str(warning) for warning in self.results.warnings]
         held = {row["id"]: Fraction(row["weight"]) for row in read_rows(self.results.csv("constituents"))}

@@ -128,7 +128,7 @@ def _spelt_out(node: Any, path: _Path) -> Any:
     if path in _NAMED and isinstance(node, list):
         named: dict[str, Any] = {}
         for number, item in enumerate(node, 1):
-            name = str(item[key := _KNOWN_BY[path[-1]]])
+            name = str(item.get(key := _KNOWN_BY[path[-1]], "id"))
             named[f"{name} ({number})" if name in named else name] = dict(item.without(key))
         return _Ordered(named)
     return node

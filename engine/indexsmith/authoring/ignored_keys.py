@@ -14,6 +14,7 @@ from indexsmith.errors import Fault, Location, suggest
 from indexsmith.language import Expression
 from indexsmith.language.syntax import Call, constants, walk
 from indexsmith.rulebook import BasketRules, DerivedRules, Rules
+from indexsmith.rulebook.basket.optimisation import Optimisation
 from indexsmith.rulebook.reader import entries, section
 
 
@@ -52,6 +53,7 @@ def _verdicts(rules: Rules) -> Iterator[Verdict]:
         yield from _data(rules)
         yield from _sessions_and_level(rules)
         yield from _selection(section(rules.document, "selection"))
+        yield from _weighting(rules)
         for _, change in entries(rules.document, "changes"):
             yield from _change(change)
     elif isinstance(rules, DerivedRules):
@@ -145,6 +147,18 @@ def _selection(rule: Map) -> Iterator[Verdict]:
         yield Verdict(tier, "rank", unlimited, why, shareable=True)
         if "where" not in tier and not open_tier:
             open_tier = tier["name"]
+
+
+def _weighting(rules: BasketRules) -> Iterator[Verdict]:
+    rule, by = section(rules.document, "weighting"), rules.weighting.by
+    why = "without a `fixing`, no split comes between it and the chaining"
+    yield Verdict(rule, "after_split", "fixing" not in rule, why, shareable=True)
+    why, remedy = "the level formula has no `ff`", "Multiply by `ff` there, or remove it."
+    yield Verdict(rule, "free_float", "ff" not in rules.level.names, why, remedy, shareable=True)
+    why = "neither the objective nor a constraint has a `variance`"
+    for key in ("window", "returns"):
+        is_idle = isinstance(by, Optimisation) and not by.returns
+        yield Verdict(section(rule, "optimise"), key, is_idle, why, shareable=True)
 
 
 def _change(rule: Map) -> Iterator[Verdict]:

@@ -7,13 +7,13 @@ from typing import Any
 
 from indexsmith.authoring.ignored_keys import ignored_keys
 from indexsmith.authoring.overridden_keys import holidays_never_due, nulls_in_changes, overridden_keys
-from indexsmith.authoring.weighting_warnings import weighting_warnings
 from indexsmith.bundle import is_bundled
 from indexsmith.calendar import Shifted
 from indexsmith.documents import Map
 from indexsmith.errors import Fault, suggest
 from indexsmith.language.syntax import Defined, walk
-from indexsmith.rulebook import DerivedRules, Methodology, Rules, Series
+from indexsmith.rulebook import BasketRules, DerivedRules, Methodology, Rules, Series
+from indexsmith.rulebook.counts import counts_give_weights, ignores_free_float
 from indexsmith.rulebook.reader import section
 
 _MOST = 20  # of one kind
@@ -25,7 +25,7 @@ def rule_warnings(methodology: Methodology) -> list[Fault]:
     versions = [rules for series in methodology.series.values() for rules in series.versions]
     return [
         *_unused(versions, file),
-        *weighting_warnings(versions, file),
+        *_weights_not_held(versions),
         *ignored_keys(versions, file, _users_files(methodology))[:_MOST],
         *list(overridden_keys(methodology, versions, file))[:_MOST],
         *[*methodology.warnings, *nulls_in_changes(methodology, file)][:_MOST],
@@ -74,6 +74,19 @@ def _unused(versions: list[Rules], file: str) -> Iterator[Fault]:
         near = f"Did you mean `{shuffled[0]}`?" if shuffled else suggest(name, used)
         remedy = near if near.startswith("Did") else "Check its spelling, use it in a formula, or remove it."
         yield Fault(f"no formula uses `{name}`, so it changes nothing.", remedy, place)
+
+
+def _weights_not_held(versions: list[Rules]) -> Iterator[Fault]:
+    for rules in versions:
+        if isinstance(rules, BasketRules) and not counts_give_weights(rules):
+            count, rule = rules.weighting.count, rules.document["weighting"]
+            if "weight" not in count.names or ignores_free_float(rules):
+                yield Fault(
+                    f"the counts `{count.text}` of {count.location} do not give these weights, "
+                    "and the counts decide what the index holds.",
+                    "For any weights, write `count: weight * 1e9 / price` and `free_float: null`.",
+                    rule.key_place("by" if "by" in rule else "optimise"),
+                )
 
 
 def _never_due(methodology: Methodology, file: str) -> Iterator[Fault]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from indexsmith.calculation.basket.capping import percent
+from indexsmith.calculation.basket.capping.records import Entry, Reweighted, Round, Tested, percent, subject
 from indexsmith.calculation.basket.records import Chained
 from indexsmith.calculation.basket.weighting import Weights
 from indexsmith.days import iso
@@ -15,21 +15,39 @@ from indexsmith.explanation.formulas import FormulaExplainer, basket_places
 from indexsmith.explanation.trace import Trace, row_of
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited, picked, shown
+from indexsmith.rulebook import BasketRules
 from indexsmith.rulebook.basket.optimisation import Optimisation
 
 
-def _rounds(weights: Weights) -> Iterator[Explanation]:
-    rules = weights.scope.context.rules
-    for each in weights.rounds:
-        over = sorted(zip(each.names, each.weights.fractions(), strict=True))
-        yield Explanation(
-            f"capping round {each.number}",
-            note=f"Over the cap of {percent(each.limit)} for each {each.cap.each.text}, and cut to it:",
-            rule=cited(rules, "weighting", "caps", rules.weighting.caps.index(each.cap), "limit"),
-            parts=tuple(
-                Explanation(name, facts={"weight": fixed(weight or Fraction(), 10)}) for name, weight in over
-            ),
-        )
+def _capping(entry: Entry, rules: BasketRules) -> Explanation:
+    cap = entry.cap
+    if isinstance(entry, Tested):
+        note = "The step is taken." if entry.holds else "The step is not taken."
+        facts = {"left side": fixed(entry.measured.exact(0), 10)} if entry.measured else {}
+        place = cited(rules, *cap.path, entry.key)
+        return Explanation(entry.key, shown(entry.holds), note, entry.condition.text, facts=facts, rule=place)
+    if isinstance(entry, Reweighted):
+        note = f"The weight of each {cap.each.text} is set in proportion to {cap.by and cap.by.text}."
+        return Explanation("reweighting", note=note, rule=cited(rules, *cap.path, "by"))
+    return _round(entry, rules)
+
+
+def _round(entry: Round, rules: BasketRules) -> Explanation:
+    cap, is_cap, bounds = entry.cap, entry.bound == "cap", entry.bounds.fractions()
+    formula, parts = cap.limit if is_cap else cap.floor, []
+    differs = bool(formula and formula.each)
+    for name, weight, bound in sorted(zip(entry.names, entry.weights.fractions(), bounds, strict=True)):
+        facts = {"weight": weight, entry.bound: bound} if differs else {"weight": weight}
+        parts.append(Explanation(name, facts={key: fixed(x or Fraction(), 10) for key, x in facts.items()}))
+    size = formula.text if formula and differs else percent(entry.bounds.exact(0))
+    words = f"the {entry.bound} of {size} for {subject(cap)}"
+    note = f"Over {words}, and cut to it:" if is_cap else f"Under {words}, and raised to it:"
+    return Explanation(
+        f"capping round {entry.number}" if entry.number else "capping together",
+        note=note if entry.number else f"Set to {words}, from these weights:",
+        rule=cited(rules, *cap.path, "limit" if is_cap else "floor"),
+        parts=tuple(parts),
+    )
 
 
 def _optimum(weights: Weights, rule: Optimisation) -> Explanation:
@@ -50,12 +68,12 @@ def weighting(chained: Chained) -> Explanation:
     """How a regular chaining weighted its members."""
     assert chained.composition
     weights, rules = chained.composition.weights, chained.scope.context.rules
-    by, parts = rules.weighting.by, list(_rounds(weights))
+    by, parts = rules.weighting.by, [_capping(entry, rules) for entry in weights.capping]
     if isinstance(by, Optimisation):
         note, parts = "The optimiser sets the weights.", [_optimum(weights, by), *parts]
     else:
         note = f"In proportion to {by.text}."
-    if rules.weighting.caps and not weights.rounds:
+    if rules.weighting.caps and all(isinstance(entry, Tested) for entry in weights.capping):
         note += " No cap is exceeded."
     facts = {"chaining": iso(chained.day), "fixing": iso(weights.scope.day)}
     place = cited(rules, "weighting", "optimise" if isinstance(by, Optimisation) else "by")

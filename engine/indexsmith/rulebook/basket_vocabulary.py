@@ -249,6 +249,7 @@ class BasketVocabulary:
     objective: Context
     covariance: Context
     fallback: Context
+    cap: Context
     count: Context
     split: Context
     entry: Context
@@ -329,6 +330,13 @@ def _words(
         covariance=review("a covariance", {}, looking | PAIRS),
         fallback=review(
             "the optimiser's fallback", {"optimum": Symbol("number", "The objective's best value.")}
+        ),
+        cap=review(
+            "a step of `caps`",
+            {
+                "weight": _each("The share of the index before this step of capping."),
+                "uncapped_weight": _each("The share of the index before any capping."),
+            },
         ),
         count=review("a count", weights | LEVELS),
         split=place("`after_split`", COUNT | ratio),

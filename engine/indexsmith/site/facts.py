@@ -11,6 +11,7 @@ from indexsmith.rulebook.basket.optimisation import Optimisation
 from indexsmith.rulebook.counts import counts_give_weights
 from indexsmith.rulebook.reader import section
 from indexsmith.site.chapter import Chapter
+from indexsmith.site.chapters.capping import capping_summary
 from indexsmith.site.chapters.dates import calendar_name, hours, recurrence
 from indexsmith.site.english import amount, capital, listed, long_date, spaced
 from indexsmith.site.figures import Figures
@@ -66,15 +67,13 @@ def of_basket(rules: BasketRules) -> dict[str, str]:
         weights = "equal"
     else:
         weights = fill("by {}", words.label(by)) if isinstance(by.tree, Name | Defined) else "by a formula"
-    caps = [
-        fill("{} for each {}", words.noun(cap.limit), words.label(cap.each)) for cap in rules.weighting.caps
-    ]
+    caps = rules.weighting.caps
     if not counts_give_weights(rules):
-        weights, caps = "by the members' counts", []
+        weights, caps = "by the members' counts", ()
     most = "" if rules.selection.warns_if_short else "up to "
     facts = {
         "Members": most + words.noun(take) if take else "all that qualify",
-        "Weights": fill("{}, capped at {}", weights, listed(caps)) if caps else weights,
+        "Weights": fill("{}, {}", weights, capping_summary(words, caps)) if caps else weights,
     }
     review, chaining = recurrence(rules, rules.selection.at), recurrence(rules, rules.chaining.at)
     return facts | (

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexsmith.calculation.basket.capping import Round, cap_factors
+from indexsmith.calculation.basket.capping.records import Entry
+from indexsmith.calculation.basket.capping.steps import capped
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.days import Day, iso
@@ -32,7 +33,7 @@ class Weights:
     cap_factors: Num
     weights: Num
     free_float: Num
-    rounds: list[Round]
+    capping: list[Entry]
     optimum: Optimum | None
 
 
@@ -59,10 +60,9 @@ def weigh(context: Context, ids: Ints, fixing: Day, chaining: Day) -> Weights:
         raise DataError(
             f"every weight is zero on {iso(fixing)}.", "Check the formula and its data.", source.location
         )
-    factors, rounds = cap_factors(basis, rule.caps, scope)
-    capped = basis * factors if rounds else basis
+    state = capped(basis, rule.caps, scope)
     free_float = not_negative(rule.free_float, rule.free_float.numbers(scope), scope, "free float").settled()
-    return Weights(scope, basis, factors, capped / capped.total(), free_float, rounds, optimum)
+    return Weights(scope, basis, state.factors, state.weights, free_float, state.log, optimum)
 
 
 def _optimum(rule: Optimisation, scope: Members) -> Optimum:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from indexsmith.calculation.basket.capping import percent
+from indexsmith.calculation.basket.capping.records import Round
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.weighting import Weights
 from indexsmith.calculation.records import Noted, Record, Warned
@@ -31,10 +31,10 @@ def weighting_notes(context: Context, weights: Weights, q: Num, day: Day) -> Ite
             cause = f"the optimiser's weights of {iso(day)} total {total:g}, and are scaled to a total of 1."
             remedy = "The scaled weights may break the constraints. Add `sum(x) = 1` to `subject_to`."
             yield Warned(day, Fault(cause, remedy, rule.by.objective.location), "optimised total")
-    for each in weights.rounds:
-        limit = f"over the cap of {percent(each.limit)} for each {each.cap.each.text}"
-        for name, weight in sorted(zip(each.names, each.weights.value.tolist(), strict=True)):
-            yield Noted(day, "capped", name, f"{weight:.4%} in round {each.number}, {limit}")
+    for each in (entry for entry in weights.capping if isinstance(entry, Round)):
+        event = "capped" if each.bound == "cap" else "floored"
+        for name, row in sorted((name, row) for row, name in enumerate(each.names)):
+            yield Noted(day, event, name, each.described(row))
     if not _counts_follow(context, weights, q, day):
         cause = f"the counts of {iso(day)} do not give the weights that `weighting` asks for."
         remedy = "Give `count: round(weight / price * 1e9, 2)` and `free_float: null`, or the like."

@@ -68,7 +68,9 @@ def optimum_from(objective: Objective, constraints: Constraints, x: Floats, most
             return Solution(x, binding_bounds, constraints.equal | (multipliers > noise))
         curvature = objective.curvature(descent)
         is_curved = curvature > _RANK**2 * (descent @ descent)
-        x, _ = _moved(constraints, x, descent, descent @ descent / (2 * curvature) if is_curved else np.inf)
+        x, _ = _moved(
+            constraints, x, descent, float(descent @ descent) / (2 * curvature) if is_curved else np.inf
+        )
     return None
 
 

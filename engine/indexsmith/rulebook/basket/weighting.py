@@ -6,16 +6,10 @@ from dataclasses import dataclass
 
 from indexsmith.documents import Map
 from indexsmith.language import Expression
+from indexsmith.rulebook.basket.caps import Cap, read_caps
 from indexsmith.rulebook.basket.optimisation import Optimisation, read_optimisation
 from indexsmith.rulebook.basket_vocabulary import BasketVocabulary
 from indexsmith.rulebook.reader import Reader, section
-
-
-@dataclass(frozen=True)
-class Cap:
-    each: Expression
-    limit: Expression
-    within: Expression | None
 
 
 @dataclass(frozen=True)
@@ -40,30 +34,8 @@ def read_weighting(reader: Reader, rule: Map, words: BasketVocabulary) -> Weight
         by=read_optimisation(reader, section(rule, "optimise"), words)
         if "optimise" in rule
         else reader.required(rule, "by", context, "number", "`weighting`", "price * shares"),
-        caps=tuple(
-            Cap(
-                reader.required(cap, "each", context, "text", "a cap", "company"),
-                _limit(reader, cap, words),
-                reader.optional(cap, "within", context, "text"),
-            )
-            for cap in rule.get("caps", ())
-        ),
+        caps=read_caps(reader, rule, words),
         count=reader.required(rule, "count", words.count, "number", "`weighting`", "weight * level / price"),
         after_split=reader.formula(rule, "after_split", words.split, "number", "q * ratio"),
         free_float=reader.formula(rule, "free_float", context, "number", "1"),
     )
-
-
-def _limit(reader: Reader, cap: Map, words: BasketVocabulary) -> Expression:
-    limit = reader.required(cap, "limit", words.selection, "number", "a cap", "10%", single=True)
-    if (
-        "limit" in cap
-        and limit.kind == "number"
-        and limit.constant is not None
-        and not 0 < limit.constant <= 1
-    ):
-        remedy = "Write a tenth as `10%` or `0.1`."
-        reader.fault(
-            f"a cap must be above 0 and at most 100%, not {limit.constant}.", remedy, cap.place("limit")
-        )
-    return limit

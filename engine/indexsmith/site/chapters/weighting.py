@@ -7,6 +7,7 @@ from indexsmith.rulebook import BasketRules
 from indexsmith.rulebook.basket.optimisation import Optimisation
 from indexsmith.rulebook.counts import counts_give_weights
 from indexsmith.site.chapter import Chapter
+from indexsmith.site.chapters.capping import capping
 from indexsmith.site.chapters.dates import on_event
 from indexsmith.site.english import places
 from indexsmith.site.markup import fill, joined, tag
@@ -31,22 +32,7 @@ def weighting(rules: BasketRules) -> Chapter:
     else:
         chapter.say("Each member is weighted in proportion to its basis:")
         chapter.show(chapter.equation("basis", rule.by))
-    if len(rule.caps) > 1:
-        chapter.say("The caps apply one after the other.")
-    words = "No {} weighs more than {} " + (
-        "when the weights are set." if faithful else "in the target weights."
-    )
-    for number, cap in enumerate(rule.caps):
-        group = "member" if cap.each.tree == Name("id") else chapter.label(cap.each)
-        chapter.say(
-            fill(words, group, chapter.noun(cap.limit)),
-            fill(
-                "The excess goes to the others{} in proportion, again and again until none is over the cap.",
-                fill(" of the same {}", chapter.label(cap.within)) if cap.within else "",
-            ),
-            at=("weighting", "caps", number),
-            about="cap",
-        )
+    capping(chapter, rule.caps, faithful)
     day = on_event(rules, rule.fixing or rules.chaining.at)
     chapter.say(
         f"The weights are set on the closes of {day}, and then move with the prices.",
