@@ -122,3 +122,28 @@ def test_each_function_s_example_parses():
         tree = parse(function.example)
         assert isinstance(tree, Call)
         assert tree.name == name
+
+
+@pytest.mark.parametrize(
+    ("text", "result"),
+    [
+        ("median(x)", "1.75"),
+        ("median(x per group)", "3.25 0.5 3.25 0.5"),
+        ("percentile(x, 90%)", "3.55"),
+        ("percentile(x, 100%)", "4"),
+        ("sum_before(x, x desc)", "0 6.5 4 7.5"),
+        ("running_sum(x, x per group)", "6.5 1 2.5 1"),
+        ("sum_before(x, 0)", "0 4 5 7.5"),
+        ("stdev(x)", "1.75"),
+        ("population_stdev(x per group)", "0.75 0.5 0.75 0.5"),
+        ("zscore(x per group)", "1 1 -1 -1"),
+        ("zscore(gappy) otherwise 9", "-1 9 1 9"),
+        ("zscore(x * 0.1 / 0.3 - x / 3 + 0.1)", "0 0 0 0"),
+        ("clamp(x, 1, 3)", "3 1 2.5 1"),
+        ("seats(4, sum(x per group), group, 0, 3)", "3 1 3 1"),
+        ("seats(10, sum(x per group), group, 0, 3)", "3 3 3 3"),
+    ],
+)
+def test_statistics_and_running_totals(text, result):
+    """x is 4, 1, 2.5 and 0. Its squared deviations from 1.875 add up to 9.1875, which is 3 * 1.75 ^ 2."""
+    assert evaluate(text) == result

@@ -89,3 +89,16 @@ def test_a_missing_gdp_is_an_error(asia, tmp_path):
     message = refusal("daxglobal-asia", folder, START)
     assert "gdp" in message
     assert re.search(r"\bTH\b", message)
+
+
+def test_the_seats_that_a_country_cannot_fill_go_to_the_others(tmp_path):
+    """India's fifth of the GDP would give it 8 seats. It has 3, and the other 37 go as 18.5, 11.1 and 7.4."""
+    made = Synthetic("2018-03-01", "2018-03-20")
+    for country, gdp, count in (("IN", 20, 3), ("KR", 40, 25), ("TW", 24, 15), ("SG", 16, 15)):
+        made.row("gdp", date="2017-01-01", country=country, gdp=gdp)
+        for n in range(count):
+            made.company(
+                f"{country}{n:02}", 2e10, country=country, listing="ADR" if country == "IN" else "share"
+            )
+    output = compared("daxglobal-asia", Asia, made.write(tmp_path), "pr-eur", START)
+    assert Counter(id_[:2] for id_ in output.members(START)) == {"IN": 3, "KR": 19, "TW": 11, "SG": 7}

@@ -12,7 +12,7 @@ from indexsmith.days import iso
 from indexsmith.errors import IndexsmithError
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import UNKNOWN, cited, picked, shown, spelt
-from indexsmith.language import Expression, Scope, Value
+from indexsmith.language import AGGREGATES, Expression, Scope, Value
 from indexsmith.language.evaluator import program
 from indexsmith.language.scope import Frame
 from indexsmith.language.syntax import (
@@ -29,6 +29,12 @@ from indexsmith.language.syntax import (
 )
 from indexsmith.language.tracing import tracing
 from indexsmith.rulebook import BasketRules, Rules
+
+_ELSEWHERE = {
+    "among": "among the {count} that meet the condition",
+    "among_candidates": "among the {count} candidates of {day}",
+    "at_review": "at the review, among the {count} eligible of {day}",
+}
 
 Origin = Callable[[str, Scope], Explanation | None]
 """Where a name of the engine got its value in a scope, if there is more to say than the value."""
@@ -113,12 +119,23 @@ class FormulaExplainer:
         return Explanation(spelt(node), shown(value), parts=tuple(self._inside(node, expression)))
 
     def _inside(self, call: Call, expression: Expression) -> Iterator[Explanation]:
-        """What a function evaluated on another day, or for each of the member's actions."""
+        """What a function evaluated on another day, among other instruments, or for the member's actions."""
         with tracing([]) as log:
             self.value(call, expression)
         inner = log[0].scope if log else self.scope
         if call.name == "as_of":
             yield replace(self, scope=inner)._node(f"on {iso(inner.day)}", call.arguments[1], expression)
+        elif call.name in _ELSEWHERE and isinstance(self.scope, Members):
+            other = [each.scope for each in log if each.formula == call][-1]
+            name = _ELSEWHERE[call.name].format(count=other.size, day=iso(other.day))
+            row = int(other.ids.searchsorted(self.scope.ids[self.row])) if call.each else 0
+            yield replace(self, scope=other, row=row)._node(name, call.arguments[-1], expression)
+        elif call.name == "zscore":
+            yield self._node("x", call.arguments[0], expression)
+            for function in (AGGREGATES["mean"], AGGREGATES["population_stdev"]):
+                figure = replace(call, name=function.name, function=function, each=bool(call.per))
+                if (value := self.value(figure, expression)) is not None:
+                    yield Explanation(spelt(figure), shown(value))
         elif inner is not self.scope and isinstance(inner, Terms) and isinstance(self.scope, Members):
             argument = next(
                 a for a, p in zip(call.arguments, call.function.parameters, strict=False) if p.deferred

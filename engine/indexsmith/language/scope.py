@@ -192,7 +192,7 @@ class Thunk:
 
     def among(self, scope: Scope, rows: Ints, present: Flags) -> Value:
         """Its value in a scope with other members. Ours are at `rows` there, or else are not `present`."""
-        log_evaluation(None, scope)
+        log_evaluation(self.call, scope)
         frame = self.frame
         if not self.call.each:
             return self.run(Frame(scope, frame.location))

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 
 class Evaluation(NamedTuple):
     formula: Any
-    """The `Expression`, or None for an argument that a function evaluates in a scope of its own."""
+    """The `Expression`. For an argument that a function evaluates in a scope of its own it is None, or the
+    `Call` if that scope has other instruments."""
     scope: Any
 
 

@@ -7,7 +7,10 @@ from collections.abc import Iterable, Mapping
 from indexsmith.language import Context, Symbol
 
 _RESERVED = """
-
+K amount announced c cap_factor chaining_day currency cutoff date dividend_disadvantage ended
+ex_date ex_price exact_level factor ff id interim is_member leaver_c leaver_ff leaver_p leaver_q
+level local_price log_return markdown new_price new_shares old_shares optimum p p0 previous_basis
+price price_age q q0 ranked ratio subscription_price turnover volume weight x
 """
 RESERVED = frozenset(_RESERVED.split())
 """The names of release 1.0.0, which no rule may redefine. Never add to them: every other name of the engine

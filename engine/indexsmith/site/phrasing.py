@@ -42,6 +42,7 @@ _NOUNS = {
 _CLAUSES = {
     "is_member": ("it is a member already", "it is not a member yet"),
     "ended": ("its listing has ended", "its listing has not ended"),
+    "still_trades": ("it still trades", "it has stopped trading"),
     "intraday": ("it is a tick during the day", "it is the close"),
     BY_VARIANT: ("the variant is a performance index", "the variant is a price index"),
 }
@@ -53,6 +54,17 @@ _WINDOWS = {
     "mean_over": "the daily average of {} over the last {}",
     "count_over": "the number of days on which {} is known in the last {}",
     "stdev_over": "the standard deviation of {} over the last {}",
+    "median_over": "the median of {} over the last {}",
+    "highest_over": "the highest value of {} over the last {}",
+    "lowest_over": "the lowest value of {} over the last {}",
+}
+_OF_VALUES = {
+    "in_currency": "{} in {}",
+    "converted": "{} in the currency of the index",
+    "in_listing_currency": "{} in its listing currency",
+    "clamp": "{}, but at least {} and at most {}",
+    "at_review": "{} as the last review found it",
+    "among_candidates": "{} among all candidates",
 }
 _ACTIONS = {"dividend_cancelled": "cancelled dividend", "rights": "rights issue", "spin_off": "spin-off"}
 
@@ -222,6 +234,10 @@ class Phraser:
                 return Markup(_CLAUSES[name][negated])
             case Call(name="member_of", arguments=(lists,)):
                 return fill("it is{} in the list {}", no, self.noun(lists))
+            case Call(name="ended_by", arguments=(types,)) if texts := constants(types):
+                return fill(
+                    "its listing has{} ended through {}", no, article(listed(map(action_name, texts), "or"))
+                )
             case Call(name="known", arguments=(value,)):
                 return fill("{} is{} known", self._part(value), no)
             case Call(name="is_event", arguments=(event,)) if texts := constants(event):
@@ -237,12 +253,19 @@ class Phraser:
         arguments, name = node.arguments, node.name
         within = fill(" within its {}", self.label(node.per)) if node.per else ""
         if name in _WINDOWS:
-            return fill(_WINDOWS[name], *map(self._part, arguments))
+            words = fill(
+                _WINDOWS[name].replace("daily ", "daily " * (not arguments[2:])),
+                *map(self._part, arguments[:2]),
+            )
+            return fill("{}, in steps of {}", words, self._part(arguments[2])) if arguments[2:] else words
+        if name in _OF_VALUES:
+            return fill(_OF_VALUES[name], *map(self._part, arguments))
         match name:
-            case "in_currency":
-                return fill("{} in {}", *map(self._part, arguments))
-            case "converted":
-                return fill("{} in the currency of the index", self._part(arguments[0]))
+            case "among":
+                return fill("{} among those where {}", self._part(arguments[1]), self._member(arguments[0]))
+            case "streak":
+                words = "the number of times in a row that {}, counted back in steps of {} up to {} times"
+                return fill(words, self._member(arguments[0]), *map(self._part, arguments[1:]))
             case "as_of" if self.noun(arguments[0]) == _NOUNS["date"]:
                 return self.noun(arguments[1])
             case "as_of":

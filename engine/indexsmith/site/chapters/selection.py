@@ -55,6 +55,12 @@ def _seats(chapter: Chapter, rules: BasketRules) -> None:
             fill("Those that qualify are ranked by {}.", ranking),
             fill("Ties are decided by {}, then by id.", further) if further else "Ties are decided by id.",
         )
+    if rule.one_seat_per:
+        words = (
+            "Instruments with the same {} count as one: they share one seat and the best of their ranks, "
+            "and all that qualify enter together."
+        )
+        chapter.say(fill(words, chapter.label(rule.one_seat_per)))
     if rule.take:
         words = "The index has {} seats." if rule.tiers else "The first {} become members."
         if rule.limits and not rule.tiers:
