@@ -64,7 +64,10 @@ nav:
           - how-to/publish-live.md
           - how-to/build-the-site.md
       - Concepts:
+          - concepts/rule-files.md
+          - concepts/language.md
           - concepts/baskets.md
+          - concepts/selection.md
           - concepts/derived-indices.md
           - concepts/numbers.md
           - speed.md
@@ -74,6 +77,7 @@ nav:
   - Reference:
       - reference/rules.md
       - reference/language.md
+      - reference/rule-checks.md
       - reference/tables.md
       - reference/file-formats.md
       - reference/store.md

@@ -146,4 +146,5 @@ def test_each_function_s_example_parses():
 )
 def test_statistics_and_running_totals(text, result):
     """x is 4, 1, 2.5 and 0. Its squared deviations from 1.875 add up to 9.1875, which is 3 * 1.75 ^ 2."""
-    assert evaluate(text) == result
+    found = evaluate(text)
+    assert found == (result if isinstance(found, str) else [Fraction(each) for each in result.split()])

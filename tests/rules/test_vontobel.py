@@ -2,11 +2,12 @@ from fractions import Fraction
 
 import pytest
 
+from indexsmith import calc
 from support.comparing import Output, edited, refusal
 from support.reference.days import between, day
 from support.reference.luxury import Vontobel
 from support.reference.synthetic import EXCHANGES, Synthetic
-from support.running import write_rule
+from support.running import read_rows, write_rule
 
 BASE = day("2013-02-22")
 IDS = [f"V{n:02}" for n in range(16)]
@@ -149,3 +150,18 @@ def test_an_insolvent_member_keeps_its_last_session_s_price_on_a_holiday(tmp_pat
     levels = run(made, tmp_path, gaps=[("V03", f"2013-{gap}") for gap in gaps]).levels
     floor = levels[day("2013-07-01")] * Fraction(95, 100)
     assert [n for n in range(2, 6) if levels[day(f"2013-07-0{n}")] < floor] == worthless
+
+
+def test_a_company_with_two_classes_has_one_seat_and_ranks_by_both(tmp_path):
+    """Each class of W is smaller than any other company, and both together are larger."""
+    made = Synthetic("2013-02-01", "2013-03-20")
+    facts = {"country": "FR", "exchange": "XPAR", "luxury_fashion": True, "freely_tradable": True}
+    sizes = {f"V{n}": 1e11 - n * 1e9 for n in range(10)} | {"WA": 7e10, "WB": 5e10}
+    for id_, size in sizes.items():
+        made.company(id_, size, "EUR", 2e7, **facts, **({"company": "W"} if id_[0] == "W" else {}))
+    made.write(tmp_path)
+    results = calc("vontobel-luxury", tmp_path, start="2013-02-05", level=100)
+    weights = {row["id"]: float(row["weight"]) for row in read_rows(results.csv("constituents"))}
+    assert len(weights) == 10
+    assert weights["WA"] == pytest.approx(0.1, abs=1e-4)
+    assert "larger class" in read_rows(results.csv("selection"), id="WB")[0]["reason"]
