@@ -63,6 +63,8 @@ nav:
           - how-to/many-indices.md
           - how-to/publish-live.md
           - how-to/build-the-site.md
+      - Cookbook:
+          - cookbook/selection.md
       - Concepts:
           - concepts/rule-files.md
           - concepts/language.md

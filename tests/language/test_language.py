@@ -132,7 +132,7 @@ def test_each_function_s_example_parses():
         ("percentile(x, 90%)", "3.55"),
         ("percentile(x, 100%)", "4"),
         ("sum_before(x, x desc)", "0 6.5 4 7.5"),
-        ("running_sum(x, x per group)", "6.5 1 2.5 1"),
+        ("running_sum(x, x per group)", "6.5 1 2.5 0"),
         ("sum_before(x, 0)", "0 4 5 7.5"),
         ("stdev(x)", "1.75"),
         ("population_stdev(x per group)", "0.75 0.5 0.75 0.5"),
