@@ -65,12 +65,14 @@ nav:
           - how-to/build-the-site.md
       - Cookbook:
           - cookbook/selection.md
+          - cookbook/overlays.md
       - Concepts:
           - concepts/rule-files.md
           - concepts/language.md
           - concepts/baskets.md
           - concepts/selection.md
           - concepts/derived-indices.md
+          - concepts/calendars.md
           - concepts/numbers.md
           - speed.md
       - glossary.md
@@ -81,6 +83,8 @@ nav:
       - reference/language.md
       - reference/rule-checks.md
       - reference/tables.md
+      - reference/options.md
+      - reference/ticks.md
       - reference/file-formats.md
       - reference/store.md
       - reference/python.md

@@ -75,7 +75,7 @@ class LoadedData:
             for name in table.labels("currency").names
         }
         majors = {major(name)[0] for name in given} | use.named("currency")
-        return majors | given if len(majors) > 1 else set()
+        return majors | given if len(majors) > 1 else {PIVOT} if "currency" in use.open_kinds else set()
 
     def locate_close(self, instrument: str, day: Day) -> Location:
         assert self._prices

@@ -23,7 +23,7 @@ from indexsmith.market.table import TypedTable
 from indexsmith.readers.table import Tables
 from indexsmith.rulebook import DerivedRules
 from indexsmith.rulebook.attributes import Attribute
-from indexsmith.rulebook.data_use import DataUse, data_use
+from indexsmith.rulebook.data_use import DataUse, data_use, grouping_use
 
 _USUAL_ATTRIBUTES = (
     Attribute("shares", column="shares", least=0),
@@ -124,7 +124,8 @@ class CheckedMarket:
         """Whether each row is, or may be, of a list, series, currency or index that `use` names."""
         if (column := table.definition.column(table.definition.selector)) is None:
             return np.ones(len(table), bool)
-        kind = column.refers_to
+        if (kind := column.refers_to) in use.open_kinds:
+            return np.ones(len(table), bool)
         wanted = self.data.currencies(use) if kind == "currency" else use.named(kind)
         return table.labels(column.name).among(wanted) | ~table.given(column.name)
 
@@ -192,12 +193,13 @@ def _run(check: Check, argument: LoadedData | Window) -> Iterator[tuple[Check, C
 def _use_of(job: Job) -> DataUse:
     """With that of each parent whose portfolio it looks at, and so calculates once more."""
     measured = {
-        (source.index or "", source.variant)
+        ((source.index or "", source.variant), source.per)
         for rules in job.series.versions
         if isinstance(rules, DerivedRules)
         for source in rules.inputs.values()
-        if source.measure
+        if source.reads_portfolio
     }
     is_basket = job.series.methodology.kind == "basket"
-    parents = (_use_of(parent) for key, parent in job.parents.items() if is_basket or key in measured)
-    return DataUse.joined([data_use(job.series), *parents])
+    parents = (_use_of(parent) for key, parent in job.parents.items() if is_basket or key in dict(measured))
+    groupings = (grouping_use(job.parents[key].series, per) for key, per in measured if per)
+    return DataUse.joined([data_use(job.series), *parents, *groupings])

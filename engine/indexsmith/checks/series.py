@@ -99,7 +99,12 @@ def value_on_closed_day(data: LoadedData) -> Iterator[Cases]:
     """A series that an index follows day by day has a value on a day that the index's calendar lacks."""
     if (table := data.table("series")) is None:
         return
-    for name, calendar in sorted(data.use.daily_series, key=lambda each: (each[0], each[1].name)):
+    followed = set(data.use.daily_series)
+    if (contracts := data.table("futures")) is not None:
+        for chain, calendar in data.use.daily_chains:
+            ids = contracts.labels("id").take(contracts.labels("chain").among([chain]))
+            followed.update((id_, calendar) for id_ in ids.tolist())
+    for name, calendar in sorted(followed, key=lambda each: (each[0], each[1].name)):
         own = table.take(np.flatnonzero(table.labels("id").among([name]) & table.given("value")))
         own = own.take(np.argsort(own.days, kind="stable"))
         moves = np.diff(own.numbers("value"), prepend=np.nan) != 0  # a repeated close loses nothing

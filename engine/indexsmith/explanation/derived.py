@@ -77,6 +77,10 @@ class DerivedTrace:
                 return Explanation(
                     name, shown(moment.given[name]), "Its value at the tick that was recorded."
                 )
+            if name in rules.inputs and rules.inputs[name].kind != "number":
+                about = str(rules.document["inputs"][name].get("about", ""))
+                note = f"{about} It is taken from {rules.inputs[name].title}.".strip()
+                return Explanation(name, shown(scope.get(name)), note, rule=cited(rules, "inputs", name))
             if name in rules.inputs:
                 return self._input(
                     rules.inputs[name], scope.day, members=scope is self._close and setters is not None

@@ -119,7 +119,7 @@ class FormulaExplainer:
         return Explanation(spelt(node), shown(value), parts=tuple(self._inside(node, expression)))
 
     def _inside(self, call: Call, expression: Expression) -> Iterator[Explanation]:
-        """What a function evaluated on another day, among other instruments, or for the member's actions."""
+        """What a function evaluated on another day, among other instruments, or for each group or action."""
         with tracing([]) as log:
             self.value(call, expression)
         inner = log[0].scope if log else self.scope
@@ -136,6 +136,12 @@ class FormulaExplainer:
                 figure = replace(call, name=function.name, function=function, each=bool(call.per))
                 if (value := self.value(figure, expression)) is not None:
                     yield Explanation(spelt(figure), shown(value))
+        elif call.name == "weighted_sum":
+            weights = self.value(call.arguments[0], expression).groups
+            groups = (each.scope for each in log if getattr(each.scope, "outer", None) is self.scope)
+            for scope in groups:
+                term = replace(self, scope=scope)._node(scope.group, call.arguments[1], expression)
+                yield replace(term, note=f"Its weight is {shown(weights[scope.group])}.")
         elif inner is not self.scope and isinstance(inner, Terms) and isinstance(self.scope, Members):
             argument = next(
                 a for a, p in zip(call.arguments, call.function.parameters, strict=False) if p.deferred

@@ -41,11 +41,13 @@ _WORDS = {
     "duration": "a duration",
     "numbers": "a list of numbers",
     "texts": "a list of texts",
+    "weights": "a set of weights",
 }
 _HOW = {
     "condition": "Compare it with something, as in `x > 0`.",
     "duration": "Give it a unit, as in `3 months` or `10 trading days`.",
     "date": "Write a date as YYYY-MM-DD, without quotes.",
+    "weights": "Name an input that has `per` or `weights`.",
 }
 _OTHER_NAMES = {
     "if": "Write `if a then b else c`.",

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 from indexsmith.errors import Location
 
-Kind: TypeAlias = Literal["number", "condition", "text", "date", "duration", "numbers", "texts"]
+Kind: TypeAlias = Literal["number", "condition", "text", "date", "duration", "numbers", "texts", "weights"]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ Then a tick between two harmless ones is harmless too, and need not go through t
 from __future__ import annotations
 
 from indexsmith.language.syntax import Binary, Call, Choice, Name, Node, Unary, bare, children, walk
-from indexsmith.rulebook.derived_vocabulary import LEVELS, OPTIONS
+from indexsmith.rulebook.derived_vocabulary import LEVELS, OPTIONS, QUOTES
 
 _CONSTANT, _AFFINE, _OTHER = range(3)
 
@@ -21,8 +21,9 @@ class Convexity:
         return any(isinstance(node, Name) and node.name == self._name for node in self._parts(condition))
 
     def holds_for(self, condition: Node) -> bool:
-        """An option's price moves by itself, so a condition that reads one is never known in advance."""
-        moving = any(isinstance(node, Call) and node.name in OPTIONS for node in self._parts(condition))
+        """Options and other quotes move by themselves, so a condition on one is never known in advance."""
+        calls = (node.name for node in self._parts(condition) if isinstance(node, Call))
+        moving = any(name in OPTIONS or name in QUOTES for name in calls)
         return not moving and self._false_in_one_range(condition)
 
     def _parts(self, condition: Node) -> list[Node]:

@@ -21,9 +21,10 @@ from indexsmith.live.convexity import Convexity
 from indexsmith.live.diagnostics import Diagnostics, Row
 from indexsmith.live.options import LiveOptions
 from indexsmith.live.publisher import Publisher, Reading
+from indexsmith.live.quotes import LiveQuotes
 from indexsmith.market.instants import Instant, iso_time
 from indexsmith.rulebook.derived import Trigger
-from indexsmith.rulebook.derived_vocabulary import LEVELS
+from indexsmith.rulebook.derived_vocabulary import LEVELS, QUOTES
 
 _LOOK_AHEAD = 0.01  # how far beyond a new extreme the conditions are tried, to spare the ticks in between
 
@@ -43,7 +44,8 @@ class LiveDerived:
         self._engine, self._day, self._times, self._diagnostics = engine, day, times, diagnostics
         self._options, self._latest_prices = options, options.latest_prices
         self.last_close = round_half_up(engine.level, engine.series.at(engine.day).places)
-        engine.options = options
+        self._quotes = LiveQuotes(engine.market, engine.calendar, day, options.latest_prices)
+        engine.options, engine.quotes = options, self._quotes
         engine.declare(context := engine.context(day))
         self._context, rules = context, context.rules
         self._zone = rules.hours.zone if rules.hours else "UTC"
@@ -51,12 +53,12 @@ class LiveDerived:
         self._parents = {
             name: parents[key]
             for name, source in rules.inputs.items()
-            if (key := (source.index or "", source.variant)) in parents
+            if (key := (source.index or "", source.variant)) in parents and not source.per
         }
         self._closes: dict[str, Fraction] = {}
         for name, source in rules.inputs.items():
             with suppress(Missing):  # an error once a formula uses it
-                if not source.max_age:
+                if not source.max_age and source.kind == "number":
                     self._closes[name] = engine.inputs.value(source, engine.day)
         self._conditions = [each.when for each in rules.before_level if each.when and each.on_ticks]
         self._calculations = set(times)
@@ -94,7 +96,8 @@ class LiveDerived:
         if parents := [readings[source.name] for source in read if source.name in readings]:
             return all(each.official for each in parents), any(each.unchecked for each in parents)
         daily = [source for source in read if not source.max_age] or read
-        return any(self._latest_prices.price(source.series or "") for source in daily), False
+        has_ticked = any(self._latest_prices.price(source.series or "") for source in daily)
+        return has_ticked or self._quotes.has_ticked, False
 
     def cancel(self) -> bool:
         """Withdraw the latest reset, if there is one."""
@@ -155,6 +158,7 @@ class LiveDerived:
                 given[name] = parent.source.measure(measure)
         self._options.now = time
         self._options.asked.clear()
+        self._quotes.clear()
         return DerivedScope(self._context, self._day, self._engine.variables, given), readings
 
     def _fire(self, moment: DerivedScope, *, between_levels: bool) -> tuple[DerivedScope, list[Record]]:
@@ -187,13 +191,12 @@ class LiveDerived:
 
     def _follows_prices(self, trigger: Trigger) -> bool:
         nodes = walk(trigger.when.tree) if trigger.when else ()
-        prices = {*self._context.rules.inputs, *LEVELS, "option_price"}
+        prices = {*self._context.rules.inputs, *LEVELS, *QUOTES, "option_price"}
         return any(isinstance(node, Name | Call) and node.name in prices for node in nodes)
 
     def _rows(self, moment: DerivedScope, clock: str) -> list[Row]:
         index, variant = self._engine.job.key
-        values = {
-            name: value for name, value in moment.given.items() if name != "intraday"
-        } | self._options.asked
+        values = {name: value for name, value in moment.given.items() if name != "intraday"}
+        values |= self._options.asked | self._quotes.asked
         keys = {"time": clock, "index": index, "variant": variant}
         return [{**keys, "input": name, "value": repr(float(value))} for name, value in values.items()]

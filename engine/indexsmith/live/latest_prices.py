@@ -25,6 +25,10 @@ def pair(currency: str) -> str:
     return f"{PIVOT}/{currency}"
 
 
+def forward_id(currency: str, tenor: str) -> str:
+    return f"{currency}:{tenor}"
+
+
 class LatestPrices:
     """Each id has a slot; the first are those of `ids`, in order. A price is 0 until its first tick."""
 

@@ -19,7 +19,7 @@ from indexsmith.live.basket import LiveBasket
 from indexsmith.live.derived import LiveDerived
 from indexsmith.live.diagnostics import Diagnostics
 from indexsmith.live.edits import Edited
-from indexsmith.live.latest_prices import LatestPrices, LiveRates, pair
+from indexsmith.live.latest_prices import LatestPrices, LiveRates, forward_id, pair
 from indexsmith.live.options import LiveOptions
 from indexsmith.live.publisher import Publisher, Source, publication_times
 from indexsmith.market.currencies import major
@@ -144,6 +144,9 @@ def latest_prices_for(jobs: Sequence[Job], tables: Tables, diagnostics: Diagnost
     ids += _texts(tables, "series", "id")
     currencies.update(major(name)[0] for name in _texts(tables, "instruments", "currency"))
     currencies.update(_texts(tables, "fx", "currency"))
+    tenors = _texts(tables, "forwards", "tenor")
+    ids += (forward_id(name, tenor) for name in _texts(tables, "forwards", "currency") for tenor in tenors)
+    ids += _texts(tables, "futures", "id")
     derived = (rules for job in jobs for rules in job.series.versions if isinstance(rules, DerivedRules))
     ids += (source.series for rules in derived for source in rules.inputs.values() if source.series)
     for name in sorted(currencies.intersection(ids)):

@@ -26,7 +26,6 @@ from indexsmith.rulebook.derived_vocabulary import NEEDED_COLUMNS
 _LATER = "Run again when the data is there. If no more will come, add --final."
 _RECENT_DAYS = 5  # a member with no close on any of them is suspended, not late
 _TOLERATED = 0.1  # of the members, or one, may lack a close beyond the number that usually do
-_DAILY_TABLES = {table for tables in NEEDED_COLUMNS.values() for table in tables}
 
 
 @dataclass(frozen=True)
@@ -129,7 +128,8 @@ class Arrival:
         rules = job.series.at(until)
         assert isinstance(rules, DerivedRules)
         ends = {self._series.get(each.series or "", NO_DAY) for each in rules.inputs.values()}
-        ends.update(int(table.days.max(initial=NO_DAY)) for table in self._data.each(*_DAILY_TABLES))
+        for name in {table for function in rules.functions for table in NEEDED_COLUMNS.get(function, ())}:
+            ends.update(int(table.days.max(initial=NO_DAY)) for table in self._data.each(name))
         if job.first_day < until and max(ends) <= until:
             ends.add(calendar.shift(until, -1))
         done = to_day(task.state["day"]) if task.state else calendar.shift(job.first_day, -1)

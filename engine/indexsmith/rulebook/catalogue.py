@@ -13,6 +13,7 @@ from indexsmith.bundle import RULES
 from indexsmith.calendar import CalendarLoader
 from indexsmith.documents import Map
 from indexsmith.errors import Fault, Location, RuleError, UsageError, suggest
+from indexsmith.rulebook.basket.rules import BasketRules
 from indexsmith.rulebook.derived import DerivedRules, Input
 from indexsmith.rulebook.inheritance import Lineage
 from indexsmith.rulebook.methodology import Methodology, Series
@@ -139,10 +140,21 @@ class RuleLoader:
         if source.variant not in parent.series:
             cause = f"`{parent.id}` has no variant `{source.variant}`."
             raise RuleError(cause, suggest(source.variant, parent.series), source.location)
-        if source.measure and parent.kind != "basket":
-            raise RuleError(
-                f"`{parent.id}` has no portfolio to measure.", "Remove `measure`.", source.measure.location
+        if source.reads_portfolio and parent.kind != "basket":
+            remedy = (
+                "Remove `measure`." if source.measure else "Take the weights from the table `group_weights`."
             )
+            raise RuleError(f"`{parent.id}` has no portfolio to measure.", remedy, source.location)
+        for rules in parent.series[source.variant].versions if source.per else ():
+            assert isinstance(rules, BasketRules)
+            texts = [
+                "id",
+                "currency",
+                *(name for name, each in rules.attributes.items() if each.kind == "text"),
+            ]
+            if source.per not in texts:
+                cause = f"the members of `{parent.id}` have no text `{source.per}`."
+                raise RuleError(cause, suggest(str(source.per), texts), source.location)
         return parent.series[source.variant]
 
     def _find(self, index: str, folder: Path | None, asked_at: Location) -> Methodology:

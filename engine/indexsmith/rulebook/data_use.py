@@ -22,6 +22,7 @@ from indexsmith.rulebook.methodology import Series
 _BASKET_TABLES = ("instruments", "prices", "actions", "fx", "decisions")
 _DERIVED_TABLES = ("suspensions", "resets")
 _TABLES_OF_FUNCTIONS = {"forecast_dividends": ("dividend_forecasts",), "member_of": ("members",)}
+_KINDS_OF_FUNCTIONS = {"series_value": "series", "spot_rate": "currency", "forward_rate": "currency"}
 _PRICE_COLUMNS = {"volume": ("volume",), "turnover": ("turnover", "volume")}
 
 
@@ -39,6 +40,10 @@ class DataUse:
     """Each text with which a formula compares an attribute or the id, after the name of that column."""
     daily_series: frozenset[tuple[str, Calendar]] = frozenset()
     """Each series whose every value should enter a level, with the calendar of the index that follows it."""
+    daily_chains: frozenset[tuple[str, Calendar]] = frozenset()
+    """The same for the contracts of chains of futures."""
+    open_kinds: frozenset[str] = frozenset()
+    """The kinds of key, `series` or `currency`, of which a formula may pick any as it runs."""
     calendars: frozenset[Calendar] = frozenset()
     """Those of the baskets."""
 
@@ -78,16 +83,34 @@ def _of_basket(rules: BasketRules, series: Series) -> DataUse:
 
 def _of_derived(rules: DerivedRules, series: Series) -> DataUse:
     tables = set(_DERIVED_TABLES)
-    for function in frozenset().union(*(expression.functions for expression in rules.expressions)):
+    for function in rules.functions:
         tables.update(NEEDED_COLUMNS.get(function, ()), OPTIONAL_TABLES.get(function, ()))
     sources = rules.inputs.values()
     calendar = series.methodology.calendar
+    tables.update(table for each in sources for table in each.tables)
     own = DataUse(
-        tables=frozenset(tables | {"series" for each in sources if each.series}),
+        daily_chains=frozenset((each.futures, calendar) for each in sources if each.futures),
+        open_kinds=frozenset(
+            _KINDS_OF_FUNCTIONS[name] for name in rules.functions & _KINDS_OF_FUNCTIONS.keys()
+        ),
+        tables=frozenset(tables),
         keys=frozenset(("series", each.series) for each in sources if each.series),
         daily_series=frozenset((s.series, calendar) for s in sources if s.series and not s.max_age),
     )
     return DataUse.joined([own, _of_formulas([each.measure for each in sources if each.measure], ())])
+
+
+def grouping_use(parent: Series, per: str) -> DataUse:
+    """What it takes to group the members of a basket by one of their texts."""
+    baskets = (rules for rules in parent.versions if isinstance(rules, BasketRules))
+    used = (
+        rules.attributes[name]
+        for rules in baskets
+        if (own := rules.attributes.get(per))
+        for name in (per, own.key or "", own.default or "")
+        if name in rules.attributes
+    )
+    return DataUse(attributes=frozenset(used))
 
 
 def _of_formulas(expressions: Iterable[Expression], declared: Iterable[Attribute]) -> DataUse:

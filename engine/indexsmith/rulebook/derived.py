@@ -3,20 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from indexsmith.calendar import Duration
 from indexsmith.documents import Map
 from indexsmith.errors import Location, suggest
-from indexsmith.language import GENERAL, Context, Expression, Symbol
+from indexsmith.language import GENERAL, Context, Expression, Kind, Symbol
 from indexsmith.rulebook.basket_vocabulary import DATE, basket_vocabulary
-from indexsmith.rulebook.derived_vocabulary import BASE_DATE, LEVELS, MOMENT, OPTION_CHOICES, OPTIONS, WINDOWS
+from indexsmith.rulebook.derived_vocabulary import (
+    BASE_DATE,
+    GROUP,
+    LEVELS,
+    MOMENT,
+    OPTION_CHOICES,
+    OPTIONS,
+    OVERLAYS,
+    WINDOWS,
+)
 from indexsmith.rulebook.reader import Reader, duration, entries, section
 from indexsmith.rulebook.rules import Rules, finish_reading, read_events, read_hours
 
 KEYS = ("inputs", "state", "triggers")
+
+_SOURCES = ("series", "index", "weights", "futures")
+_EARLIER = ("dated", "daily")  # the contexts of `as_of` and of trailing windows
 
 
 @dataclass(frozen=True)
@@ -43,6 +55,36 @@ class Input:
     above: float | None
     averaging: Averaging | None
     location: Location
+    per: str | None = None
+    """The text by which the weights of the other index's members are summed."""
+    weights: str | None = None
+    """A name of the table `group_weights`."""
+    futures: str | None = None
+    """A chain of the table `futures`."""
+
+    @property
+    def kind(self) -> Kind:
+        return "weights" if self.per or self.weights else "text" if self.futures else "number"
+
+    @property
+    def reads_portfolio(self) -> bool:
+        """Whether it needs the other index's members, and not only its level."""
+        return bool(self.measure or self.per)
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """The tables that it reads. The groups of a set of weights may be series."""
+        if self.weights or self.futures:
+            return "group_weights" if self.weights else "futures", "series"
+        return ("series",) if self.series else ()
+
+    @property
+    def title(self) -> str:
+        if self.index:
+            return f"the index {self.index} {self.variant}"
+        if self.futures:
+            return f"the chain of futures {self.futures}"
+        return f"the weights {self.weights}" if self.weights else f"the series {self.series}"
 
 
 @dataclass(frozen=True)
@@ -93,30 +135,35 @@ def read_derived(reader: Reader, document: Map, variant: str) -> DerivedRules:
             if name in DATE | MOMENT | LEVELS or (key == "state" and name in inputs):
                 reader.fault(f"`{name}` already means something.", "Choose another name.", entry.location)
             elif key == "inputs":
-                names[name] = Symbol("number", str(entry.get("about", "")))
+                names[name] = Symbol(inputs[name].kind, str(entry.get("about", "")))
     underlyings = [source.series for source in inputs.values() if source.series]
     choices = {"events": reader.events, "series of the inputs": underlyings, **OPTION_CHOICES}
-    functions = GENERAL | WINDOWS | OPTIONS
-    # A measure of earlier days is not kept from one run to the next.
+    functions = GENERAL | WINDOWS | OPTIONS | OVERLAYS
+    group = {name: symbol for name, symbol in GROUP.items() if name not in own}
+    # Another index's portfolio of earlier days is not kept from one run to the next.
     lasting = {
-        name: symbol for name, symbol in names.items() if name not in inputs or not inputs[name].measure
+        name: each for name, each in names.items() if not (name in inputs and inputs[name].reads_portfolio)
     }
-    past = Context("a look at an earlier day", lasting, functions, choices)
+    past_of_group = Context("a look at an earlier day", lasting | group, functions, choices)
+    past = Context(past_of_group.title, lasting, functions, choices, {"group": past_of_group})
 
     def context(title: str, more: Mapping[str, Symbol]) -> Context:
-        return Context(title, {**names, **MOMENT, **more}, functions, choices, {"dated": past, "daily": past})
+        known = {**names, **MOMENT, **more}
+        of_group = Context(title, known | group, functions, choices, dict.fromkeys(_EARLIER, past_of_group))
+        return Context(title, known, functions, choices, {**dict.fromkeys(_EARLIER, past), "group": of_group})
 
     state = {}
     for name, entry in entries(document, "state"):
         start = reader.required(
             entry, "start", context("a starting value", LEVELS), "any", f"`{name}`", "level"
         )
-        if start.kind not in ("number", "condition", "date", "text"):
-            reader.fault(
-                "a variable holds a number, condition, date or text.", "Make it a parameter.", start.location
-            )
+        if start.kind not in ("number", "condition", "date", "text", "weights"):
+            cause = "a variable holds a number, condition, date, text or set of weights."
+            reader.fault(cause, "Make it a parameter.", start.location)
         state[name], names[name] = start, Symbol(start.kind, str(entry.get("about", "")))
-    reader.checker.contexts = contexts = [context("a trigger", LEVELS), context("the level formula", {})]
+    contexts = [context("a trigger", LEVELS), context("the level formula", {})]
+    contexts.append(replace(contexts[1].inner["group"], title="`weighted_sum`"))
+    reader.checker.contexts = contexts
     level = section(document, "level")
     for key in {"opening", "hold", "disruption_days"} & set(level):
         reader.fault(f"`{key}` is a rule of baskets.", "Remove it.", level.key_place(key))
@@ -139,9 +186,16 @@ def read_derived(reader: Reader, document: Map, variant: str) -> DerivedRules:
 
 
 def _input(reader: Reader, name: str, rule: Map, variant: str) -> Input:
-    if ("series" in rule) == ("index" in rule):
-        remedy = "Give one of them. Null removes one that is inherited."
-        reader.fault("an input is either a `series` or an `index`.", remedy, rule.location)
+    given = [key for key in _SOURCES if key in rule]
+    if len(given) != 1:
+        cause = f"the input `{name}` is either a `series` or an `index`, or else `weights` or `futures`."
+        reader.fault(cause, "Give one of them. Null removes one that is inherited.", rule.location)
+    if "per" in rule and reader.need(rule, "index", "an input with `per`", "my-index") and "measure" in rule:
+        reader.fault("an input has `per` or `measure`.", "Make two inputs of it.", rule.place("per"))
+    if not {"per", "weights", "futures"}.isdisjoint(rule):
+        for key in (key for key in ("max_age", "above") if key in rule):
+            cause = f"`{key}` is for an input that is a number."
+            reader.fault(cause, f"Remove it, or set `{key}: null`.", rule.key_place(key))
     measure = None
     if "measure" in rule and reader.need(rule, "index", "a `measure`", "my-index"):
         # The measure speaks of the other index, so `Base` is that index's and not this one's.
@@ -151,11 +205,16 @@ def _input(reader: Reader, name: str, rule: Map, variant: str) -> Input:
         measure = reader.checker.formula(
             rule["measure"], rule.place("measure"), context, "number", single=True
         )
-    series, index = (str(rule[key]) if key in rule else None for key in ("series", "index"))
-    place = rule.place("index" if index else "series")
+    series, index, weights, futures, per = (
+        str(rule[key]) if key in rule else None for key in (*_SOURCES, "per")
+    )
+    place = rule.place(given[0] if given else "series")
     variant, above = str(rule.get("variant", variant)), float(rule["above"]) if "above" in rule else None
     averaging = _averaging(reader, rule) if "averaging" in rule else None
-    return Input(name, series, index, variant, measure, duration(rule, "max_age"), above, averaging, place)
+    max_age = duration(rule, "max_age")
+    return Input(
+        name, series, index, variant, measure, max_age, above, averaging, place, per, weights, futures
+    )
 
 
 def _averaging(reader: Reader, source: Map) -> Averaging | None:

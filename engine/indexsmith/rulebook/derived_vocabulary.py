@@ -88,7 +88,85 @@ OPTIONS = table(
     ),
 )
 
-NEEDED_COLUMNS = {
+GROUP = {"group": Symbol("text", "Inside `weighted_sum`: the currency or other group that a term is for.")}
+
+_WEIGHTS = Parameter("weights", "weights")
+_CURRENCY = Parameter("currency", "text")
+_MAX_AGE = Parameter("max_age", "duration", optional=True)
+
+QUOTES = table(
+    Function(
+        "series_value",
+        (Parameter("id", "text"), _MAX_AGE),
+        "number",
+        "The day's value of an id of the table `series`, such as a futures contract, or its last within "
+        "`max_age`.",
+        "series_value(contract(chain, 1))",
+    ),
+    Function(
+        "spot_rate",
+        (_CURRENCY, _MAX_AGE),
+        "number",
+        "The units of a currency for one unit of the index's currency, from the table `fx`.",
+        'spot_rate("USD")',
+    ),
+    Function(
+        "forward_rate",
+        (_CURRENCY, Parameter("tenor", "text"), _MAX_AGE),
+        "number",
+        "The units of a currency for one unit of the index's currency, for delivery after a tenor, from the "
+        "table `forwards`.",
+        'forward_rate("USD", "1M")',
+    ),
+)
+"""Their values move during the day."""
+
+OVERLAYS = QUOTES | table(
+    Function(
+        "weighted_sum",
+        (_WEIGHTS, Parameter("x", "number", deferred=True, context="group")),
+        "number",
+        "The sum over the groups of a set of weights, of each group's weight times `x`. In `x`, `group` is "
+        "the group's name.",
+        "weighted_sum(W, spot_rate(group))",
+    ),
+    Function(
+        "weight_of",
+        (_WEIGHTS, Parameter("group", "text")),
+        "number",
+        "The weight of one group in a set of weights; 0 if it has none.",
+        'weight_of(W, "USD")',
+    ),
+    Function(
+        "contract",
+        (
+            Parameter("chain", "text"),
+            Parameter("position", "number"),
+            Parameter("date", "date", optional=True),
+        ),
+        "text",
+        "The id of the first, second or later of a chain's futures contracts that expire on or after `date` "
+        "or the day itself.",
+        "contract(chain, 1)",
+    ),
+    Function(
+        "expiry",
+        (Parameter("contract", "text"),),
+        "date",
+        "The expiry of a futures contract, from the table `futures`.",
+        "expiry(contract(chain, 1))",
+    ),
+    Function(
+        "trading_days",
+        (Parameter("after", "date"), Parameter("until", "date")),
+        "number",
+        "The number of trading days after one date, up to and including another. It is negative if the "
+        "second date is the earlier.",
+        'trading_days(date, next_event("roll"))',
+    ),
+)
+
+NEEDED_COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
     name: {"options": ("date", "underlying", "type", "expiry", "strike", *more)}
     for name, more in [
         ("highest_strike", ()),
@@ -96,6 +174,12 @@ NEEDED_COLUMNS = {
         ("option_price", ("price",)),
         ("inclusion_price", ()),
     ]
+} | {
+    "series_value": {"series": ("date", "id", "value")},
+    "spot_rate": {"fx": ("date", "currency", "rate")},
+    "forward_rate": {"forwards": ("date", "currency", "tenor", "rate")},
+    "contract": {"futures": ("chain", "id", "expiry")},
+    "expiry": {"futures": ("chain", "id", "expiry")},
 }
 """The tables and columns that a function cannot do without."""
 

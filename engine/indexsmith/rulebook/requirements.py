@@ -21,6 +21,10 @@ from indexsmith.rulebook.methodology import Series
 from indexsmith.rulebook.rules import Rules
 
 _TABLES = {
+    "series": "The series that the formulas pick, such as the prices of futures contracts.",
+    "fx": "The spot rates of the currencies that the formulas pick.",
+    "forwards": "The forward rates of the currencies that the formulas pick.",
+    "futures": "The contracts of each chain of futures, with their expiries.",
     "options": "The listed options and their closes.",
     "option_quotes": "The best quotes of options, where no inclusion price is given.",
     "option_means": "The mean quotes of options, where no inclusion price is given.",
@@ -206,12 +210,19 @@ def _of_derived(rules: Rules, always: Requirement) -> Iterator[Requirement]:
             yield _for(used.get(name, always), "", (), about, tables=(), index=(source.index, source.variant))
         elif source.series and name in used:
             yield _series(used[name], source.series, about)
+        elif source.weights and name in used:
+            columns = ("date", "name", "group", "weight")
+            yield _for(used[name], "group_weights", columns, about, rows=("name", source.weights))
+        elif source.futures and name in used:
+            yield _for(
+                used[name], "futures", ("chain", "id", "expiry"), about, rows=("chain", source.futures)
+            )
     called, optional = uses.of("function"), _at_most(always, Degree.OPTIONAL)
     tables: dict[str, tuple[Requirement, tuple[str, ...]]] = {}
     for name, use in called.items():
-        for table, columns in NEEDED_COLUMNS.get(name, {}).items():
+        for table, needed in NEEDED_COLUMNS.get(name, {}).items():
             first, earlier = tables.get(table, (use, ()))
-            tables[table] = first, tuple(dict.fromkeys([*earlier, *columns]))
+            tables[table] = first, tuple(dict.fromkeys([*earlier, *needed]))
     yield from (_for(use, table, columns, _TABLES[table]) for table, (use, columns) in tables.items())
     extras = [table for name in called for table in OPTIONAL_TABLES.get(name, ())]
     if any(t.before_level and t.when and t.when.names & {"level", *rules.inputs} for t in rules.triggers):

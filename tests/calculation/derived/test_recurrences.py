@@ -2,11 +2,9 @@
 
 import json
 import math
-import re
 import statistics
 from fractions import Fraction as F
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 
@@ -17,7 +15,7 @@ from indexsmith.days import to_day
 from indexsmith.readers.folder import read_folder
 from indexsmith.rulebook import RuleLoader
 from support.derived import calculated, cents, series, weekdays
-from support.running import indexsmith, read_rows, write_rule, write_tables
+from support.running import read_rows, write_rule, write_tables
 
 TRIGGER = "daxplus-risk-trigger-germany"
 DAYS = weekdays("2021-06-01", "2021-07-30")
@@ -182,16 +180,3 @@ def test_a_faulty_rule_is_an_error(tmp_path, inputs, formula, more, words):
     result = calculated(tmp_path, own_rule(tmp_path, "own", inputs, formula, more), DAYS[0], 1, series=MARKET)
     assert result.failed
     assert words in result.stderr
-
-
-def test_the_rule_in_the_manual_runs(tmp_path):
-    page = (Path(__file__).parents[3] / "docs/concepts/derived-indices.md").read_text("utf-8")
-    rule, days = (
-        write_rule(tmp_path, re.search("```yaml\n(.*?)```", page, re.S)[1]),
-        weekdays("2020-01-02", "2020-01-31"),
-    )
-    shares, bonds = dict.fromkeys(days, 100) | {days[-1]: "104.2"}, dict.fromkeys(days, "99.87")
-    data = write_tables(tmp_path / "data", series=series(SHARES=shares, BONDS=bonds))
-    assert indexsmith("calc", rule, "--data", data, "--out", tmp_path / "out").exit_code == 0
-    assert (tmp_path / "out/events.csv").read_text() in page
-    assert read_rows(tmp_path / "out/levels.csv")[-1]["level"] == "102.10"

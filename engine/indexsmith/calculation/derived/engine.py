@@ -13,6 +13,7 @@ import numpy as np
 
 from indexsmith.calculation.derived.inputs import Inputs
 from indexsmith.calculation.derived.options import OptionPrices
+from indexsmith.calculation.derived.quotes import Quote, Quotes
 from indexsmith.calculation.derived.scope import Context, DerivedScope
 from indexsmith.calculation.job import Job, Key, State
 from indexsmith.calculation.records import Noted, Published, Record, Warned
@@ -22,8 +23,9 @@ from indexsmith.exact import Labels, Num, shortened
 from indexsmith.language import Value
 from indexsmith.language.printing import printed
 from indexsmith.market.contracts import contract_of
-from indexsmith.market.instants import iso_time
+from indexsmith.market.instants import SECOND, Instant, iso_time, on_clock
 from indexsmith.market.market import Market
+from indexsmith.market.overlay_tables import Weights
 from indexsmith.market.resets import Reset, resets
 from indexsmith.market.series import History
 from indexsmith.rulebook import DerivedRules
@@ -66,7 +68,7 @@ class Recurrence:
         self.job, self.series, self.market = job, job.series, market
         self.calendar = job.series.methodology.calendar
         self.inputs = Inputs(job, market, levels, state["measured"] if state else {})
-        self.options = OptionPrices(market)
+        self.options, self.quotes = OptionPrices(market), Quotes(market, self.calendar)
         self.day = to_day(state["day"]) if state else job.first_day
         self.variables: dict[str, Value] = {}
         self._contexts: dict[DerivedRules, Context] = {}
@@ -80,7 +82,9 @@ class Recurrence:
 
     def last_day(self) -> Day:
         """The last day that any input which each day needs reaches."""
-        inputs = self.context(self.series.starts[-1]).rules.inputs.values()
+        every = self.context(self.series.starts[-1]).rules.inputs.values()
+        # Weights hold until the next, so they count only if their groups are series.
+        inputs = [each for each in every if not each.weights or self.inputs.last_day(each) != NO_DAY]
         daily = [source for source in inputs if not source.max_age] or inputs
         return max([self.day, *map(self.inputs.last_day, daily)])
 
@@ -90,22 +94,23 @@ class Recurrence:
             "day": iso(self.day),
             "level": str(self.level),
             "variables": variables,
-            "measured": self.inputs.states(),
+            "measured": self.inputs.portfolios.states(),
         }
 
     def context(self, day: Day) -> Context:
         rules = self.series.at(day)
         assert isinstance(rules, DerivedRules)
         if rules not in self._contexts:
-            schedule, base_date = self.series.schedule(rules), self.series.methodology.base.day
-            self._contexts[rules] = Context(rules, schedule, self.inputs, self.options, base_date)
+            sources = self.market, self.inputs, self.options, self.quotes
+            self._contexts[rules] = Context(self.series, rules, self.series.schedule(rules), *sources)
         return self._contexts[rules]
 
     def advance(self, until: Day) -> Iterator[Record]:
         """Calculate every day after the last one, up to `until`."""
-        for rules in (rules for rules in self.series.versions if isinstance(rules, DerivedRules)):
-            for source in (source for source in rules.inputs.values() if source.measure):
-                self.inputs.measure(source, until)
+        versions = (rules for rules in self.series.versions if isinstance(rules, DerivedRules))
+        sources = [source for rules in versions for source in rules.inputs.values()]
+        for source in (source for source in sources if source.measure):
+            self.inputs.portfolios.advance(source, until)
         closes: list[_Close] = []
         if not self._begun:
             self._begun = True
@@ -128,6 +133,8 @@ class Recurrence:
             yield from self._close(moment, context.rules.after_close)
             if context.warnings:
                 yield from _reported(context, day)
+        for source in (source for source in sources if source.per):
+            self.inputs.portfolios.advance(source, self.day)  # so that its state is of the same close
         yield from _published(closes)
 
     def declare(self, context: Context) -> None:
@@ -174,7 +181,7 @@ class Recurrence:
         """Run the triggers on a tick of the day, as they ran when it arrived."""
         inputs, hours = context.rules.inputs, context.rules.hours
         for name, value in reset.inputs.items():
-            if contract_of(name):
+            if contract_of(name) or Quote.is_named_by(name):
                 continue
             if name not in inputs:
                 raise DataError(
@@ -185,7 +192,8 @@ class Recurrence:
                     f"`{name}` is {float(value):g}.", f"It must be above {above:g}.", reset.location
                 )
         before, time = self.variables, iso_time(reset.time, hours.zone if hours else "UTC")
-        for record in self.settle(DerivedScope(context, day, before, {"intraday": True, **reset.inputs})):
+        moment = DerivedScope(context, day, before, {"intraday": True, **reset.inputs})
+        for record in self.settle(moment, between_levels=_is_between_levels(context.rules, day, reset.time)):
             yield (
                 replace(record, detail=f"time = {time}; {record.detail}")
                 if isinstance(record, Noted)
@@ -231,6 +239,17 @@ def _reported(context: Context, day: Day) -> Iterator[Warned]:
     context.warnings.clear()
 
 
+def _is_between_levels(rules: DerivedRules, day: Day, time: Instant) -> bool:
+    """Whether only the triggers that are tested on each tick saw a recorded tick.
+
+    If there are none, the record says that a level was calculated then, whatever the rule's hours are.
+    """
+    if not rules.hours or not any(trigger.on_ticks for trigger in rules.before_level):
+        return False
+    start, end = (on_clock(day, each, rules.hours.zone) for each in (rules.hours.start, rules.hours.end))
+    return time != end and (time - start) % (rules.hours.every * SECOND) != 0
+
+
 def _published(closes: list[_Close]) -> Iterator[Published]:
     for places, group in groupby(closes, lambda close: close.places):
         days, _, exact, indicative = zip(*group, strict=True)
@@ -244,7 +263,9 @@ def _element(numbers: Sequence[Fraction], index: tuple[int, ...]) -> Fraction:
     return numbers[index[0]]
 
 
-def _packed(value: Value) -> tuple[str, str | bool]:
+def _packed(value: Value) -> tuple[str, Any]:
+    if isinstance(value, Weights):
+        return "weights", {group: str(weight) for group, weight in value.groups.items()}
     if isinstance(value, bool | str):
         return ("condition" if isinstance(value, bool) else "text"), value
     return ("number", str(value)) if isinstance(value, Fraction) else ("date", iso(value))
@@ -255,4 +276,5 @@ _UNPACK: dict[str, Callable[[Any], Value]] = {
     "date": to_day,
     "condition": bool,
     "text": str,
+    "weights": lambda groups: Weights({group: Fraction(weight) for group, weight in groups.items()}),
 }

@@ -3,42 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from functools import lru_cache
 
-import numpy as np
-
-from indexsmith.calculation.basket.engine import Basket
-from indexsmith.calculation.basket.records import Chained, Valued
+from indexsmith.calculation.derived.portfolios import Portfolios
 from indexsmith.calculation.job import Job, Key, State
 from indexsmith.days import NO_DAY, Day, iso
 from indexsmith.errors import DataError
-from indexsmith.exact import Num, shortened, written
-from indexsmith.language import Missing
+from indexsmith.exact import written
+from indexsmith.language import Missing, Value
 from indexsmith.market.instants import DAY
 from indexsmith.market.market import Market
+from indexsmith.market.overlay_tables import DatedWeights, Futures, Weights
 from indexsmith.market.series import History
 from indexsmith.market.suspensions import suspensions, touch
 from indexsmith.rulebook.derived import Input
 
-_exact = lru_cache(maxsize=1 << 15)(written)  # many indices follow the same few series
+as_written = lru_cache(maxsize=1 << 15)(written)  # many indices follow the same few series
 
 
 class Inputs:
-    """A `measure` needs the other index's portfolio, so that index is calculated once more here."""
+    """`levels` has the published levels of the indices that are inputs."""
 
     def __init__(
         self, job: Job, market: Market, levels: Mapping[Key, History], states: Mapping[str, State]
     ) -> None:
-        self._job, self._market, self._levels, self._states = job, market, levels, states
+        self._market, self._levels = market, levels
         self._calendar = job.series.methodology.calendar
-        self._baskets: dict[str, Basket] = {}
-        self._measured: dict[str, dict[Day, Fraction]] = {}
+        self.portfolios = Portfolios(job, market, states)
         self._stood_in: set[tuple[str, Day]] = set()
         """The inputs and days for which an earlier value has stood in."""
-
-    def states(self) -> dict[str, State]:
-        return {**self._states, **{name: basket.state() for name, basket in self._baskets.items()}}
 
     def history(self, source: Input) -> History:
         return (
@@ -48,49 +41,36 @@ class Inputs:
         )
 
     def last_day(self, source: Input) -> Day:
-        if source.measure:
+        """The last day that the data of an input reaches."""
+        if source.reads_portfolio:
             return self._market.closes.last
-        days = self.history(source).days
-        return int(days[-1]) if len(days) else NO_DAY
+        histories = (
+            [self.history(source)]
+            if source.index
+            else map(self._market.series, series_of(source, self._market))
+        )
+        return max((int(each.days[-1]) for each in histories if len(each.days)), default=NO_DAY)
 
-    def measure(self, source: Input, until: Day) -> None:
-        """Take a `measure` on each day up to `until`."""
-        parent, measure = self._job.parents[source.index or "", source.variant], source.measure
-        if source.name not in self._baskets:
-            self._baskets[source.name] = Basket(parent, self._market, self._states.get(source.name))
-        measured, base = self._measured.setdefault(source.name, {}), parent.series.methodology.base.level
-        for record in self._baskets[source.name].advance(until):
-            if isinstance(record, Valued):
-                days = record.days.tolist()
-            elif isinstance(record, Chained) and record.reason == "start":
-                days = [record.day]
-            else:
-                continue
-            assert measure
-            values = Num.of(measure.evaluate(record.scope.plus(Base=base))).spread((len(days), 1))
-            measured.update(dict.fromkeys(days, Fraction(0)))
-            for row in np.flatnonzero(values.value).tolist():
-                measured[days[row]] = shortened(values.exact(row, 0))
-
-    def value(self, source: Input, day: Day) -> Fraction:
-        """Raises `Missing`, which names the series and the date."""
-        if source.measure is not None:
-            if (measured := self._measured.get(source.name, {}).get(day)) is None:
-                cause = f"`{source.index}` has no portfolio on {iso(day)}."
-                remedy = f"Start it no later than this index: --start-of {source.index} DATE LEVEL."
-                raise Missing(cause, remedy, source.location)
-            return measured
+    def value(self, source: Input, day: Day) -> Value:
+        """Raises `Missing`, which names the input and the date."""
+        if source.series is None:
+            if source.reads_portfolio:
+                return self.portfolios.value(source, day)
+            if source.weights:
+                return self._weights(source, source.weights, day)
+            if source.futures:
+                return source.futures
         history = self.history(source)
         found = history.last(day)
         if found and (
             found[0] == day or found[0] >= self._oldest(source, day) or self._suspended(source, day)
         ):
             if source.above is not None and found[1] <= source.above:
-                cause = f"{self._title(source)} is {found[1]:g} on {iso(found[0])}."
+                cause = f"{source.title} is {found[1]:g} on {iso(found[0])}."
                 raise DataError(cause, f"It must be above {source.above:g}.", history.location)
             if found[0] != day:
                 self._stood_in.add((source.name, day))
-            return _exact(found[1])
+            return as_written(found[1])
         within = f" or in the {source.max_age} before" if source.max_age else ""
         last = f" Its last is of {iso(found[0])}." if found else ""
         remedy = (
@@ -98,8 +78,15 @@ class Inputs:
         )
         if not found:
             remedy += ", or start this index later with --start and --level"
-        cause = f"{self._title(source)} has no value on {iso(day)}{within}.{last}"
+        cause = f"{source.title} has no value on {iso(day)}{within}.{last}"
         raise Missing(cause, f"{remedy}.", history.location or source.location)
+
+    def _weights(self, source: Input, name: str, day: Day) -> Weights:
+        dated = DatedWeights.of(self._market, name)
+        if found := dated.last(day):
+            return found[1]
+        cause = f"{source.title} have no rows on or before {iso(day)}."
+        raise Missing(cause, "Add them to the table `group_weights`.", dated.location)
 
     def are_indicative(self, sources: Sequence[Input], day: Day) -> bool:
         """Whether a level that has read these inputs is indicative.
@@ -112,7 +99,7 @@ class Inputs:
                 history = self.history(source)
                 if history.indicative and (found := history.last(day)) and found[0] in history.indicative:
                     return True
-            if not source.max_age:
+            if not source.max_age and source.kind == "number":
                 daily += 1
                 stale += (source.name, day) in self._stood_in
         return 0 < daily == stale
@@ -126,7 +113,11 @@ class Inputs:
     def _suspended(self, source: Input, day: Day) -> bool:
         return touch(suspensions(self._market, source.series or ""), day * DAY, (day + 1) * DAY)
 
-    def _title(self, source: Input) -> str:
-        return (
-            f"the series {source.series}" if source.series else f"the index {source.index} {source.variant}"
-        )
+
+def series_of(source: Input, market: Market) -> list[str]:
+    """The ids of the table `series` that an input stands for: its own, its contracts' or its groups'."""
+    if source.futures:
+        return Futures.of(market).chains.get(source.futures, [])
+    if source.weights:
+        return DatedWeights.of(market, source.weights).groups
+    return [source.series] if source.series else []

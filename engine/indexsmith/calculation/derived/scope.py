@@ -11,14 +11,18 @@ from typing import TypeAlias
 
 from indexsmith.calculation.derived.inputs import Inputs
 from indexsmith.calculation.derived.options import OptionPrices
+from indexsmith.calculation.derived.quotes import Quote, Quotes
 from indexsmith.calendar import Duration, Schedule
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError, Fault
 from indexsmith.exact import round_half_up, shortened, written
-from indexsmith.language import Scope, Thunk, Value
+from indexsmith.language import Missing, Scope, Thunk, Value
 from indexsmith.language.windows import check_coverage, window_days
 from indexsmith.market.contracts import Contract, contract_of
-from indexsmith.rulebook import DerivedRules
+from indexsmith.market.currencies import PIVOT
+from indexsmith.market.market import Market
+from indexsmith.market.overlay_tables import Futures, Weights
+from indexsmith.rulebook import DerivedRules, Series
 from indexsmith.rulebook.derived import Averaging, Input
 
 Observation: TypeAlias = tuple[Fraction, float]
@@ -30,11 +34,13 @@ _LARGEST = 10**100
 class Context:
     """What the moments under one version of the rules share."""
 
+    series: Series
     rules: DerivedRules
     schedule: Schedule
+    market: Market
     inputs: Inputs
     options: OptionPrices
-    base_date: Day
+    quotes: Quotes
     daily: dict[object, dict[Day, Observation | None]] = field(default_factory=dict)
     """What the formulas inside trailing windows gave on earlier days."""
     warnings: dict[Fault, str] = field(default_factory=dict)
@@ -43,6 +49,9 @@ class Context:
 
 class DerivedScope(Scope):
     """A close, or a tick during the day. `given` values, such as the inputs' ticks, come first."""
+
+    group = ""
+    """Inside `weighted_sum`, the group that the term is for."""
 
     def __init__(
         self, context: Context, day: Day, state: Mapping[str, Value], given: Mapping[str, Value] = {}
@@ -68,9 +77,11 @@ class DerivedScope(Scope):
             return shortened(rules.level.evaluate(self))
         if name == "published":
             return round_half_up(self.get("level"), rules.places)
-        if name in rules.inputs:
-            return self.context.inputs.value(rules.inputs[name], self.day)
-        return self.context.base_date if name == "base_date" else None
+        if source := rules.inputs.get(name):
+            if source.per and self._values["intraday"]:  # weights are those of a close
+                return self.context.inputs.value(source, self.schedule.calendar.shift(self.day, -1))
+            return self.context.inputs.value(source, self.day)
+        return self.context.series.methodology.base.day if name == "base_date" else None
 
     def at(self, day: Day) -> DerivedScope:
         return self if day == self.day else DerivedScope(self.context, day, {})
@@ -86,7 +97,7 @@ class DerivedScope(Scope):
     def _known(self, value: Thunk, window: Duration, step: Duration | None) -> list[Observation]:
         """`value` on the days of a trailing window on which it is known."""
         daily, days = (
-            self.context.daily.setdefault(value.run, {}),
+            self.context.daily.setdefault((value.run, self.group), {}),
             window_days(value.frame, window, step).tolist(),
         )
         ticking = self._values["intraday"]  # the day's own value is not final, and is not kept
@@ -139,6 +150,60 @@ class DerivedScope(Scope):
                 return int(day)
         return None
 
+    def weighted_sum(self, weights: Weights, term: Thunk) -> Fraction:
+        terms = (weight * term.alike(GroupScope(self, group)) for group, weight in weights.groups.items())
+        return sum(terms, Fraction(0))
+
+    def weight_of(self, weights: Weights, group: str) -> Fraction:
+        return weights.groups.get(group, Fraction(0))
+
+    def series_value(self, id_: str, max_age: Duration | None = None) -> Fraction:
+        return self._quote(Quote("series", id_), max_age)
+
+    def spot_rate(self, currency: str, max_age: Duration | None = None) -> Fraction:
+        return self._cross_rate("spot", currency, "", max_age)
+
+    def forward_rate(self, currency: str, tenor: str, max_age: Duration | None = None) -> Fraction:
+        return self._cross_rate("forward", currency, tenor, max_age)
+
+    def _cross_rate(self, kind: str, currency: str, tenor: str, max_age: Duration | None) -> Fraction:
+        """The tables give the units of each currency for one euro."""
+        own, rate = self.context.series.currency, Fraction(1)
+        if currency != own:
+            rate = rate if currency == PIVOT else self._quote(Quote(kind, currency, tenor), max_age)
+            rate = rate if own == PIVOT else rate / self._quote(Quote(kind, own, tenor), max_age)
+        return rate
+
+    def _quote(self, quote: Quote, max_age: Duration | None) -> Fraction:
+        if self.given and str(quote) in self.given:  # as recorded with a reset
+            recorded: Fraction = self.given[str(quote)]
+            return recorded
+        return self.context.quotes.value(quote, self.day, max_age)
+
+    def contract(self, chain: str, position: Fraction, day: Day | None = None) -> str:
+        if position.denominator != 1 or position < 1:
+            cause = f"`contract` is asked for position {float(position):g} on {iso(self.day)}."
+            raise DataError(cause, "Count the contracts from 1.", self.context.rules.level.location)
+        futures, day = Futures.of(self.context.market), self.day if day is None else day
+        if found := futures.contract(chain, int(position), day):
+            return found
+        number = "no contract" if position == 1 else f"fewer than {position} contracts"
+        cause = f"the chain {chain} has {number} with an expiry on or after {iso(day)}."
+        raise Missing(cause, "Add the next contracts to the table `futures`.", futures.location)
+
+    def expiry(self, contract: str) -> Day:
+        futures = Futures.of(self.context.market)
+        if contract in futures.expiries:
+            return futures.expiries[contract]
+        raise Missing(
+            f"there is no futures contract {contract}.", "Add it to the table `futures`.", futures.location
+        )
+
+    def trading_days(self, after: Day, until: Day) -> Fraction:
+        if until < after:
+            return -self.trading_days(until, after)
+        return Fraction(len(self.schedule.calendar.between(after + 1, until)))
+
     def option(self, underlying: str, kind: str, expiry: Day, strike: Fraction) -> str:
         return str(Contract(underlying, kind, expiry, _float(strike, self)))
 
@@ -178,6 +243,25 @@ class DerivedScope(Scope):
     def _averaging(self, contract: Contract) -> Averaging | None:
         sources = (each for each in self.context.rules.inputs.values() if each.series == contract.underlying)
         return next((each.averaging for each in sources if each.averaging), None)
+
+
+class GroupScope(DerivedScope):
+    """The same moment as `outer`, for the term of one group in a `weighted_sum`."""
+
+    def __init__(self, outer: DerivedScope, group: str) -> None:
+        self.__dict__.update(outer.__dict__)  # it shares the values that have been looked up
+        self.outer, self.group = outer, group
+
+    def get(self, name: str) -> Value:
+        if name == "group" and name not in self.state and name not in self.context.rules.inputs:
+            return self.group
+        return self.outer.get(name)
+
+    def at(self, day: Day) -> DerivedScope:
+        return self if day == self.day else GroupScope(self.outer.at(day), self.group)
+
+    def subject(self, index: tuple[int, ...] | None) -> str:
+        return f"for {self.group} on {iso(self.day)}"
 
 
 def _observed(value: Thunk, moment: DerivedScope) -> Observation | None:

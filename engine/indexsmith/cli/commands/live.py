@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import click
@@ -53,6 +53,7 @@ def _standard_input(encoding: str | None) -> Iterator[str]:
 
     if not sys.stdin:
         return iter(())
+    read: Callable[[int], bytes]
     try:  # a reader of its own, since Python cannot shut down while a thread waits in `sys.stdin`
         read = open(sys.stdin.fileno(), "rb", buffering=0, closefd=False).read  # noqa: SIM115
     except (OSError, ValueError):

@@ -40,11 +40,18 @@ def inputs(rules: DerivedRules) -> Chapter:
 def _input(chapter: Chapter, source: Input) -> Iterator[str]:
     if source.series:
         yield fill("It is the series <code>{}</code> of the data.", source.series)
+    elif source.weights:
+        yield fill("It is the set of weights <code>{}</code> of the data, as last dated.", source.weights)
+    elif source.futures:
+        yield fill(
+            "It is the chain of futures <code>{}</code> of the data, in order of expiry.", source.futures
+        )
     else:
+        part = f"the weight of each {spaced(source.per)}, at the close, in" if source.per else "the level of"
         own = "variant" not in at(chapter.rules.document, ("inputs", source.name))
         yield fill(
             "It is {} the index {}, in {}.",
-            "measured each day on the portfolio of" if source.measure else "the level of",
+            "measured each day on the portfolio of" if source.measure else part,
             guide_link(source.index or ""),
             "the same variant" if own else Markup("its variant <code>{}</code>").format(source.variant),
         )

@@ -48,7 +48,7 @@ def _candidates(series: Series, market: Market, levels_of: LevelsOf) -> Iterator
     rules = series.versions[-1]
     if isinstance(rules, DerivedRules):
         for source in rules.inputs.values():
-            if source.max_age or source.measure or source.name not in rules.names:
+            if source.max_age or source.measure or source.kind != "number" or source.name not in rules.names:
                 continue  # an interest rate, or no level at all
             if source.series:
                 yield Benchmark(source.series, market.series(source.series))

@@ -53,7 +53,7 @@ def _of_basket(rules: BasketRules) -> dict[str, str]:
 def _of_derived(rules: DerivedRules) -> dict[str, str]:
     words = Chapter("", rules)
     inputs = (
-        fill("{} as {}", source.series or source.index, words.symbol(name, rules.level))
+        fill("{} as {}", source.series or source.index or source.title, words.symbol(name, rules.level))
         for name, source in rules.inputs.items()
         if name in rules.names
     )
@@ -61,7 +61,7 @@ def _of_derived(rules: DerivedRules) -> dict[str, str]:
     updates = (
         fill("{} if {}", spaced(each.name), words.clause(each.when))
         if each.when
-        else f"{spaced(each.name)} after each close"
+        else f"{spaced(each.name)} {'at the start' if each.timing == 'start' else 'after each close'}"
         for each in rules.triggers
     )
     return {
