@@ -20,6 +20,7 @@ from indexsmith.days import LAST_DAY, Day, to_date
 from indexsmith.errors import Fault, IndexsmithError, RuleError, UsageError
 from indexsmith.readers.folder import open_tables
 from indexsmith.rulebook import Methodology, RuleLoader, RuleNames
+from indexsmith.rulebook.inline import Rule, rule_name
 
 
 def new(id: str, *, kind: str = "basket", out: str | PathLike[str] = ".") -> tuple[Path, Path]:
@@ -33,7 +34,7 @@ def new(id: str, *, kind: str = "basket", out: str | PathLike[str] = ".") -> tup
     return start_rule(id, kind, Path(out))
 
 
-def show(rule: str | PathLike[str], *, date: Date | None = None, variant: str | None = None) -> str:
+def show(rule: Rule, *, date: Date | None = None, variant: str | None = None) -> str:
     """A rule as YAML that stands alone: with all that it inherits, and with its amendments put in.
 
     Args:
@@ -53,7 +54,7 @@ def run_tests(rules: RuleNames | None = None) -> list[Tested]:
         rules: Ids of the catalogue, rule files, test files, or folders of them. None is the catalogue.
     """
     files: dict[Path, Path] = {}
-    for path, named in yaml_files(rules):
+    for path, named in yaml_files(rules, RuleLoader()):
         test = path if is_test(path) else path.with_suffix(f".test{path.suffix}")
         if test.is_file():
             files.setdefault(test.resolve(), test)
@@ -79,8 +80,8 @@ class Compared:
 
 
 def diff(
-    old: str | PathLike[str],
-    new: str | PathLike[str],
+    old: Rule,
+    new: Rule,
     *,
     data: str | PathLike[str] | None = None,
     variant: Variants = None,
@@ -139,11 +140,11 @@ def diff(
 class _Side:
     """One of two rules. Each has its own loader, since they may share an id."""
 
-    def __init__(self, name: str | PathLike[str]) -> None:
-        self.title, self.loader = os.fspath(name), RuleLoader()
+    def __init__(self, name: Rule) -> None:
+        self.title, self.loader = os.fspath(rule_name(name) or "<rule>"), RuleLoader()
         self.day: Day = LAST_DAY
         rule, at, when = self.title.rpartition("@")
-        if at and when[:1].isdigit() and not os.path.exists(name):  # noqa: PTH110 (pathlib raises for a long name)
+        if at and when[:1].isdigit() and not os.path.exists(self.title):  # noqa: PTH110 (pathlib raises for a long name)
             name, self.day = rule, day_of(when)
         self.rule = self.whole = _one(self.loader, name)
         self.dated = self.day != LAST_DAY
@@ -159,7 +160,7 @@ class _Side:
         return {name for key in keys for name in (key[0], ":".join(key))}
 
 
-def _one(loader: RuleLoader, rule: str | PathLike[str]) -> Methodology:
+def _one(loader: RuleLoader, rule: Rule) -> Methodology:
     methodology, *others = loader.load(rule)
     if others:
         raise UsageError(f"`{rule}` holds {len(others) + 1} rules.", "Name one of its files.")

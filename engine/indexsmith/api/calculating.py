@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from os import PathLike
+from typing import Any
 
 from indexsmith.authoring.rule_warnings import warnings_of_own_rules
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
@@ -23,6 +25,7 @@ def calc(
     *,
     out: str | PathLike[str] | None = None,
     variant: Variants = None,
+    parameters: Mapping[str, Any] | None = None,
     start: Date | None = None,
     level: Level | None = None,
     starts: Starts | None = None,
@@ -31,13 +34,15 @@ def calc(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Results:
-    """Calculate indices, and those that they follow, from a data folder.
+    """Calculate indices, and those that they follow, from market data.
 
     Args:
-        rules: Ids of the catalogue, paths of rule files, or folders of them. None is the whole catalogue.
-        data: The data folder.
+        rules: Ids of the catalogue, paths of rule files or of folders of them, YAML texts, or dicts.
+            None is the whole catalogue.
+        data: A data folder, a mapping of table names to data frames, or what `load_data` returns.
         out: A folder for the output files. Nothing is written if any series fails.
         variant: Only these variants.
+        parameters: Other values for the rules' parameters, such as `{"cap": "5%"}`. They hold on all days.
         start: The close at which the indices are taken over, in place of their base dates.
         level: Their level at that close.
         starts: A date and a level by `index` or `index:variant`, for parents too.
@@ -47,7 +52,9 @@ def calc(
         progress: Called with the number of series done and their total.
     """
     loader, until = RuleLoader(), None if to is None else day_of(to)
-    planned = plan(loader, chosen_series(loader.load(rules), variant), opening(start, level), starts)
+    planned = plan(
+        loader, chosen_series(loader.load(rules, parameters), variant), opening(start, level), starts
+    )
     checked = load_market(open_tables(data), planned)
     tasks = [Task(job, until, clipped=True) for job in planned]
     outcomes: dict[Key, Outcome] = {}

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os.path
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from os import PathLike
 from pathlib import Path
 
 from indexsmith.authoring.rule_warnings import rule_warnings
@@ -17,18 +16,19 @@ from indexsmith.errors import Fault, RuleError, UsageError
 from indexsmith.rulebook import Methodology, RuleLoader, RuleNames, catalogue_paths
 from indexsmith.rulebook.catalogue import is_index
 from indexsmith.rulebook.inheritance import Lineage
+from indexsmith.rulebook.inline import each_rule, rule_name
 
 
 def is_test(path: Path) -> bool:
     return path.stem.endswith(".test")
 
 
-def yaml_files(rules: RuleNames | None) -> Iterator[tuple[Path, bool]]:
+def yaml_files(rules: RuleNames | None, loader: RuleLoader) -> Iterator[tuple[Path, bool]]:
     """The files that are named or lie in a folder that is, each with whether it was named itself."""
-    names = [RULES] if rules is None else [rules] if isinstance(rules, str | PathLike) else rules
-    for name in names:
-        if name in catalogue_paths() or not os.path.isdir(name):  # noqa: PTH112 (pathlib raises for a long name)
-            yield from ((path, True) for path in RuleLoader().paths([name]))
+    for rule in each_rule(RULES if rules is None else rules):
+        name = rule_name(rule)
+        if name is None or name in catalogue_paths() or not os.path.isdir(name):  # noqa: PTH112 (pathlib raises for a long name)
+            yield from ((path, True) for path in loader.paths(rule))
             continue
         for path in sorted(Path(name).rglob("*.y*ml")):
             hidden = any(part.startswith(".") for part in path.relative_to(name).parts)
@@ -52,15 +52,15 @@ class Survey:
 def survey(rules: RuleNames | None) -> Survey:
     found, indices = Survey(), list[Path]()
     files: dict[Path, bool] = {}
-    for name in [rules] if rules is None or isinstance(rules, str | PathLike) else rules:
+    for name in [None] if rules is None else each_rule(rules):
         try:
-            files |= yaml_files(name)
+            files |= yaml_files(name, found.loader)
         except RuleError as error:
             found.faults += error.faults
     for path, named in files.items():
         try:
             kind = _kind(path, found.loader.lineage.peek(path), named)
-            found.warnings += guessed_encoding(path) if kind else ()
+            found.warnings += guessed_encoding(path) if kind and path.is_file() else ()
             if kind == "index":
                 indices.append(path)
             elif kind:

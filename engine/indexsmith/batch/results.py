@@ -7,14 +7,16 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from indexsmith.calculation.job import Key
 from indexsmith.calculation.tables import HEADERS
-from indexsmith.errors import Fault
+from indexsmith.errors import Fault, UsageError
 
 if TYPE_CHECKING:
     import pyarrow as pa
+
+    from indexsmith.batch.wide import Library
 
 
 class Results:
@@ -26,6 +28,11 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results of {len(self._series)} series, with {len(self.warnings)} warnings>"
+
+    def _repr_html_(self) -> str:
+        from indexsmith.batch import wide
+
+        return wide.summary(wide.wide_levels(self.levels), self.warnings)
 
     @property
     def levels(self) -> pa.Table:
@@ -50,6 +57,35 @@ class Results:
     @property
     def events(self) -> pa.Table:
         return self._table("events")
+
+    def wide_levels(self, *, library: Library = "pandas") -> Any:
+        """The levels with a row for each day, and a column for each series that is named `index variant`."""
+        from indexsmith.batch import wide
+
+        return wide.wide_levels(self.levels).frame(library)
+
+    def wide_weights(
+        self, index: str | None = None, variant: str | None = None, *, library: Library = "pandas"
+    ) -> Any:
+        """The weights with a row for each close at which the portfolio changed, and a column for each id.
+
+        `index` and `variant` choose the series if there are several baskets. A non-member has the weight 0.
+        """
+        from indexsmith.batch import wide
+
+        baskets = [key for key, tables in self._series.items() if tables.get("constituents")]
+        chosen = [key for key in baskets if index in (None, key[0]) and variant in (None, key[1])]
+        if len(chosen) != 1:
+            names = ", ".join(" ".join(key) for key in chosen or baskets)
+            cause = f"the weights are those of one series, and {len(chosen)} with members match."
+            raise UsageError(cause, f"Give the index and the variant of one of: {names}." if names else "")
+        return wide.wide_weights(Results({chosen[0]: self._series[chosen[0]]}).constituents).frame(library)
+
+    def plot(self, ax: Any = None, *, rebase: bool = False) -> Any:
+        """Draw the levels with matplotlib, and return the axes. `rebase` starts each line at 100."""
+        from indexsmith.batch import wide
+
+        return wide.plot(wide.wide_levels(self.levels), ax, rebase=rebase)
 
     def csv(self, table: str) -> str:
         """A table as its file has it, with each figure at its published places."""

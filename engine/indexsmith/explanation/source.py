@@ -22,6 +22,7 @@ from indexsmith.market.series import History
 from indexsmith.readers.folder import open_tables
 from indexsmith.readers.table import Tables
 from indexsmith.rulebook import RuleLoader, RuleNames
+from indexsmith.rulebook.inline import each_rule, rule_name
 
 if TYPE_CHECKING:
     from indexsmith.publication import Store
@@ -121,9 +122,9 @@ def _stored(jobs: Sequence[Job], rules: RuleNames | None, variant: Variants) -> 
     """A rule file only names its index: the rules that count are those in the store."""
     held = list(dict.fromkeys(job.key[0] for job in jobs))
     wanted: list[str] = []
-    for name in held if rules is None else [rules] if isinstance(rules, str | PathLike) else rules:
-        is_id = name in held or not Path(name).exists()
-        wanted += [str(name)] if is_id else [each.id for each in RuleLoader().load(name)]
+    for rule in each_rule(held if rules is None else rules):
+        is_id = (name := rule_name(rule)) is not None and (name in held or not Path(name).exists())
+        wanted += [str(name)] if is_id else [each.id for each in RuleLoader().load(rule)]
     for index in (index for index in wanted if index not in held):
         raise DataError(f"the store has no index `{index}`.", suggest(index, held))
     found = [job for job in jobs if job.key[0] in wanted]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 from dataclasses import dataclass, field
+from html import escape
 
 from indexsmith.errors import Fault
 
@@ -67,6 +68,9 @@ class Comparison:
             if not each.suspects:
                 lines.append(f"  {NONE_FITS}")
         return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(str(self))}</pre>"
 
     def summary(self) -> dict[str, str]:
         """The main figures in words, by their names."""

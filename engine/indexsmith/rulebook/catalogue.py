@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import os.path
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
-from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any
 
 from indexsmith.bundle import RULES
 from indexsmith.calendar import CalendarLoader
@@ -16,10 +15,8 @@ from indexsmith.errors import Fault, Location, RuleError, UsageError, suggest
 from indexsmith.rulebook.basket.rules import BasketRules
 from indexsmith.rulebook.derived import DerivedRules, Input
 from indexsmith.rulebook.inheritance import Lineage
+from indexsmith.rulebook.inline import RuleNames, each_rule, rule_name, rule_text, with_parameters
 from indexsmith.rulebook.methodology import Methodology, Series
-
-RuleNames: TypeAlias = str | PathLike[str] | Iterable[str | PathLike[str]]
-"""Ids of the catalogue, paths of YAML files, or folders of them."""
 
 MOST_GENERATIONS = 50
 
@@ -50,8 +47,11 @@ class RuleLoader:
         self._folders: dict[str, Path] = {}
         self._ancestries: dict[Series, tuple[list[Series], int]] = {}
 
-    def load(self, rules: RuleNames | None) -> list[Methodology]:
-        """The methodologies named; None is the catalogue without its examples. Raises all faults at once."""
+    def load(self, rules: RuleNames | None, parameters: Mapping[str, Any] | None = None) -> list[Methodology]:
+        """The methodologies named; None is the catalogue without its examples. Raises all faults at once.
+
+        `parameters` replace the values that these rules give them, but not those of their parents.
+        """
         loaded: dict[str, Methodology] = {}
         faults: list[Fault] = []
         for path in self.paths(rules):
@@ -66,6 +66,8 @@ class RuleLoader:
                 )
                 faults.append(Fault(cause, "Give each index its own.", methodology.document.place("id")))
             self._folders[methodology.id] = path.parent
+        if parameters and not faults:
+            loaded = {each.id: each for each in with_parameters(list(loaded.values()), parameters)}
         self._by_id |= loaded
         self._ancestries.clear()
         for series in (series for methodology in loaded.values() for series in methodology.series.values()):
@@ -81,7 +83,10 @@ class RuleLoader:
         if rules is None:
             yield from catalogue_paths(examples=False).values()
             return
-        for name in [rules] if isinstance(rules, str | PathLike) else rules:
+        for rule in each_rule(rules):
+            if (name := rule_name(rule)) is None:
+                yield self.lineage.add(rule_text(rule))
+                continue
             path = Path(name)
             if isinstance(name, str) and name in catalogue_paths():
                 yield catalogue_paths()[name]

@@ -10,6 +10,7 @@ from pathlib import Path
 from indexsmith.bundle import RULES, shown
 from indexsmith.calendar.definition import read_day
 from indexsmith.documents import Items, Map, merged, read_document
+from indexsmith.documents.reading import parse_document
 from indexsmith.documents.schema import conform
 from indexsmith.errors import Fault, Location, RuleError, suggest
 from indexsmith.rulebook.reader import entries, section
@@ -55,11 +56,22 @@ class Lineage:
         self._by_id = by_id
         self._read: dict[Path, Inherited] = {}
         self._peeked: dict[Path, Map] = {}
+        self.texts: dict[Path, str] = {}
+        """The rules that are in no file."""
+
+    def add(self, text: str) -> Path:
+        """A path that stands for a rule's text, as if that were a file in the working folder."""
+        path = Path(f"<rule {len(self.texts) + 1}>" if self.texts else "<rule>")
+        self.texts[path] = text
+        return path
 
     def peek(self, path: Path) -> Map:
         """A file as it is written. It is kept for `resolve`."""
         if path not in self._peeked:
-            self._peeked[path] = read_document(path, shown(path))
+            text = self.texts.get(path)
+            self._peeked[path] = (
+                read_document(path, shown(path)) if text is None else parse_document(text, str(path))
+            )
         return self._peeked[path]
 
     def resolve(self, path: Path, children: tuple[Path, ...] = ()) -> Inherited:
