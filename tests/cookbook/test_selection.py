@@ -34,6 +34,12 @@ def test_a_member_within_the_rank_buffer_keeps_its_seat(recipe):
     assert recipe("rank-buffer", closes).members(REVIEW) == "A B C"
 
 
+def test_a_member_that_falls_behind_stays_for_one_review(recipe):
+    fallen = by_id("A B C D", 40, 30, 20, 25)
+    outcome = recipe("second-chance", {START: fallen | {"D": 10}, REVIEW: fallen, "2024-09-20": fallen})
+    assert [outcome.members(day) for day in (REVIEW, "2024-09-20")] == ["A B C", "A B D"]
+
+
 def test_coverage_with_buffers(recipe):
     """In June the shares ahead are 0, 30, 50, 65, 75, 81, 86, 90.5, 94 and 97%."""
     ids = "A B C D E F G H I J"
@@ -163,6 +169,14 @@ def test_low_volatility_of_daily_returns(recipe):
     more = "definitions: {weekly_return: null, volatility: 'stdev_over(log_return, volatility_window)'}"
     weights = recipe("low-volatility", closes, more=more).weights()
     assert weights["A"] / weights["B"] == pytest.approx(log(1.03) / log(1.01))
+
+
+def test_high_beta(recipe):
+    """Each price is a power of the benchmark, and that power is its beta."""
+    levels = {day: 1 + n % 3 / 10 for n, day in enumerate(days("2024-02-01", START))}
+    closes = {day: {f"P{n}": round(level**n, 6) for n in (1, 2, 3)} for day, level in levels.items()}
+    series = [{"date": day, "id": "MARKET", "value": level} for day, level in levels.items()]
+    assert recipe("high-beta", closes, series=series).weights() == published(P2="2/5", P3="3/5")
 
 
 def test_rising_dividends_for_a_share_as_it_is_today(recipe):

@@ -33,6 +33,7 @@ from indexsmith.rulebook import BasketRules, Rules
 _ELSEWHERE = {
     "among": "among the {count} that meet the condition",
     "among_candidates": "among the {count} candidates of {day}",
+    "at_previous_review": "at the previous review, among the {count} eligible of {day}",
     "at_review": "at the review, among the {count} eligible of {day}",
 }
 

@@ -14,7 +14,7 @@ from indexsmith.forecasting.forecast import Forecast, foresee
 from indexsmith.market.market import Market
 from indexsmith.rulebook import BasketRules
 
-_MEMORY = frozenset(("is_member", "previous_basis"))
+_MEMORY = frozenset(("is_member", "previous_basis", "at_previous_review"))
 _LEVELS = frozenset(("level", "exact_level"))
 
 
@@ -44,7 +44,7 @@ def _starts(job: Job, market: Market, day: Day) -> Iterable[Day]:
     assert isinstance(rules, BasketRules)
     schedule, first = series.schedule(rules), calendar.on_or_after(max(closes.first, job.first_day))
     events = [schedule.previous(event, day - 1) for event in (rules.selection.at, rules.chaining.at)]
-    days = [first, *events] if rules.names & _MEMORY else [*events, first]
+    days = [first, *events] if (rules.names | rules.functions) & _MEMORY else [*events, first]
     return dict.fromkeys([*(each for each in days if first <= each <= closes.last), closes.last])
 
 
@@ -52,7 +52,7 @@ def _caveat(forecast: Forecast, start: Day) -> Fault:
     context, base = forecast.chained.scope.context, forecast.engine.series.methodology.base
     rules, reviewed = context.rules, partial(context.schedule.previous, context.rules.selection.at)
     cause = f"the prices do not reach the base date {iso(base.day)}, so the index is started on {iso(start)}."
-    if rules.names & _MEMORY:
+    if (rules.names | rules.functions) & _MEMORY:
         cause += " The rule looks at earlier members, so the real composition may differ."
     elif reviewed(forecast.chained.day) < start:
         cause += " The last review was earlier, so the real members may differ from those chosen then."

@@ -60,6 +60,7 @@ _RESULTS: dict[tuple[str, str, str], Kind] = {
     **{(sign, kind, kind): "condition" for sign in ("=", "!=") for kind in ("text", "condition")},
     **{(sign, "condition", "condition"): "condition" for sign in ("and", "or")},
     **{(sign, kind, f"{kind}s"): "condition" for sign in ("in", "not in") for kind in ("number", "text")},
+    ("+", "text", "text"): "text",
     ("+", "date", "duration"): "date",
     ("-", "date", "duration"): "date",
     ("-", "date", "date"): "number",

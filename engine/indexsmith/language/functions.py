@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
@@ -48,6 +49,10 @@ def _clamp(frame: Frame, number: Value, low: Value, high: Value) -> Value:
 
 def _float(apply: Callable[..., Any], problem: str) -> Callable[[Frame, Value], Value]:
     return lambda frame, number: floating(frame, apply, problem, number)
+
+
+def _normal_cdf(values: Any) -> Any:
+    return np.vectorize(math.erfc, otypes=[float])(-values / math.sqrt(2)) / 2
 
 
 def _part(name: str) -> Callable[[Frame, Value], Value]:
@@ -143,6 +148,14 @@ GENERAL = table(
         "e to the power of `x`, in floating point.",
         "exp(1)",
         _float(np.exp, "overflows"),
+    ),
+    Function(
+        "normal_cdf",
+        (_X,),
+        "number",
+        "The probability that a standard normal variable is below `x`, in floating point.",
+        "normal_cdf(1.96)",
+        _float(_normal_cdf, "has no probability"),
     ),
     Function(
         "known",

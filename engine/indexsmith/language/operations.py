@@ -106,7 +106,17 @@ def _moved(frame: Frame, days: Value, duration: Duration) -> Value:
     return for_dates(frame, days, move)
 
 
+def _concatenated(left: str | Labels, right: str | Labels) -> Labels:
+    a, b = (Labels.of([side]) if isinstance(side, str) else side for side in (left, right))
+    codes = np.stack(np.broadcast_arrays(a.codes, b.codes))
+    pairs, inverse = np.unique(codes.reshape(2, -1), axis=1, return_inverse=True)
+    joined = Labels.of(None if min(i, j) < 0 else a.names[i] + b.names[j] for i, j in pairs.T.tolist())
+    return joined.take(inverse.reshape(codes.shape[1:]))
+
+
 def add(frame: Frame, left: Value, right: Value) -> Value:
+    if isinstance(left, Labels) or isinstance(right, Labels):
+        return _concatenated(left, right)
     return _moved(frame, left, right) if isinstance(right, Duration) else left + right
 
 

@@ -151,6 +151,14 @@ UNIVERSE_FUNCTIONS = table(
         "at_review(zscore(price))",
         shape="as last",
     ),
+    Function(
+        "at_previous_review",
+        (_ELSEWHERE,),
+        "as last",
+        "In a review, the same for the review before it. At the first review nothing has a value.",
+        "at_previous_review(rank(price desc)) <= 100",
+        shape="as last",
+    ),
 )
 HISTORY_FUNCTIONS = table(
     Function(

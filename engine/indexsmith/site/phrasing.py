@@ -64,6 +64,7 @@ _OF_VALUES = {
     "in_listing_currency": "{} in its listing currency",
     "clamp": "{}, but at least {} and at most {}",
     "at_review": "{} as the last review found it",
+    "at_previous_review": "{} as the previous review found it",
     "among_candidates": "{} among all candidates",
 }
 _ACTIONS = {"dividend_cancelled": "cancelled dividend", "rights": "rights issue", "spin_off": "spin-off"}

@@ -216,6 +216,11 @@ def test_a_name_of_the_first_release_cannot_be_redefined(tmp_path, own):
         outcome(tmp_path, own, {START: THREE})
 
 
+def test_the_review_before_the_last_is_known_only_in_a_review(tmp_path):
+    with pytest.raises(RuleError, match="only under `selection`"):
+        outcome(tmp_path, "weighting: {by: at_previous_review(price)}", {START: THREE})
+
+
 SCORED = """
 schedule: {review: {from: rebalancing, months: [march]}}
 definitions: {score: rank(price) + (if is_member then 10 else 0)}

@@ -48,6 +48,8 @@ class Context:
     listed_on: Day | None = None
     """The day for which parent lists are read, if not each scope's own."""
     last_review: LastReview | None = None
+    previous_review: LastReview | None = None
+    """While a review is held, the one before it."""
     warnings: dict[Fault, str] = field(default_factory=dict)
     """What formulas have reported while they were evaluated, each with its topic."""
 

@@ -11,7 +11,7 @@ import numpy as np
 from indexsmith.actions import ENDING_ACTIONS, type_mask
 from indexsmith.calculation.basket import coverage, endings
 from indexsmith.calculation.basket.built_in_names import FACTS, InstrumentScope
-from indexsmith.calculation.basket.context import Context
+from indexsmith.calculation.basket.context import Context, LastReview
 from indexsmith.calendar import Duration
 from indexsmith.days import NO_DAY, Day, iso, month_start, to_date
 from indexsmith.errors import DataError, Fault
@@ -184,12 +184,21 @@ class Members(InstrumentScope):
             )
             remedy = "Let the amendment that brings it in take effect on the day of a review."
             raise DataError(cause, remedy, value.frame.location)
+        return self._as_reviewed(last, value)
+
+    def at_previous_review(self, value: Thunk) -> Value:
+        previous = self.context.previous_review
+        return previous and self._as_reviewed(previous, value)
+
+    def _as_reviewed(self, last: LastReview, value: Thunk) -> Value:
         context = replace(
             self.context,
             members=last.incumbents,
             basis=last.basis,
+            cutoff=last.cutoff,
             chaining_day=last.day,
             listed_on=self.context.calendar.shift(last.day, 1),
+            last_review=last,
         )
         return self._evaluated_in(Members(context, last.eligible, last.cutoff), value)
 

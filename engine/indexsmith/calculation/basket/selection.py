@@ -39,9 +39,9 @@ class Review:
 
     @property
     def last(self) -> LastReview | None:
-        """What must be kept of it until the next review, if any formula uses `at_review`."""
+        """What must be kept of it until the next review, if any formula looks at it."""
         context = self.eligible.context
-        return context.last_review if "at_review" in context.rules.functions else None
+        return context.last_review if context.rules.keeps_reviews else None
 
     def without(self, ids: Ints, reason: str) -> Review:
         """The review as it is published when some that it selected do not become members after all."""
@@ -122,7 +122,7 @@ def _first_of_each(holders: Ints) -> Ints:
 def _as_reviewed(scope: Members) -> Members:
     """The scope of the eligible, in which `at_review` refers to this review."""
     context = scope.context
-    if "at_review" not in context.rules.functions:
+    if not context.rules.keeps_reviews:
         return scope
     day = scope.day if context.reviewed is None else context.reviewed
     last = LastReview(scope.day, day, scope.ids, context.members, context.basis)
@@ -144,7 +144,7 @@ def _starting_members(rule: Selection, scope: Members) -> Review:
 
 def review(context: Context, cutoff: Day, excluded: dict[int, str], *, initial: bool = False) -> Review:
     """Choose the members from what is known on `cutoff`. `excluded` has a reason for each that is barred."""
-    rule = context.rules.selection
+    rule, context = context.rules.selection, replace(context, previous_review=context.last_review)
     scope = Members(context, np.arange(len(context.market.instruments)), cutoff)
     if initial and rule.initial:
         return _starting_members(rule, scope.only(rule.initial.flags(scope)))

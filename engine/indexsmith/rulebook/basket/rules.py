@@ -11,7 +11,7 @@ from indexsmith.rulebook.attributes import Attribute, read_attributes
 from indexsmith.rulebook.basket.adjustments import Adjustments, read_adjustments
 from indexsmith.rulebook.basket.chaining import Chaining, read_chaining
 from indexsmith.rulebook.basket.changes import Change, read_change
-from indexsmith.rulebook.basket.selection import Selection, read_selection
+from indexsmith.rulebook.basket.selection import Selection, read_selection, refuse_forgotten_reviews
 from indexsmith.rulebook.basket.weighting import Weighting, read_weighting
 from indexsmith.rulebook.basket_vocabulary import basket_vocabulary
 from indexsmith.rulebook.reader import Reader, entries, section
@@ -50,6 +50,11 @@ class BasketRules(Rules):
     weight: Expression
     F: Expression | None
     A: Expression | None
+
+    @property
+    def keeps_reviews(self) -> bool:
+        """Whether a formula looks back at a review."""
+        return not self.functions.isdisjoint(("at_review", "at_previous_review"))
 
 
 def read_basket(reader: Reader, document: Map) -> BasketRules:
@@ -94,5 +99,6 @@ def read_basket(reader: Reader, document: Map) -> BasketRules:
         definitions=reader.checker.definitions,
         expressions=tuple(reader.expressions),
     )
+    refuse_forgotten_reviews(reader, rules.selection)
     finish_reading(reader, document, words.every())
     return rules

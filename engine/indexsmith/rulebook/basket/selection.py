@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from indexsmith.documents import Map
 from indexsmith.language import Expression
+from indexsmith.language.syntax import Call, walk
 from indexsmith.rulebook.basket_vocabulary import BasketVocabulary
 from indexsmith.rulebook.reader import Reader, entries
 
@@ -105,6 +106,22 @@ def _refuse_circles(reader: Reader, selection: Selection) -> None:
     if selection.where and "among_candidates" in selection.where.functions:
         cause = "`among_candidates` looks at the instruments that meet `where`, so `where` cannot use it."
         reader.fault(cause, "Move this condition to `filters`.", selection.where.location)
+
+
+def refuse_forgotten_reviews(reader: Reader, selection: Selection) -> None:
+    """Only the last review is kept, so the one before it is known only while a review is held."""
+    own = [selection.initial, selection.where, selection.take, selection.one_seat_per]
+    own += [*selection.rank, *selection.ties, *(each.require for each in selection.filters)]
+    own += [formula for limit in selection.limits for formula in (limit.per, limit.take)]
+    own += [formula for tier in selection.tiers for formula in (tier.where, *tier.rank)]
+    for formula in (each for each in reader.expressions if "at_previous_review" in each.functions):
+        looks = [n for n in walk(formula.tree) if isinstance(n, Call) and n.name == "at_previous_review"]
+        nested = any(inner in looks for look in looks for inner in walk(look.arguments[0]))
+        if nested or not any(formula is each for each in own):
+            cause = "`at_previous_review` can be used only under `selection`, and not inside itself."
+            reader.fault(
+                cause, "Elsewhere, `at_review` gives the values of the last review.", formula.location
+            )
 
 
 def _seats(reader: Reader, take: _Take, least: int) -> _Take:
