@@ -9,7 +9,7 @@ definitions:
     about: The ordinary dividends of the last full calendar year, for a share as it is today.
   earlier_dividend:
     formula: sum_actions_in_year("dividend", adjusted_amount, year(date) - 2)
-    about: The same for the year before it.
+    about: The ordinary dividends of the year before the last, for a share as it is today.
   dividend_rose:
     formula: earlier_dividend > 0 and last_dividend > earlier_dividend
     about: The dividend rose in the last full calendar year. A first dividend is no rise.

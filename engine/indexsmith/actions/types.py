@@ -145,6 +145,9 @@ CASH_ACTIONS = tuple(each.name for each in TYPES if each.cash)
 PRICE_ACTIONS = tuple(each.name for each in TYPES if each.moves_price)
 ENDING_ACTIONS = tuple(each.name for each in TYPES if each.ends_listing)
 
+LAPSE_OF_AN_ENDING = 365
+"""An action has not ended a listing after all if the share still trades this many days after its ex-date."""
+
 _OFFERS_SHARES = np.array([each.offered is not None for each in TYPES])
 
 

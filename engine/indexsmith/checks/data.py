@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from indexsmith.actions import ENDING_ACTIONS, LAPSE_OF_AN_ENDING
 from indexsmith.checks.cases import Cases, Explain
 from indexsmith.days import Day
 from indexsmith.errors import DataError, Location
@@ -40,11 +41,32 @@ class LoadedData:
         self._prices: PriceMatrices | None = None
         self.definitions = definitions_for(use)
         for definition in self.definitions:
-            self.tables[definition.name, definition.part] = None
-            try:
-                self.tables[definition.name, definition.part] = self._read(definition)
-            except DataError as error:
-                self.unreadable += (Cases.of_table(definition, fault) for fault in error.faults)
+            self._load(definition)
+        if self._has_closes_long_after_an_ending():
+            for definition in definitions_for(DataUse(price_columns=frozenset({"turnover", "volume"}))):
+                if (definition.name, definition.part) not in self.tables:
+                    self._load(definition)
+
+    def _load(self, definition: TableDefinition) -> None:
+        self.tables[definition.name, definition.part] = None
+        try:
+            self.tables[definition.name, definition.part] = self._read(definition)
+        except DataError as error:
+            self.unreadable += (Cases.of_table(definition, fault) for fault in error.faults)
+
+    def _has_closes_long_after_an_ending(self) -> bool:
+        """Only then does `ended` ask for the volume, to tell trading from a close that is repeated."""
+        actions, prices, instruments = self.table("actions"), self._prices, self.instruments
+        if actions is None or prices is None or instruments is None:
+            return False
+        rows = np.flatnonzero(actions.labels("type").among(ENDING_ACTIONS))
+        ids = instruments.numbers(actions.labels("id").take(rows)).tolist()
+        firsts = prices.days.searchsorted(actions.days[rows] + LAPSE_OF_AN_ENDING, "right").tolist()
+        closes = prices.matrices["close"]
+        return any(
+            id_ >= 0 and not np.isnan(closes[first:, id_]).all()
+            for id_, first in zip(ids, firsts, strict=True)
+        )
 
     def table(self, name: str, part: Part = None) -> TypedTable | None:
         return self.tables.get((name, part))

@@ -26,7 +26,9 @@ MARKET = {
         "`price`, which on an earlier day is adjusted for the splits, rights issues, spin-offs and special "
         "dividends since, so that it compares with the price of the day that the formula looks back from."
     ),
-    "total_return_price": _each("The same, adjusted for ordinary dividends too, as if they were reinvested."),
+    "total_return_price": _each(
+        "The price, adjusted on an earlier day for every action since, as if dividends were reinvested."
+    ),
     "price_age": _each("The number of days since the last close."),
     "volume": _each("The shares traded on the day."),
     "turnover": _each("The value traded on the day, in the index's currency."),
@@ -70,7 +72,7 @@ BEFORE = {"p": _each("The last close before the ex-date, in the listing currency
 ACTION = BEFORE | {
     "ex_date": _each("The action's ex-date.", "date"),
     "amount": _each("The action's amount for each share, gross, in the listing currency."),
-    "adjusted_amount": _each("The same for a share as it is after the splits up to the day of the formula."),
+    "adjusted_amount": _each("The action's amount for a share as it is after the splits since."),
     "new_shares": _each("The new shares for every `old_shares`."),
     "old_shares": _each("The old shares that give `new_shares`."),
     "subscription_price": _each("The price of a new share, in the listing currency."),
@@ -155,7 +157,7 @@ UNIVERSE_FUNCTIONS = table(
         "at_previous_review",
         (_ELSEWHERE,),
         "as last",
-        "In a review, the same for the review before it. At the first review nothing has a value.",
+        "In a review, `x` as the review before it found it. At the first review nothing has a value.",
         "at_previous_review(rank(price desc)) <= 100",
         shape="as last",
     ),

@@ -23,7 +23,11 @@ _BASKET_TABLES = ("instruments", "prices", "actions", "fx", "decisions")
 _DERIVED_TABLES = ("suspensions", "resets")
 _TABLES_OF_FUNCTIONS = {"forecast_dividends": ("dividend_forecasts",), "member_of": ("members",)}
 _KINDS_OF_FUNCTIONS = {"series_value": "series", "spot_rate": "currency", "forward_rate": "currency"}
-_PRICE_COLUMNS = {"volume": ("volume",), "turnover": ("turnover", "volume")}
+_PRICE_COLUMNS = {
+    "still_trades": ("turnover", "volume"),
+    "volume": ("volume",),
+    "turnover": ("turnover", "volume"),
+}
 
 
 @dataclass(frozen=True)

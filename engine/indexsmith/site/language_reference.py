@@ -31,7 +31,10 @@ OPERATORS = {
     "not a": "The opposite.",
     "a <= b": "Also `<`, `>`, `>=`, `=` and `!=`. Texts and conditions take only the last two.",
     "a in [1, 2]": "Whether a number or text is in a list. `not in` is the opposite.",
-    "a + b - c": "`+` also joins two texts. A duration moves a date. One date less another is a number of calendar days.",
+    "a + b - c": (
+        "`+` also joins two texts. A duration moves a date. "
+        "One date less another is a number of calendar days."
+    ),
     "a * b / c": "A number times a duration is a duration.",
     "-a": "The negative.",
     "a ^ b": "A power.",

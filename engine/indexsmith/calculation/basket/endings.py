@@ -6,13 +6,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from indexsmith.actions import type_mask
+from indexsmith.actions import LAPSE_OF_AN_ENDING, type_mask
 from indexsmith.calculation.basket.context import Context
 from indexsmith.days import Day
 from indexsmith.exact import Flags, Ints
 from indexsmith.market.closes import Closes
 
-_A_YEAR = 365
 _RECENT = 5  # trading days
 
 
@@ -20,7 +19,7 @@ def ended(context: Context, ids: Ints, day: Day, types: Iterable[str]) -> Flags:
     """An action lapses if the share still trades a year after it."""
     now, rows = _in_effect(context, ids, day, types)
     actions = context.market.actions
-    lapsed = _traded(context.market.closes, actions.ids[rows], actions.days[rows] + _A_YEAR, now)
+    lapsed = _traded(context.market.closes, actions.ids[rows], actions.days[rows] + LAPSE_OF_AN_ENDING, now)
     return np.isin(ids, actions.ids[rows[~lapsed]])
 
 
