@@ -84,6 +84,15 @@ def test_turnover_and_groups(tmp_path):
     assert "Country Weight DE 100.00%" in text
     assert "Price variant, rebased on 11 March 2024" in text
     assert "ynthetic" not in text
+    rule, store = write_rule(tmp_path, small.RULE), tmp_path / "levels.db"
+    assert indexsmith("run", rule, "--data", data, "--store", store, "--date", "2024-03-15").exit_code == 0
+    assert "Sector Weight Banks 75.00%" in factsheet(tmp_path, "small", "--store", store)
+    write_tables(
+        data, instruments="id,name,currency,sector,country\nA,a,EUR,Tea,DE\nB,b,EUR,Oil,DE\nC,c,EUR,,DE"
+    )
+    result = indexsmith("run", rule, "--data", data, "--store", store, "--date", "2024-03-18")
+    assert (result.exit_code, result.stderr) == (0, "")
+    assert "Sector Weight Tea 75.00%" in factsheet(tmp_path, "small", "--store", store)
 
 
 def test_a_derived_index_is_shown_against_what_it_follows(tmp_path, trio):

@@ -11,11 +11,12 @@ from indexsmith.api.one_series import OneSeries, open_series
 from indexsmith.batch.planning import Date, Level, Starts, day_of, opening
 from indexsmith.calculation.figures import calculate
 from indexsmith.calculation.job import Job, Key
+from indexsmith.checks import load_market
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError, Fault, IndexsmithError, UsageError
 from indexsmith.market.series import History
 from indexsmith.rulebook import RuleNames, catalogue_paths
-from indexsmith.site.factsheets.benchmark import Benchmark
+from indexsmith.site.factsheets.benchmark import Benchmark, series_benchmark
 from indexsmith.site.factsheets.content import gather
 from indexsmith.site.factsheets.page import factsheet_page
 from indexsmith.site.standalone import require_file, write_page
@@ -63,7 +64,7 @@ def factsheet(
         content = gather(
             found.job,
             history,
-            found.market,
+            found.source.checked(found.job),
             partial(_related, found),
             synthetic=found.synthetic,
             store=found.source.store,
@@ -93,7 +94,8 @@ def _related(found: OneSeries, key: Key) -> History | None:
             return found.source.store.levels(key)
         job = Job(found.job.series.methodology.variant(key[1]), found.job.opening)
         if job.series.methodology.kind == "basket":
-            return calculate(job, found.market, int(found.history.days[-1]), clipped=True).levels
+            market = load_market(found.source.checked(found.job).tables, [job]).market_for(job)
+            return calculate(job, market, int(found.history.days[-1]), clipped=True).levels
     except IndexsmithError:
         pass  # nobody asked for this benchmark, so the page does without it
     return None
@@ -106,7 +108,7 @@ def _named(
     data: str | PathLike[str] | None,
     store: str | PathLike[str] | None,
 ) -> Benchmark:
-    benchmark = Benchmark(name, found.market.series(name))
+    benchmark = series_benchmark(found.source.checked(found.job).tables, name)
     if not len(benchmark.history.days):
         index, _, variant = name.rpartition(":") if ":" in name[2:] else (name, "", "")
         if store is None and index not in catalogue_paths() and not Path(index).is_file():

@@ -154,6 +154,16 @@ def load_market(
     return tables.kept(use, lambda: _checked(LoadedData(tables, use))).at(horizon, ahead)
 
 
+def load_for_report(tables: Tables, use: DataUse) -> Market:
+    """What a report shows beside the figures, and no calculation reads. Any error in it is raised."""
+    checked = tables.kept(use, lambda: _checked(LoadedData(tables, use)))
+    if errors := [
+        each for check, cases in checked.errors for each in cases.findings(check.name, check.severity)
+    ]:
+        raise DataError(errors)
+    return checked.market
+
+
 def load_everything(tables: Tables, jobs: Iterable[Job] = ()) -> CheckedMarket:
     """As `load_market`, with every standard table and column that is there."""
     use = DataUse.joined(map(_use_of, jobs))

@@ -116,6 +116,8 @@ _DEFINITIONS = (
             Column("currency", "texts", filled=True, refers_to="currency"),
             Column("name", "texts"),
             Column("exchange", "texts"),
+            Column("sector", "texts"),
+            Column("country", "texts"),
         ),
         unique=("id",),
     ),

@@ -177,7 +177,7 @@ def _inputs(job: Job, market: Market, levels: Mapping[Key, History]) -> Iterator
     rules = job.series.versions[-1]
     assert isinstance(rules, DerivedRules)
     for source in rules.inputs.values():
-        if source.name in rules.names and not source.measure:
+        if source.name in rules.names and (source.series or source.index) and not source.reads_portfolio:
             history = (
                 market.series(source.series) if source.series else levels[source.index or "", source.variant]
             )

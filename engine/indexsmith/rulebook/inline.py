@@ -51,6 +51,13 @@ class _Dumper(yaml.SafeDumper):
     """Writes a decimal with all its digits and no exponent."""
 
 
+def _represent_text(dumper: _Dumper, text: str) -> yaml.ScalarNode:
+    """Our reader takes more spellings for a truth value or for null than PyYAML does."""
+    is_word = text.lower() in ("true", "false", "null")
+    return dumper.represent_scalar("tag:yaml.org,2002:str", text, "'" if is_word else None)
+
+
+_Dumper.add_representer(str, _represent_text)
 _Dumper.add_representer(
     Decimal, lambda dumper, number: dumper.represent_scalar("tag:yaml.org,2002:float", f"{number:f}")
 )

@@ -14,7 +14,6 @@ from indexsmith.checks import CheckedMarket, load_market
 from indexsmith.days import to_day
 from indexsmith.documents import plain
 from indexsmith.errors import Fault, IndexsmithError
-from indexsmith.market.market import Market
 from indexsmith.market.series import History
 from indexsmith.readers.folder import open_tables
 from indexsmith.readers.table import Tables
@@ -37,15 +36,15 @@ def _names(tables: Tables) -> dict[str, str]:
 
 
 def _with_factsheets(
-    figures: Figures, jobs: Sequence[Job], market_of: Callable[[Job], Market], store: Store | None = None
+    figures: Figures, jobs: Sequence[Job], data_of: Callable[[Job], CheckedMarket], store: Store | None = None
 ) -> Figures:
     """Each index gets the factsheet of the variant that its guide describes, or else of its first."""
     histories = {key: History(each.days, each.values) for key, each in figures.levels.items()}
     pages: dict[str, str] = {}
     for job in sorted(jobs, key=lambda job: job.series is not lead_series(job.series.methodology)):
         if job.key in histories and job.key[0] not in pages:
-            history, market = histories[job.key], market_of(job)
-            content = gather(job, history, market, histories.get, synthetic=figures.synthetic, store=store)
+            history, checked = histories[job.key], data_of(job)
+            content = gather(job, history, checked, histories.get, synthetic=figures.synthetic, store=store)
             pages[job.key[0]] = factsheet_page(content)
     return replace(figures, factsheets=pages)
 
@@ -53,7 +52,7 @@ def _with_factsheets(
 def of_folder(results: Results, jobs: Sequence[Job], folder: Path, checked: CheckedMarket) -> Figures:
     names = _names(checked.tables) if "\n" in results.csv("chainings").rstrip() else {}
     figures = Figures(results, (folder / "SYNTHETIC.md").exists(), names)
-    return _with_factsheets(figures, jobs, checked.market_for)
+    return _with_factsheets(figures, jobs, lambda job: checked)
 
 
 def from_data(jobs: Sequence[Job], folder: Path, progress: Progress | None) -> tuple[Figures, list[Fault]]:
@@ -88,7 +87,7 @@ def from_store(named: Sequence[Methodology], path: Path) -> tuple[list[Methodolo
             for each in store.restatements()
         ]
         figures = Figures(store.results(), store.synthetic, _names(store.tables()), restated)
-        figures = _with_factsheets(figures, jobs, lambda job: store.market(job).market_for(job), store)
+        figures = _with_factsheets(figures, jobs, store.market, store)
     stored = {job.key[0]: job.series.methodology for job in jobs}
     warnings = [
         Fault(f"the guide of {job.series} shows the rule of another variant.", "Publish them under one rule.")

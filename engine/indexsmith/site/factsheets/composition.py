@@ -9,9 +9,11 @@ from dataclasses import dataclass
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.periods import HoldingPeriod, holding_periods, turnover
 from indexsmith.calculation.job import Job, State
+from indexsmith.checks.loading import CheckedMarket, load_for_report
 from indexsmith.days import Day, add_months
-from indexsmith.market.market import Market
+from indexsmith.readers.table import Tables
 from indexsmith.rulebook.attributes import Attribute
+from indexsmith.rulebook.data_use import DataUse
 
 GROUPINGS = ("sector", "country")
 
@@ -40,24 +42,26 @@ class Composition:
         return [(name, weight) for name, weight in totals.most_common() if any(totals)]
 
 
-def composition_at(job: Job, market: Market, day: Day, state: State | None = None) -> Composition:
+def composition_at(job: Job, checked: CheckedMarket, day: Day, state: State | None = None) -> Composition:
     """After any chaining at that close. A `state` from more than a year before saves time."""
     bought, held = 0.0, None
-    for period in holding_periods(Basket(job, market, state).advance(day)):
+    for period in holding_periods(Basket(job, checked.market_for(job), state).advance(day)):
         if held and period.reason != "start" and period.days[0] > add_months(day, -12):
             bought += turnover(held, period)
         held = period
     assert held is not None
-    return Composition(_members(held, day), bought)
+    return Composition(_members(held, day, checked.tables), bought)
 
 
-def _members(period: HoldingPeriod, day: Day) -> list[Member]:
-    market, declared = period.context.market, period.context.rules.attributes
+def _members(period: HoldingPeriod, day: Day, tables: Tables) -> list[Member]:
+    declared = period.context.rules.attributes
+    columns = {name: declared[name].column if name in declared else name for name in ("name", *GROUPINGS)}
+    attributes = {name: Attribute(name, "text", column) for name, column in columns.items()}
+    use = DataUse(tables=frozenset({"instruments", "actions"}), attributes=frozenset(attributes.values()))
+    market = load_for_report(tables, use)
 
     def texts(name: str) -> list[str]:
-        own = declared.get(name)
-        attribute = own if own and own.kind == "text" and not own.key else Attribute(name, "text", name)
-        return [text or "" for text in market.attribute(attribute)(period.ids, day).tolist()]
+        return [text or "" for text in market.attribute(attributes[name])(period.ids, day).tolist()]
 
     ids, names = market.instruments.labels(period.ids).tolist(), texts("name")
     groups = {grouping: texts(grouping) for grouping in GROUPINGS}

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from indexsmith.calculation.job import Job
+from indexsmith.checks import CheckedMarket
 from indexsmith.days import LAST_DAY, Day, add_months
 from indexsmith.exact import Floats, Ints
-from indexsmith.market.market import Market
 from indexsmith.market.series import History
 from indexsmith.rulebook import Series
 from indexsmith.site.factsheets.benchmark import Benchmark, LevelsOf, usual_benchmark
@@ -38,7 +38,7 @@ class Content:
 def gather(
     job: Job,
     history: History,
-    market: Market,
+    checked: CheckedMarket,
     levels_of: LevelsOf,
     *,
     synthetic: bool,
@@ -49,7 +49,7 @@ def gather(
     series, day, composition = job.series, int(history.days[-1]), None
     if series.methodology.kind == "basket":
         state = store.state_before(job.key, add_months(day, -12)) if store else None
-        composition = composition_at(job, market, day, state)
-    benchmark = benchmark or usual_benchmark(series, history.days, market, levels_of)
+        composition = composition_at(job, checked, day, state)
+    benchmark = benchmark or usual_benchmark(series, history.days, checked.tables, levels_of)
     published_from = max(store.first_published(job.key), series.methodology.base.day) if store else LAST_DAY
     return Content(series, history.days, history.values, benchmark, composition, synthetic, published_from)
