@@ -12,36 +12,13 @@ from click.testing import CliRunner
 from indexsmith.cli import main
 from indexsmith.errors import DataError, TryLater, UsageError
 from indexsmith.importers import import_files
-from indexsmith.importers.writing import held
+from indexsmith.importers.writing import locked_folder
 from indexsmith.readers.folder import read_folder
 from support.folders import dates, numbers, texts, write
+from support.importing import ACTIONS, rows
 from support.saving import WAYS
 
-YFINANCE = "Date,Close,Adj Close,Volume,Dividends,Stock Splits\n"
-ACTIONS = "ex_date,id,type,amount,new_shares,old_shares,price,new_id\n"
 TWO_TICKERS = "Price,Close,Close,Open,Open\nTicker,A,0700,A,0700\nDate,,,,\n2020-01-02,1.5,2.5,3.5,4.5\n"
-
-
-@pytest.fixture
-def data(tmp_path):
-    return tmp_path / "data"
-
-
-@pytest.fixture
-def bring(tmp_path, data):
-    """Import some text, and give all the warnings."""
-
-    def run(*contents, **options):
-        paths = [
-            write(tmp_path, **{f"file{n}_csv": text}) / f"file{n}.csv" for n, text in enumerate(contents)
-        ]
-        return "\n".join(map(str, import_files(paths, data, **options).warnings))
-
-    return run
-
-
-def rows(data, table="prices"):
-    return (data / f"{table}.csv").read_text().splitlines()[1:]
 
 
 @pytest.mark.parametrize(
@@ -83,6 +60,39 @@ def rows(data, table="prices"):
             {},
             ["2020-01-02,A,1", "2020-01-02,B,3"],
         ),
+        ("Date,Close\n43832,1\n43833.5,2\n", {"id": "A"}, ["2020-01-02,A,1", "2020-01-03,A,2"]),
+        ("Date,A\n,EUR\n2020-01-02,1\n2020-01-03,ND\nTotal,1\n", {}, ["2020-01-02,A,1"]),
+        ("Date,Dernier,Ouv.,Vol.\n15/05/2024,61.2,60,12K\n", {"id": "A"}, ["2024-05-15,A,61.2"]),
+        ("Fecha,Último,Apertura\n15.05.2024,61.2,60\n", {"id": "A"}, ["2024-05-15,A,61.2"]),
+        (
+            "DATE,PERMNO,PRC\n20240513,90001,7\n20240513,90002,5\n",
+            {},
+            ["2024-05-13,90001,7", "2024-05-13,90002,5"],
+        ),
+        ("Date,PRC,B\n2020-01-02,1,2\n", {}, ["2020-01-02,B,2", "2020-01-02,PRC,1"]),
+        ("Date;Large;Large\n;North;South\n;A5;B5\n2.1.2020;1;2\n", {"columns": ["B5"]}, ["2020-01-02,B5,2"]),
+        ("Date,Close\n2020-01-02,1" + "," * 20_000, {"id": "A"}, ["2020-01-02,A,1"]),
+        ("Date,Close\n2020-01-02,0\n2020-01-03,1\n", {"id": "A"}, ["2020-01-03,A,1"]),
+        ("Date,Close,Updated,Volume\n2020-01-02,1,2020-03-01,7\n", {"id": "A"}, ["2020-01-02,A,1,7"]),
+        *(
+            (content, {}, ["2020-01-02,A,1", "2020-01-03,A,2", "2020-01-03,B,3"])
+            for content in (
+                "Date,A,,B\n2020-01-02,1,2020-01-03,3\n2020-01-03,2,,\n",
+                "Date A,A,,Date B,B\n2020-01-02,1,,2020-01-03,3\n2020-01-03,2\n",
+                "Date,A,,B\n43832,1,43833,3\n43833,2,,\n",
+                "A,,,B,\nDate,PX_LAST,,Date,PX_LAST\n2020-01-02,1,,2020-01-03,3\n2020-01-03,2,,,\n",
+                "Ticker,2020-01-02,2020-01-03\nA,1,2\nB,,3\n",
+                "Closes\n\n;2.1.2020;3.1.2020\nA;1;2\nB;-;3\nTotal;1;5\nSource: synthetic\n",
+                "Name,Symbol,43832,43833\nAlpha,A,1,2\nBeta,B,,3\n",
+                "Ticker,Field,2020-01-02,2020-01-03\nA,Open,9,9\nA,Close,1,2\nB,Open,9,9\nB,Close,,3\n",
+            )
+        ),
+        (
+            "Date,2020-01-02,2020-01-03\nOpen,9,9\nClose,1,2\n",
+            {"id": "A"},
+            ["2020-01-02,A,1", "2020-01-03,A,2"],
+        ),
+        ("From,2020-01-01,2020-12-31\nDate,A,B\n2020-01-02,1,\n", {}, ["2020-01-02,A,1"]),
         (TWO_TICKERS, {}, ["2020-01-02,0700,2.5", "2020-01-02,A,1.5"]),
         (TWO_TICKERS, {"columns": ["0700"]}, ["2020-01-02,0700,2.5"]),
         (TWO_TICKERS, {"columns": ["A", "Open"]}, ["2020-01-02,A,3.5"]),
@@ -118,13 +128,17 @@ def test_typed_downloads(tmp_path, data, way):
         ("Date,A\n2020-01-02,1,5\n", {}, "csv:2: the row has 3 cells"),
         ("Date,A\n2020-01-02,1\n2020-01-02,2\n", {"on_conflict": "replace"}, "one value a day"),
         ("Date,A\n2020-01-02,-1\n", {"table": "prices"}, "is negative"),
-        ("Date,A,,Date,B\n2020-01-02,1,,2020-01-03,2\n", {}, "csv:2: the row has different dates"),
+        ("A,Date,B,Date\n1,2020-01-02,2,2020-01-03\n", {}, "unclear which values belong"),
+        ("Date,Close,Date.1,Close.1\n2020-01-02,1,2020-01-03,2\n", {}, "does not say whose they are"),
+        ("Date,Nr,Close\n2020-01-02,1,5\n2020-01-02,2,6\n", {}, "tells them apart `id`"),
+        ("Date,Son,Ilk,Yüksek,Vol.\n2020-01-02,1,1,2,3K\n", {}, "`--column`: Son"),
+        ("Ticker,2020-01-02,2020-01-03\nA,1,2\nB,1,x\n", {}, "csv:3: .*`x` is not a number"),
         ("Date,A.Open,A.High,A.Low,A.Close\n2020-01-02,1,2,1,2\n", {}, "`--column`: A.Open, A.High"),
         ("Date,Close\n2020-01-02,null\n", {}, "no values"),
         ("Date,Adj Close\n2020-01-02,1\n", {}, "adjusted closes only"),
-        ("Date,USDEUR\n2020-01-02,0.9\n", {"table": "fx"}, "does not name a currency"),
+        ("Date,Dollar\n2020-01-02,0.9\n", {"table": "fx"}, "does not name a currency"),
         ("Date,A\n2020-01-02,1\n", {"start": date(2021, 1, 1)}, "no row lies between"),
-        (ACTIONS + "2020-01-02,A,rights,,1,2,20,\n", {}, "a table of corporate actions"),
+        (ACTIONS + "2020-01-02,A,rights,,1,2,,\n", {}, "`price`"),
         ("<html><body>Too many requests", {}, "a web page"),
     ],
 )
@@ -155,9 +169,27 @@ def test_exchange_rates_in_a_long_file_of_any_columns(bring, data):
     assert rows(data, "fx") == ["2020-01-02,JPY,120", "2020-01-02,USD,1.1"]
 
 
-def test_an_id_like_a_formula_is_kept_with_a_warning(bring, data):
-    assert "takes the id `=A1` for a formula" in bring("Date,=A1\n2020-01-02,1\n")
-    assert rows(data) == ["2020-01-02,=A1,1"]
+def test_an_id_like_a_formula_is_text_in_a_spreadsheet_and_reads_back(bring, data):
+    for _ in range(2):
+        bring("Date,=A1\n2020-01-02,1\n")
+    assert (rows(data), texts(read_folder(data).get("prices"))) == (["2020-01-02,'=A1,1"], ["=A1"])
+
+
+def test_every_column_that_is_left_out_is_named(tmp_path, data):
+    file = write(tmp_path, A_csv="Date,Open,Close,Shrout\n2020-01-02,1,2,3\n") / "A.csv"
+    imported = import_files([file], data, id="A", currency="EUR")
+    assert [warning.cause for warning in imported.warnings] == ["column `Shrout` is left out"]
+    assert imported.notes == ("Not needed, and left out: the columns `Open`.",)
+
+
+def test_a_scale_in_the_header_is_pointed_out(bring):
+    assert "is in `thousands`" in bring("Date,Close,Volume\n,EUR,thousands\n2020-01-02,1,2\n")
+
+
+def test_new_rows_go_above_a_note(bring, data):
+    write(data, prices_csv="date,id,close\n2020-01-02,A,1\n\nSource: synthetic\n")
+    bring("Date,A\n2020-01-03,1.1\n")
+    assert rows(data) == ["2020-01-02,A,1", "2020-01-03,A,1.1", "", "Source: synthetic"]
 
 
 def test_the_currency_is_asked_for_and_never_guessed(bring, data):
@@ -182,45 +214,6 @@ def test_float_noise_goes_and_real_digits_stay(bring, data):
         1234567.25,
         0.123456789012,
     ]
-
-
-def test_splits_are_undone_in_closes_volumes_and_dividends(bring, data):
-    history = "2020-01-02,16.683332,1,600,0.108333,0\n2020-01-03,17,1,600,0,3\n2020-01-06,17.5,1,600,0.5,2\n"
-    assert bring(YFINANCE + history, id="A", currency="USD") == ""
-    assert rows(data) == ["2020-01-02,A,100.1,100", "2020-01-03,A,34,300", "2020-01-06,A,17.5,600"]
-    assert rows(data, "actions") == [
-        "2020-01-02,A,dividend,0.65,,,,",
-        "2020-01-03,A,split,,3,1,,",
-        "2020-01-06,A,dividend,1,,,,",
-        "2020-01-06,A,split,,2,1,,",
-    ]
-
-
-def test_a_rounded_reverse_split(bring, data):
-    bring(YFINANCE + "2020-01-02,30,1,100,0,0\n2020-01-03,31,1,100,0,0.333333\n", id="A")
-    assert (rows(data)[0], rows(data, "actions")) == ("2020-01-02,A,10,300", ["2020-01-03,A,split,,1,3,,"])
-
-
-def test_closes_that_show_the_split_are_left_alone(bring, data):
-    said = bring(YFINANCE + "2020-01-02,100,1,1,0,0\n2020-01-03,51,1,1,0,2\n", id="A")
-    assert rows(data) == ["2020-01-02,A,100,1", "2020-01-03,A,51,1"]
-    assert "taken as they are" in said
-
-
-def test_splits_from_another_file_or_the_folder_are_undone(bring, data):
-    closes = "Date,Close,Adj Close\n2020-01-02,50,1\n2020-01-03,51,1\n"
-    assert "none is undone" in bring(closes, id="A")
-    bring(closes, "Date,Stock Splits\n2020-01-03,3:2\n", id="B")
-    write(data, actions_csv=ACTIONS + "2020-01-03,C,split,,2,1,,\n2021-01-04,C,split,,2,1,,\n")
-    assert "the split of 2021-01-04 comes after" in bring(closes, id="C")
-    assert rows(data)[::2] == ["2020-01-02,A,50", "2020-01-02,B,75", "2020-01-02,C,100"]
-
-
-def test_an_action_that_the_folder_has_in_another_form_is_not_added(bring, data):
-    actions = ACTIONS + "2020-01-02,A,dividend,1,,,,\n2020-01-02,A,bonus,3,,,,\n2020-01-03,A,split,,10,5,,\n"
-    write(data, actions_csv=actions)
-    assert bring(YFINANCE + "2020-01-02,50,1,2,2,0\n2020-01-03,51,1,2,0,2\n", id="A", currency="EUR") == ""
-    assert (data / "actions.csv").read_text() == actions
 
 
 def test_conflicts(bring, data):
@@ -311,7 +304,7 @@ def test_a_failed_write_leaves_the_old_files(bring, data, monkeypatch):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot lock a folder")
 def test_one_import_at_a_time(bring, data):
-    with held(data), pytest.raises(TryLater):
+    with locked_folder(data), pytest.raises(TryLater):
         bring("Date,A\n2020-01-02,1\n")
 
 

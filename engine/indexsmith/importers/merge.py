@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal, TypeAlias
 
 import numpy as np
 
 from indexsmith.checks.findings import figure, summarise
 from indexsmith.errors import Fault
+from indexsmith.importers.options import OnConflict
 from indexsmith.importers.records import KEYS, Key, Record, Value, rows_of, stored_records
 from indexsmith.readers.table import Table
 
-OnConflict: TypeAlias = Literal["stop", "keep", "replace"]
-
+_ONE_A_DAY = (
+    "A table holds one value a day. If the rows are of several instruments, name the column that tells them "
+    "apart `id`. Otherwise remove one of the rows."
+)
 _REMEDIES = {
     "stop": "Nothing is imported. Give `--on-conflict keep` or `--on-conflict replace` to decide.",
     "keep": "The earlier value is kept.",
@@ -43,14 +45,20 @@ class Edits:
     added: list[Record] = field(default_factory=list)
     changed: dict[str, dict[int, dict[str, Value]]] = field(default_factory=dict)
     """New cells, by file and line."""
+    removed: dict[str, set[int]] = field(default_factory=dict)
+    """Lines, by file."""
     errors: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
     brought: list[Record] = field(default_factory=list)
     """The new rows, one for each key, whether or not the table has them."""
 
+    def add_conflict(self, fault: Fault, on_conflict: OnConflict) -> None:
+        faults = self.errors if on_conflict == "stop" else self.warnings
+        faults.append(replace(fault, remedy=fault.remedy or _REMEDIES[on_conflict]))
+
     def summary(self, path: Path) -> Merged:
         ids = tuple(sorted({record.key.id for record in self.brought}))
-        changed = sum(map(len, self.changed.values()))
+        changed = sum(map(len, (*self.changed.values(), *self.removed.values())))
         unchanged = max(0, len(self.brought) - len(self.added) - changed)
         return Merged(self.table, path, ids, len(self.added), changed, unchanged)
 
@@ -75,17 +83,20 @@ def merge(name: str, records: Sequence[Record], table: Table | None, on_conflict
         if (new := incoming.get(stored.key)) is None:
             continue
         held.add(stored.key)
+        if stored.values.get("name") == stored.key.id:  # An id in place of a name gives way to a real one.
+            stored = stored._replace(values={c: v for c, v in stored.values.items() if c != "name"})
         if differing := _differing(new, stored):
             conflicts.append((new, stored))
         replaced = differing if on_conflict == "replace" else []
         if cells := {c: value for c, value in new.values.items() if c not in stored.values or c in replaced}:
             edits.changed.setdefault(stored.file, {})[stored.line] = cells
     edits.added = [record for record in edits.brought if record.key not in held]
+    if name == "instruments":
+        edits.added = [row._replace(values={"name": row.key.id, **row.values}) for row in edits.added]
 
-    edits.errors += _report(name, repeats, "A table holds one value a day. Remove one of the rows.")
-    (edits.errors if on_conflict == "stop" else edits.warnings).extend(
-        _report(name, conflicts, _REMEDIES[on_conflict])
-    )
+    edits.errors += _report(name, repeats, _ONE_A_DAY)
+    for fault in _report(name, conflicts, ""):
+        edits.add_conflict(fault, on_conflict)
     return edits
 
 
@@ -108,7 +119,7 @@ def _report(name: str, conflicts: Sequence[tuple[Record, Record]], remedy: str) 
         new, old = conflicts[index]
         column = _differing(new, old)[0]
         here, there = (
-            v if isinstance(v, str) else figure(v) for v in (new.values[column], old.values[column])
+            figure(v) if isinstance(v, float) else v for v in (new.values[column], old.values[column])
         )
         cause = f"a conflict: `{column}` is {here} here, but {there} at {old.file}:{old.line}"
         return new.fault(name, cause, remedy)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from indexsmith.readers.settings import Settings
 from indexsmith.readers.sheet import Sheet
 from indexsmith.readers.texts import normal_name
 
-_DATES = ("date", "ex_date")
+_DATES = ("date", "ex_date", "announced", "from", "to")
 _TEXTS = ("id", "name", "currency", "type", "new_id")
 
 
@@ -30,8 +30,9 @@ def edit_parquet(
     columns: Sequence[str],
     added: Sequence[Mapping[str, Cell]],
     changed: Mapping[int, Mapping[str, Cell]],
+    removed: Collection[int],
 ) -> bytes:
-    """The file with rows added at its end and cells changed, by row from 1, in any of `columns`.
+    """The file with rows added at its end and others changed in `columns` or removed, by row from 1.
 
     Those columns are written as dates, text and 64-bit floats. All others stay as they are.
     """
@@ -52,7 +53,10 @@ def edit_parquet(
         arrays[names.get(column, column)] = _column(sheet, column, len(added), cells)
     out = pa.BufferOutputStream()
     try:
-        pq.write_table(pa.Table.from_arrays(list(arrays.values()), list(arrays)), out)
+        whole = pa.Table.from_arrays(list(arrays.values()), list(arrays))
+        if removed:
+            whole = whole.take(from_numpy(np.delete(np.arange(len(whole)), [line - 1 for line in removed])))
+        pq.write_table(whole, out)
     except pa.ArrowException as error:
         remedy = f"Move it into a folder `{table}`, where new rows get a file of their own."
         raise DataError(f"the file cannot be written again ({error})", remedy, Location(str(path))) from None
@@ -61,7 +65,7 @@ def edit_parquet(
 
 def _column(sheet: Sheet, column: str, more: int, cells: Mapping[int, Cell]) -> Arrow:
     is_stored, rows = column in sheet.columns, list(cells)
-    if column in _TEXTS:
+    if column in _TEXTS or (column not in _DATES and any(isinstance(cell, str) for cell in cells.values())):
         codes, labels = sheet.texts(column) if is_stored else (np.full(len(sheet), -1, np.int32), [])
         index = {label: code for code, label in enumerate(labels)}
         codes = np.pad(codes, (0, more), constant_values=-1)
@@ -70,9 +74,11 @@ def _column(sheet: Sheet, column: str, more: int, cells: Mapping[int, Cell]) -> 
     if column in _DATES:
         days = sheet.dates(column) if is_stored else np.full(len(sheet), NO_DAY, np.int32)
         days = np.pad(days, (0, more), constant_values=NO_DAY)
-        days[rows] = [to_day(cell) for cell in cells.values() if isinstance(cell, date)]
+        days[rows] = [to_day(cell) if isinstance(cell, date) else NO_DAY for cell in cells.values()]
         return from_numpy(days, pa.date32(), days == NO_DAY)
-    numbers = sheet.numbers(column, in_percent=True) if is_stored else np.full(len(sheet), np.nan)
+    numbers = (
+        sheet.numbers(column, in_percent=column == "value") if is_stored else np.full(len(sheet), np.nan)
+    )
     numbers = np.pad(numbers, (0, more), constant_values=np.nan)
     numbers[rows] = np.array(list(cells.values()), np.float64)
     return from_numpy(numbers, empty=np.isnan(numbers))

@@ -10,8 +10,8 @@ import numpy as np
 from indexsmith.days import iso
 from indexsmith.errors import DataError, Fault, Location
 from indexsmith.exact import Floats, Ints
-from indexsmith.importers.layout import read_download
-from indexsmith.importers.quotes import read_quotes
+from indexsmith.importers.layouts import read_download
+from indexsmith.importers.options import Options, Report
 from indexsmith.readers.settings import Settings
 
 
@@ -28,9 +28,9 @@ class LevelHistory:
 
 def read_levels(path: Path, column: str | None = None, settings: Settings | None = None) -> LevelHistory:
     """The only history in a file, or the one that `column` names."""
-    warnings: list[Fault] = []
-    download = read_download(path, settings or Settings(from_options=True))
-    found = read_quotes(download, [column] if column else [], None, False, warnings)
+    report = Report()
+    options = Options(settings or Settings(from_options=True), "series", columns=[column] if column else [])
+    found = read_download(path, options, report).histories
     if len(found) > 1:
         names = ", ".join(each.id for each in found[:40])
         remedy = f"Give one of them with `--column`: {names}."
@@ -38,6 +38,8 @@ def read_levels(path: Path, column: str | None = None, settings: Settings | None
     [history] = found
     filled = ~np.isnan(history.values)
     days, values, lines = history.days[filled], history.values[filled], history.lines[filled]
+    if not len(days):
+        raise DataError("the file has no levels", "Check that the download is complete.", Location(str(path)))
     repeated = np.diff(days, prepend=days[:1] - 1) == 0
     for row in np.flatnonzero(repeated).tolist():
         if values[row] != values[row - 1]:
@@ -46,4 +48,6 @@ def read_levels(path: Path, column: str | None = None, settings: Settings | None
                 "Remove one of the two rows.",
                 Location(str(path), int(lines[row])),
             )
-    return LevelHistory(history.id, days[~repeated], values[~repeated], lines[~repeated], tuple(warnings))
+    return LevelHistory(
+        history.id, days[~repeated], values[~repeated], lines[~repeated], tuple(report.warnings)
+    )

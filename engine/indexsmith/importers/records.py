@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from indexsmith.days import Day, iso, to_date
+from indexsmith.days import NO_DAY, Day, iso, to_date
 from indexsmith.errors import Fault, Location
+from indexsmith.market.definitions import KEY_COLUMNS
 from indexsmith.readers.cells import ArrayCells, Cell, Cells, Distinct, Mask
-from indexsmith.readers.grid import KEY_COLUMNS
 from indexsmith.readers.sheet import Sheet
 from indexsmith.readers.table import Table
 from indexsmith.readers.texts import normal_name
 
-Value: TypeAlias = float | str
+Value: TypeAlias = float | str | date
 
 COLUMNS = {
     **KEY_COLUMNS,
     "instruments": ("id", "name", "currency"),
+    "members": ("universe", "id", "from", "to"),
     "actions": ("ex_date", "id", "type", "amount", "new_shares", "old_shares", "price", "new_id"),
 }
 """The columns with which a table begins its life."""
@@ -28,6 +30,8 @@ COLUMNS = {
 KEYS = {
     "instruments": (None, "id", None),
     "prices": ("date", "id", None),
+    "reference": ("date", "id", None),
+    "members": (None, "id", None),
     "series": ("date", "id", None),
     "fx": ("date", "currency", None),
     "actions": ("ex_date", "id", "type"),
@@ -50,6 +54,11 @@ class Record(NamedTuple):
     values: Mapping[str, Value]
     file: str
     line: int
+
+    def number(self, column: str) -> float:
+        """NaN if the row has none in this column."""
+        value = self.values.get(column)
+        return value if isinstance(value, float) else np.nan
 
     def cells(self, table: str) -> dict[str, Cell]:
         date_column, id_column, type_column = KEYS[table]
@@ -74,7 +83,7 @@ def to_table(name: str, records: Iterable[Record]) -> Table:
     date_column, id_column, type_column = KEYS[name]
     for file, rows in (by_file or {name: []}).items():
         columns: dict[str, Cells] = {
-            column: ArrayCells(np.array([row.values.get(column, np.nan) for row in rows]))
+            column: _to_cells([row.values.get(column, np.nan) for row in rows])
             for column in dict.fromkeys(chain.from_iterable(row.values for row in rows))
         }
         columns[id_column] = Distinct.of(row.key.id for row in rows)
@@ -86,6 +95,12 @@ def to_table(name: str, records: Iterable[Record]) -> Table:
     return Table(name, sheets, name)
 
 
+def _to_cells(values: list[Value]) -> Cells:
+    if all(isinstance(value, float) for value in values):
+        return ArrayCells(np.array(values))
+    return Distinct.of(values)
+
+
 def stored_records(table: Table, rows: Iterable[int], kinds: Mapping[str, type]) -> list[Record]:
     """Some rows of a table, with the filled cells of those columns of `kinds` that it has."""
     chosen = np.fromiter(rows, np.int64)
@@ -94,14 +109,15 @@ def stored_records(table: Table, rows: Iterable[int], kinds: Mapping[str, type])
         codes, labels = table.texts(column)
         return [labels[code] if code >= 0 else "" for code in codes[chosen].tolist()]
 
+    def read(column: str, kind: type) -> Sequence[Value]:
+        if kind is date:
+            return ["" if day == NO_DAY else to_date(day) for day in table.dates(column)[chosen].tolist()]
+        return texts(column) if kind is str else list(table.numbers(column)[chosen].tolist())
+
     date_column, id_column, type_column = KEYS[table.name]
     days = table.dates(date_column)[chosen].tolist() if date_column else [0] * len(chosen)
     types = [normal_name(kind) for kind in texts(type_column)] if type_column else [""] * len(chosen)
-    columns = {
-        column: texts(column) if kind is str else table.numbers(column)[chosen].tolist()
-        for column, kind in kinds.items()
-        if table.has(column)
-    }
+    columns = {column: read(column, kind) for column, kind in kinds.items() if table.has(column)}
     records = []
     for index, key in enumerate(map(Key, days, texts(id_column), types)):
         values = {

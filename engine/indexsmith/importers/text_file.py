@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 
 from indexsmith.errors import DataError, Location
+from indexsmith.plain_text import for_spreadsheet
 from indexsmith.readers.cells import Cell
 from indexsmith.readers.delimited import HEAD_SIZE, split_rows
 from indexsmith.readers.encoding import decode
@@ -18,6 +19,7 @@ from indexsmith.readers.files import read_sheets
 from indexsmith.readers.grid import Grid, find_header, is_filler, name_columns, width
 from indexsmith.readers.numbers import DOUBTFUL, decimal_hint
 from indexsmith.readers.settings import DELIMITERS, Settings
+from indexsmith.readers.sheet import Sheet
 
 Cells = Mapping[str, Cell]
 
@@ -29,8 +31,9 @@ def edit_text(
     columns: Sequence[str],
     added: Iterable[Cells],
     changed: Mapping[int, Cells],
+    removed: Collection[int],
 ) -> bytes:
-    """The file with rows added at its end and cells changed, by line. It gains any of `columns` it lacks."""
+    """The file with all of `columns`, rows added at its end, and others changed or removed by line."""
     if path.exists():
         text, encoding = decode(path.read_bytes(), str(path), settings)
     else:
@@ -40,9 +43,11 @@ def edit_text(
         text[:1] if text.startswith("\ufeff") else "",
         text.removeprefix("\ufeff").removesuffix("\x1a"),
     )
-    decimal = settings.decimal
-    if path.exists() and not decimal:
-        decimal = read_sheets([path], table, settings)[0].decimal_mark(columns)
+    decimal, footer = settings.decimal, ""
+    if path.exists():
+        [sheet] = read_sheets([path], table, settings)
+        decimal = decimal or sheet.decimal_mark(columns)
+        text, footer = _split_footer(text, sheet, table, settings)
     ending = "\r\n" if "\r\n" in text[:HEAD_SIZE] else "\n"
 
     grid = _head(text, path, table, settings)
@@ -62,10 +67,12 @@ def edit_text(
             row[positions[column]] = show(cell)
         writer.writerow(row)
 
-    if changed or new_columns:
+    if changed or removed or new_columns:
         grid = split_rows(text, str(path), table, settings)
         lines = io.StringIO(text, newline="").readlines()
         for index, (row, line) in enumerate(zip(grid.rows, grid.lines, strict=True)):
+            if line in removed:
+                continue
             if new_columns and index >= top and row == grid.rows[top]:
                 write({column: column for column in new_columns}, row)
             elif line in changed or (new_columns and index > top and not is_filler(row, grid.rows[top])):
@@ -78,7 +85,7 @@ def edit_text(
         out.truncate()
     for cells in added:
         write(cells)
-    text = mark + text + ("" if text.endswith(("\n", "\r")) else ending) + out.getvalue()
+    text = mark + text + ("" if text.endswith(("\n", "\r")) else ending) + out.getvalue() + footer
     try:
         return text.encode(encoding)
     except UnicodeError:
@@ -87,6 +94,17 @@ def edit_text(
             "Save it as UTF-8.",
             Location(str(path)),
         ) from None
+
+
+def _split_footer(text: str, sheet: Sheet, table: str, settings: Settings) -> tuple[str, str]:
+    """The text up to its last row of data, and any totals and notes, which must stay at the end."""
+    if not len(sheet) or text.rstrip().count("\n") + 1 == sheet.lines[-1]:
+        return text, ""
+    grid = split_rows(text, sheet.file, table, settings)
+    later = [line for line in grid.lines if line > sheet.lines[-1]]
+    lines = io.StringIO(text, newline="").readlines()
+    end = later[0] - 1 if later else len(lines)
+    return "".join(lines[:end]), "".join(lines[end:])
 
 
 def _head(text: str, path: Path, table: str, settings: Settings) -> Grid:
@@ -102,7 +120,7 @@ def _printer(decimal: str, delimiter: str) -> Callable[[Cell], str]:
         if isinstance(cell, date):
             return cell.isoformat()
         if not isinstance(cell, float):
-            return str(cell)
+            return for_spreadsheet(str(cell))
         text = repr(cell).removesuffix(".0")
         if "e" in text:
             text = np.format_float_positional(cell, trim="-")

@@ -5,31 +5,46 @@ from __future__ import annotations
 import os
 import shutil
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 
 from indexsmith.errors import DataError, Location, TryLater
-from indexsmith.importers.merge import Edits
+from indexsmith.importers.merge import Edits, Merged
 from indexsmith.importers.records import COLUMNS
 from indexsmith.importers.text_file import edit_text
 from indexsmith.readers.folder import find_sources
 from indexsmith.readers.settings import Settings
+from indexsmith.readers.settings_file import read_settings
 
 
-def target_file(folder: Path, table: str, file_format: str) -> Path:
+def write(
+    edits: Sequence[Edits], folder: Path, file_format: str, others: Mapping[Path, bytes]
+) -> tuple[Merged, ...]:
+    """Save the edits, and any other files with them."""
+    settings_of = read_settings(folder, find_sources(folder))
+    targets = [_target_file(folder, each.table, file_format) for each in edits]
+    contents: dict[Path, bytes] = {}
+    for each, target in zip(edits, targets, strict=True):
+        contents |= _new_contents(each, target, settings_of(each.table))
+    _replace_files({**contents, **others})
+    return tuple(each.summary(target) for each, target in zip(edits, targets, strict=True))
+
+
+def _target_file(folder: Path, table: str, file_format: str) -> Path:
     """The file that takes a table's new rows."""
     source, *_ = find_sources(folder).get(table, [folder / f"{table}.{file_format}"])
     return source / f"imported.{file_format}" if source.is_dir() else source
 
 
-def new_contents(edits: Edits, target: Path, settings: Settings) -> dict[Path, bytes]:
+def _new_contents(edits: Edits, target: Path, settings: Settings) -> dict[Path, bytes]:
     """The bytes of each file that the edits touch."""
     added = [record.cells(edits.table) for record in edits.added]
     changes = {Path(file): lines for file, lines in edits.changed.items()}
+    removals = {Path(file): lines for file, lines in edits.removed.items()}
     contents = {}
-    for path in dict.fromkeys([*changes, *([target] if added else [])]):
+    for path in dict.fromkeys([*changes, *removals, *([target] if added else [])]):
         if path.suffix.lower() == ".xlsx":
             raise DataError(
                 "an import does not change a workbook, because its formulas and formats would be lost",
@@ -37,18 +52,19 @@ def new_contents(edits: Edits, target: Path, settings: Settings) -> dict[Path, b
                 Location(str(path)),
             )
         rows, changed = added if path == target else [], changes.get(path, {})
+        removed = removals.get(path, set())
         standard = () if path.exists() else COLUMNS[edits.table]
         columns = list(dict.fromkeys(chain(standard, *rows, *changed.values())))
         if path.suffix.lower() == ".parquet":
             from indexsmith.importers.parquet_file import edit_parquet
 
-            contents[path] = edit_parquet(path, edits.table, settings, columns, rows, changed)
+            contents[path] = edit_parquet(path, edits.table, settings, columns, rows, changed, removed)
         else:
-            contents[path] = edit_text(path, edits.table, settings, columns, rows, changed)
+            contents[path] = edit_text(path, edits.table, settings, columns, rows, changed, removed)
     return contents
 
 
-def replace_files(contents: Mapping[Path, bytes]) -> None:
+def _replace_files(contents: Mapping[Path, bytes]) -> None:
     """Write every file beside its old self, and only then move them all into place."""
     drafts = {}
     try:
@@ -75,7 +91,7 @@ def replace_files(contents: Mapping[Path, bytes]) -> None:
 
 
 @contextmanager
-def held(folder: Path) -> Iterator[None]:
+def locked_folder(folder: Path) -> Iterator[None]:
     """Make the folder, and keep other imports out of it, since the slower of two would undo the faster."""
     is_new = not folder.exists()
     try:

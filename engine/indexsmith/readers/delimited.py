@@ -9,7 +9,8 @@ from collections import Counter
 from itertools import islice
 
 from indexsmith.errors import DataError, Location
-from indexsmith.readers.grid import HEAD_ROWS, KEY_COLUMNS, Grid
+from indexsmith.market.definitions import KEY_COLUMNS
+from indexsmith.readers.grid import HEAD_ROWS, Grid
 from indexsmith.readers.settings import DELIMITERS, Settings
 from indexsmith.readers.texts import normal_name
 

@@ -54,6 +54,10 @@ def is_units_row(row: Row, below: Sequence[Row]) -> bool:
     return is_dated and any(_UNIT.fullmatch(text) or _SCALE.search(text) for text in texts.values())
 
 
+def is_scaled_unit(text: str) -> bool:
+    return _SCALE.search(text) is not None
+
+
 def refuse_scaled_units(units: Row, header: Row, place: Location, *, allow_percent: bool) -> None:
     """A unit such as `millions` changes what the numbers mean, so its row cannot simply be passed over."""
     for unit, name in zip(map(read_text, units), header, strict=False):

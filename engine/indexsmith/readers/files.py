@@ -27,8 +27,12 @@ def read_sheets(paths: Sequence[Path], table: str, settings: Settings) -> list[S
 
 
 def read_grid(path: Path, table: str, settings: Settings) -> Grid:
-    """All the rows of a workbook or a text file."""
+    """All the rows of a file, with its titles and its header."""
     with file_errors():
+        if path.suffix.lower() == ".parquet":
+            from indexsmith.readers.parquet import read_parquet_grid
+
+            return read_parquet_grid(path, settings)
         if path.suffix.lower() == ".xlsx":
             from indexsmith.readers.workbook import read_workbook
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from indexsmith.errors import DataError, Location
+from indexsmith.market.definitions import KEY_COLUMNS
 from indexsmith.plain_text import from_spreadsheet
 from indexsmith.readers.cells import Distinct, Row, is_blank, quoted
 from indexsmith.readers.dates import is_date
@@ -16,17 +17,6 @@ from indexsmith.readers.numbers import is_number
 from indexsmith.readers.settings import Settings
 from indexsmith.readers.sheet import Sheet
 from indexsmith.readers.texts import normal_name
-
-KEY_COLUMNS = {
-    "instruments": ("id",),
-    "prices": ("date", "id", "close"),
-    "reference": ("date", "id"),
-    "actions": ("ex_date", "id", "type"),
-    "members": ("universe", "id"),
-    "series": ("date", "id", "value"),
-    "fx": ("date", "currency", "rate"),
-}
-"""The columns that every file of a standard table has, and by which its header is known."""
 
 HEAD_ROWS = 200
 """How far down a header is looked for."""
@@ -46,6 +36,7 @@ class Grid:
     """Empty for a workbook."""
     sheet: str = ""
     """The name of a workbook's sheet."""
+    is_parquet: bool = False
 
     def locate(self, index: int) -> Location:
         return Location(self.file, self.lines[index])
@@ -179,7 +170,7 @@ def sheet_of(grid: Grid, indices: Sequence[int], positions: Mapping[str, int], s
             cells = Distinct(cells.codes, texts)
         columns[name] = cells
     lines = np.array([grid.lines[index] for index in indices], np.int32)
-    return Sheet(grid.file, columns, lines, settings, favours_point=grid.delimiter == ",")
+    return Sheet(grid.file, columns, lines, settings, favours_point=grid.delimiter == "," or grid.is_parquet)
 
 
 def to_sheet(grid: Grid, table: str, settings: Settings) -> Sheet:

@@ -15,9 +15,10 @@ import pyarrow.parquet as pq
 
 from indexsmith.errors import DataError, Location
 from indexsmith.readers.arrow import ArrowCells, is_text
-from indexsmith.readers.grid import name_columns
+from indexsmith.readers.grid import Grid, name_columns
 from indexsmith.readers.settings import Settings
 from indexsmith.readers.sheet import Sheet
+from indexsmith.readers.texts import normal_name
 
 _BATCH_ROWS = 1 << 18
 _PART_ROWS = 1 << 19
@@ -92,7 +93,14 @@ def read_parquet(path: Path, settings: Settings) -> Sheet:
     return sheet(0, len(sizes), tuple(starmap(sheet, pairwise([*edges, len(sizes)]))))
 
 
-def column_names(path: Path) -> list[str]:
-    """The names of a file's columns, as they are written."""
+def read_parquet_grid(path: Path, settings: Settings) -> Grid:
+    """The names of the columns as they are written, and the rows below them."""
+    sheet = read_parquet(path, settings)
     with _Source(os.fspath(path), None).opened() as reader:
-        return list(reader.schema_arrow.names)
+        names = [name for name in reader.schema_arrow.names if normal_name(name)]
+    columns = []
+    for cells in sheet.columns.values():
+        distinct = cells.distinct()
+        values = [*distinct.values, None]
+        columns.append([values[code] for code in distinct.codes.tolist()])
+    return Grid(sheet.file, [names, *zip(*columns, strict=True)], range(len(sheet) + 1), is_parquet=True)

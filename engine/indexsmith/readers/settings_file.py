@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from indexsmith.errors import DataError, Fault, Location, suggest
+from indexsmith.market.definitions import KEY_COLUMNS
 from indexsmith.readers.encoding import decode
 from indexsmith.readers.files import file_errors
-from indexsmith.readers.grid import KEY_COLUMNS
 from indexsmith.readers.settings import SETTINGS_FILE, Settings, setting_fault
 
 

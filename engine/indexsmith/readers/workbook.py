@@ -11,8 +11,9 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook
 
 from indexsmith.errors import DataError, Location, suggest
+from indexsmith.market.definitions import KEY_COLUMNS
 from indexsmith.readers.cells import Cell, Percentage
-from indexsmith.readers.grid import HEAD_ROWS, KEY_COLUMNS, Grid, is_too_sparse, width
+from indexsmith.readers.grid import HEAD_ROWS, Grid, is_too_sparse, width
 from indexsmith.readers.settings import Settings
 from indexsmith.readers.texts import normal_name
 from indexsmith.readers.workbook_markup import SheetMarkup, WorkbookMarkup
