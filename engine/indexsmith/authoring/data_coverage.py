@@ -5,28 +5,37 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from indexsmith.authoring.reports import Needed
+from indexsmith.authoring.missing_data import missing_data
+from indexsmith.authoring.reports import Checked, Needed
 from indexsmith.calculation.job import Job
-from indexsmith.checks import audit
+from indexsmith.checks import CheckedMarket, load_everything
 from indexsmith.days import LAST_DAY, NO_DAY, Day
 from indexsmith.errors import DataError, Fault, Location, suggest
 from indexsmith.market.currencies import PIVOT, major
+from indexsmith.market.definitions import definitions_for
 from indexsmith.readers.table import Table, Tables
-from indexsmith.readers.texts import letters
 from indexsmith.rulebook import Series
+from indexsmith.rulebook.data_use import DataUse, data_use
 from indexsmith.rulebook.requirements import Degree, Requirement, needs
+from indexsmith.spelling import folded
 
 
-def inspect(
-    tables: Tables, indices: Mapping[str, Sequence[Series]], *, demanded: bool
-) -> tuple[list[Needed], list[Fault], list[Fault]]:
+def check_data(
+    tables: Tables,
+    indices: Mapping[str, Sequence[Series]],
+    start: Day | None,
+    end: Day | None,
+    *,
+    demanded: bool,
+) -> Checked:
     """What each index needs, and the faults of the data. What is missing is a fault only if `demanded`."""
     listed, errors, warnings, fed = list[Needed](), list[Fault](), list[Fault](), list[Series]()
     for index, series in indices.items():
-        own = list(_Coverage(tables, series).listed(index))
+        own = list(_Coverage(tables, series, start, end).listed(index))
         listed += [needed for needed, _, _ in own]
         lacking = [(degree, fault) for needed, degree, fault in own if needed.status == "missing"]
         if demanded:
@@ -37,24 +46,46 @@ def inspect(
     if not demanded:  # the data is likely meant for the calendar that most of the indices have
         calendars = Counter(each.methodology.calendar for each in fed)
         fed = [each for each in fed if each.methodology.calendar is calendars.most_common(1)[0][0]]
-    findings = audit(tables, map(Job, fed))
+    checked = load_everything(tables, map(Job, fed))
+    findings = checked.findings()
     if not tables.names() and not errors:
         remedy = "Give the folder that holds `prices.csv`, `series.csv` and the like."
         errors.append(Fault("the folder holds no table.", remedy, Location(tables.origin)))
-    return listed, list(dict.fromkeys([*errors, *findings.errors])), [*warnings, *findings.warnings]
+    errors += findings.errors
+    report = Checked((), tuple(dict.fromkeys(errors)), (*warnings, *findings.warnings), tuple(listed))
+    if not demanded or not fed:
+        return report
+    return replace(
+        report, missing=tuple(missing_data(checked, fed, start, end)), unused=_unused(checked, fed)
+    )
+
+
+def _unused(checked: CheckedMarket, series: Sequence[Series]) -> tuple[str, ...]:
+    """What is left of the data when all that the series read is taken away."""
+    read: dict[str, set[str]] = {}
+    for definition in definitions_for(DataUse.joined(map(data_use, series))):
+        read.setdefault(definition.name, set()).update(column.name for column in definition.columns)
+    unused = []
+    for name in checked.tables.names():
+        if name not in read:
+            unused.append(name)
+        elif name in checked.columns and (table := checked.tables.get(name)) is not None:
+            unused += [f"{name}.{column}" for column in table.columns if column not in read[name]]
+    return tuple(unused)
 
 
 class _Coverage:
     """The needs of the variants of one index, against the tables."""
 
-    def __init__(self, tables: Tables, series: Sequence[Series]) -> None:
-        self._tables, self._series = tables, series
+    def __init__(self, tables: Tables, series: Sequence[Series], start: Day | None, end: Day | None) -> None:
+        self._tables, self._series, self._start, self._end = tables, series, start, end
         self._wanted = {one.variant: [*needs(one), *self._rates(one)] for one in series}
 
     def listed(self, index: str) -> Iterator[tuple[Needed, Degree, Fault]]:
         """Each need, with the fault that its absence would be."""
         every = [*needs(*self._series), *(rate for one in self._series for rate in self._rates(one))]
         first, last = self._span(every)
+        first, last = first if self._start is None else self._start, last if self._end is None else self._end
         for need in {need.what: need for need in every}.values():
             variants = [name for name, own in self._wanted.items() if any(n.what == need.what for n in own)]
             subject = index if len(variants) == len(self._wanted) else f"{index} {', '.join(variants)}"
@@ -126,6 +157,6 @@ def _gap_in(table: Table, need: Requirement) -> Fault | None:
             return Fault(cause, "Add it." + _rename(suggest(column, table.columns)), place)
     if need.rows and need.rows[1] not in (labels := table.texts(need.rows[0])[1]):
         # An id that is merely similar is another series, so only case and punctuation may differ.
-        alike = [label for label in labels if letters(label) == letters(need.rows[1])]
+        alike = [label for label in labels if folded(label) == folded(need.rows[1])]
         return Fault("there are no such rows", "Add them." + _rename(suggest(need.rows[1], alike)), place)
     return None

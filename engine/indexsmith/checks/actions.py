@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -10,10 +11,12 @@ import numpy as np
 from indexsmith.actions import CASH_ACTIONS, TYPES
 from indexsmith.checks.cases import Cases
 from indexsmith.checks.data import LoadedData
+from indexsmith.errors import DataError
 from indexsmith.exact import Flags
 from indexsmith.market.actions import TERM_COLUMNS, repeats
-from indexsmith.market.definitions import DECISIONS, POSITIVE
+from indexsmith.market.definitions import DECISIONS, POSITIVE, TABLES
 from indexsmith.market.table import TypedTable
+from indexsmith.readers.typed import read_typed
 
 
 def _actions(data: LoadedData) -> Iterator[TypedTable]:
@@ -70,6 +73,19 @@ def unused_term(data: LoadedData) -> Iterator[Cases]:
             )
             problem = f"has a value in `{column}`, which is not used for this decision"
             yield _cases(decisions, unused & decisions.given(column), problem, remedy)
+
+
+def decision_for_derived_index(data: LoadedData) -> Iterator[Cases]:
+    """`decisions` has rows for a derived index. Only a basket acts on decisions."""
+    derived = data.use.named("derived")
+    with suppress(DataError):  # a derived index does not need the table, so it need not be readable
+        if derived and (source := data.source.get("decisions")) is not None:
+            table = read_typed(source, TABLES["decisions"])
+            words = (
+                "the decision has no effect, because a derived index has no members and no disruptions",
+                "Give it for the basket that the index follows, or use the table `suspensions`.",
+            )
+            yield Cases.where(table, table.labels("index").among(derived), words)
 
 
 def own_successor(data: LoadedData) -> Iterator[Cases]:

@@ -94,21 +94,34 @@ def close_on_closed_day(window: Window) -> Iterator[Cases]:
     closes = window.market.closes
     for calendar in _calendars(window):
         firsts: dict[Day, int] = {}
-        for venue in (venue for venue in window.venues if len(venue.days)):
-            closed = venue.days[~calendar.are_open(venue.days)]
-            if not _trades_whenever_open(venue, calendar):
-                closed = closed[_is_unusual_weekend(closed, venue)]
+        for venue, closed in _unexpected_days(window.venues, calendar):
             for day, row in zip(closed.tolist(), closes.rows(closed).tolist(), strict=True):
                 today, before = closes.matrix[row, venue.ids], closes.matrix[row - 1, venue.ids]
                 if len(moved := venue.ids[~np.isnan(today) & (today != before)]):
                     firsts.setdefault(day, int(moved[0]))
-        words = (
-            f"the close gets no level, because this is no trading day of the calendar `{calendar.name}`",
-            "If the index should have the day, add it to the calendar. Otherwise check the date of the row.",
-        )
         days = np.array(sorted(firsts), np.int32)
         ids = np.array([firsts[day] for day in days.tolist()], np.int64)
-        yield window.data.price_cases(ids, days, lambda _, words=words: words)  # type: ignore[misc]
+        yield window.data.price_cases(ids, days, partial(_no_level, calendar))
+
+
+def _no_level(calendar: Calendar, row: int) -> tuple[str, str]:
+    return (
+        f"the close gets no level, because this is no trading day of the calendar `{calendar.name}`",
+        "If the index should have the day, add it to the calendar. Otherwise check the date of the row.",
+    )
+
+
+def _unexpected_days(venues: list[Venue], calendar: Calendar) -> Iterator[tuple[Venue, Ints]]:
+    """Each venue with the days on which it should not have closes.
+
+    The calendar's own exchange is taken to be the one that has all its days and the fewest others. Any other
+    has holidays of its own, so only its weekends count.
+    """
+    closed = {venue: venue.days[~calendar.are_open(venue.days)] for venue in venues if len(venue.days)}
+    alike = [venue for venue in closed if _trades_whenever_open(venue, calendar)]
+    home = min(alike, key=lambda venue: len(closed[venue]) / len(venue.days), default=None)
+    for venue, days in closed.items():
+        yield venue, days if venue is home else days[_is_unusual_weekend(days, venue)]
 
 
 def _trades_whenever_open(venue: Venue, calendar: Calendar) -> bool:

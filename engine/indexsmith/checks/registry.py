@@ -65,6 +65,7 @@ CHECKS = (
     Check(currencies.rate_for_pence, _WARNING, Reach.ALWAYS),
     Check(currencies.currency_without_rates, _WARNING, Reach.WHEN_MET),
     Check(actions.unused_term, _WARNING, Reach.OWN),
+    Check(actions.decision_for_derived_index, _WARNING, Reach.OWN),
     Check(actions.repeated_action, _WARNING, Reach.OWN),
     Check(jumps.rows_before_listing, _WARNING, Reach.OWN, of_prices=True),
     Check(jumps.price_jump, _WARNING, Reach.OWN, of_prices=True),

@@ -40,14 +40,20 @@ class Expression:
         return program(self.tree)
 
     @cached_property
+    def _words(self) -> tuple[frozenset[str], frozenset[str]]:
+        nodes = list(walk(self.tree))
+        names = frozenset(node.name for node in nodes if isinstance(node, Name))
+        return names, frozenset(node.name for node in nodes if isinstance(node, Call))
+
+    @property
     def names(self) -> frozenset[str]:
         """The names that it takes from the engine or the data."""
-        return frozenset(node.name for node in walk(self.tree) if isinstance(node, Name))
+        return self._words[0]
 
-    @cached_property
+    @property
     def functions(self) -> frozenset[str]:
         """The functions that it calls."""
-        return frozenset(node.name for node in walk(self.tree) if isinstance(node, Call))
+        return self._words[1]
 
     @cached_property
     def places(self) -> int | None:

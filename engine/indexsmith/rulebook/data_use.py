@@ -98,7 +98,7 @@ def _of_derived(rules: DerivedRules, series: Series) -> DataUse:
             _KINDS_OF_FUNCTIONS[name] for name in rules.functions & _KINDS_OF_FUNCTIONS.keys()
         ),
         tables=frozenset(tables),
-        keys=frozenset(("series", each.series) for each in sources if each.series),
+        keys=frozenset({("derived", series.key[0]), *(("series", s.series) for s in sources if s.series)}),
         daily_series=frozenset((s.series, calendar) for s in sources if s.series and not s.max_age),
     )
     return DataUse.joined([own, _of_formulas([each.measure for each in sources if each.measure], ())])

@@ -8,12 +8,14 @@ from enum import IntEnum
 from typing import Any
 
 from indexsmith.actions import ACTIONS
+from indexsmith.calendar import Duration
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
-from indexsmith.language import Expression
-from indexsmith.language.syntax import Binary, Call, Choice, Name, Node, bare, children, constants
+from indexsmith.language import TRAILING, Expression
+from indexsmith.language.syntax import Binary, Call, Choice, Name, Node, bare, children, constants, walk
 from indexsmith.rulebook.attributes import Attribute
 from indexsmith.rulebook.basket.adjustments import Treatment
 from indexsmith.rulebook.basket.changes import Change
+from indexsmith.rulebook.basket.optimisation import Optimisation
 from indexsmith.rulebook.basket.rules import BasketRules
 from indexsmith.rulebook.derived import DerivedRules
 from indexsmith.rulebook.derived_vocabulary import NEEDED_COLUMNS, OPTIONAL_TABLES
@@ -101,6 +103,18 @@ def needs(*series: Series) -> list[Requirement]:
             for need in listed:
                 found[need.what] = _joined(found.get(need.what, need), need)
     return sorted(found.values(), key=lambda need: -need.degree)
+
+
+def look_back(rules: Rules) -> set[Duration]:
+    """The windows over which a basket's rules look back on closes."""
+    if not isinstance(rules, BasketRules):
+        return set()
+    calls = (node for each in rules.expressions for node in walk(each.tree) if isinstance(node, Call))
+    arguments = (each for call in calls if call.name in TRAILING for each in call.arguments)
+    values = [value for argument in arguments for value in constants(argument) or ()]
+    if isinstance(rules.weighting.by, Optimisation):
+        values.append(rules.weighting.by.window)
+    return {value for value in values if isinstance(value, Duration)}
 
 
 def _joined(first: Requirement, second: Requirement) -> Requirement:

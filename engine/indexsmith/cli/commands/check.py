@@ -2,15 +2,19 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
+from collections.abc import Iterator
 from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from indexsmith.cli import options, report
+from indexsmith.plain_text import on_one_line
 
 if TYPE_CHECKING:
     from indexsmith.authoring.reports import Checked, Needed
+
+_MOST_OF_A_TABLE = 40
 
 
 @click.command("check")
@@ -19,19 +23,24 @@ if TYPE_CHECKING:
     "--data", metavar="DIR", help="A data folder to audit, and to compare with what the rules need."
 )
 @options.variant
-def command(rules: tuple[str, ...], whole: bool, data: str | None, variant: tuple[str, ...]) -> None:
+@click.option("--start", metavar="DATE", help="The first day that the data must serve, if not the base date.")
+@click.option("--to", metavar="DATE", help="The last day that it must serve, if not its own last.")
+def command(rules: tuple[str, ...], whole: bool, data: str | None, **given: Any) -> None:
     """Report every fault in rules, and in their data.
 
     RULES are ids of the catalogue, files of rules, blocks, calendars or tests, or folders of them.
+    With --data it also lists the tables, columns, instruments and days to get next.
     Without RULES the catalogue is checked, and an index that the data cannot feed is only listed.
     """
     from indexsmith.api.checking import check
     from indexsmith.rulebook import catalogue_paths
 
     named = [*(catalogue_paths(examples=False) if whole else ()), *rules]
-    checked = check(named or None, data=data, variant=variant)
+    checked = check(named or None, data=data, **given)
     for index, needs in groupby(checked.needs, lambda needed: needed.index):
         click.echo((_in_full if named else _in_short)(index, list(needs)))
+    for line in _what_to_get(checked):
+        click.echo(line)
     report.warn(checked.warnings, every=True)
     for fault in checked.errors:
         click.echo(f"error: {fault}", err=True)
@@ -54,6 +63,22 @@ def _in_short(index: str, needs: list[Needed]) -> str:
     parents = [f" It follows {needed.what}." for needed in needs if needed.status == "calculated"]
     verdict = f"lacks {'; '.join(lacking)}." if lacking else "has the tables and columns that it needs."
     return f"{index}: {verdict}{''.join(parents)}"
+
+
+def _what_to_get(checked: Checked) -> Iterator[str]:
+    if checked.unused:
+        yield on_one_line(f"Not read by these rules: {', '.join(checked.unused)}.")
+    if checked.missing:
+        yield "To get next:"
+    every, counts = {needed.index for needed in checked.needs}, Counter[str]()
+    for item in checked.missing:
+        counts[item.table] += 1
+        if counts[item.table] <= _MOST_OF_A_TABLE:
+            users = "" if set(item.indices) == every else f" (for {', '.join(item.indices)})"
+            yield f"  {on_one_line(f'{item}{users}')}"
+    for table, count in counts.items():
+        if count > _MOST_OF_A_TABLE:
+            yield f"  {table}: {count - _MOST_OF_A_TABLE:,} more. In Python, `check(...).missing` has all."
 
 
 def _count(number: int, noun: str) -> str:
