@@ -18,7 +18,7 @@ class Closes:
     """The table `prices`, as a matrix of days by instruments for each column that is used.
 
     Row 0 of each matrix is empty, and stands for the time before the first price. `table` says which file
-    and columns they come from, and holds no rows.
+    they come from, and holds no rows or columns.
     """
 
     def __init__(self, table: TypedTable, days: Ints, matrices: Mapping[str, Floats]) -> None:
@@ -73,5 +73,5 @@ class Closes:
         return rows
 
     def extra(self, column: str) -> Floats | None:
-        """The matrix of another column, such as `volume`; None if the table lacks it."""
+        """The matrix of another column, such as `volume`; None if the table lacks it or no rule uses it."""
         return self._matrices.get(column)

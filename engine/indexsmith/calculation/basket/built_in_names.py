@@ -44,7 +44,7 @@ def _price_age(scope: InstrumentScope) -> Num:
 def _turnover(scope: InstrumentScope) -> Num:
     prices = scope.context.market.prices
     given = prices.on(scope.ids, scope.days, "turnover")
-    if prices.closes.table.has("volume") and given.missing.any():
+    if prices.closes.extra("volume") is not None and given.missing.any():
         given = Num.where(given.missing, scope.get("volume") * prices.on(scope.ids, scope.days), given)
     return scope.converted(given)
 
