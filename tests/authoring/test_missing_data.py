@@ -48,7 +48,7 @@ def test_data_that_begins_after_the_base_date_offers_a_later_start(tmp_path, com
 
 
 def test_a_window_needs_closes_before_the_start(tmp_path, complete):
-    rule = "weighting: {by: 'average_over(price, 3 trading days)', count: weight * 1e9 / price, free_float: null}"
+    rule = "weighting: {by: 'mean_over(price, 3 trading days)', count: weight / price, free_float: null}"
     assert to_get(tmp_path, rule, start="2024-03-11", **complete) == [
         "prices: `close` from 2024-03-07 to 2024-03-08."
     ]

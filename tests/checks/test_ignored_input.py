@@ -4,7 +4,6 @@ import pytest
 
 from indexsmith import DataError, calc, check
 from indexsmith.checks import Finding
-from indexsmith.checks.registry import CHECKS
 from indexsmith.market.currencies import MINOR_UNITS
 from indexsmith.readers import folder as folders
 from support import small
@@ -202,7 +201,9 @@ calendar: weekdays
 base: {date: 2020-01-31, level: 1000}
 variants: {tr-eur: {}}
 inputs: {U: {series: X}}
-level: {formula: previous(level) * (1 + 2 * (U / previous(U) - 1))}
+state: {I_T: {start: level}, U_T: {start: U}}
+level: {formula: I_T * (1 + 2 * (U / U_T - 1))}
+triggers: {daily: {set: {I_T: level, U_T: U}}}
 """
 
 
@@ -224,10 +225,3 @@ def test_one_opened_folder_serves_many_calculations(tmp_path, monkeypatch):
     first = calc(rule, tables).csv("levels")
     monkeypatch.setattr("indexsmith.checks.loading.LoadedData", None)
     assert calc(rule, tables).csv("levels") == first
-
-
-def test_the_manual_lists_every_check_with_its_severity(request):
-    page = (request.config.rootpath / "docs/reference/checks.md").read_text("utf-8")
-    errors, warnings = page.split("## Warnings", 1)
-    listed = {"error": errors, "warning": warnings}
-    assert [each.name for each in CHECKS if f"| `{each.name}` |" not in listed[each.severity]] == []

@@ -23,5 +23,5 @@ def test_turnover_is_volume_times_close_where_it_is_not_given(tmp_path):
 def test_a_faulty_volume_stops_only_an_index_that_uses_it(tmp_path, volume):
     prices = f"date,id,close,volume\n2024-03-11,A,100,{volume}\n2024-03-11,B,50,20"
     assert members(tmp_path, "price > 0", prices) == ["A", "B"]
-    with pytest.raises(DataError, match="prices.csv:2"):
+    with pytest.raises(DataError, match=r"prices\.csv:2"):
         members(tmp_path, "(volume otherwise 0) > 1", prices)

@@ -71,7 +71,8 @@ class BasketSearch(Search):
         market, count = self._market, len(self._data.instruments or ())
         if not count:
             return (np.empty(0, np.int64),) * 3
-        ids, firsts, lasts = np.arange(count), np.full(count, NO_DAY), np.full(count, LAST_DAY)
+        ids: Ints = np.arange(count)
+        firsts, lasts = np.full(count, NO_DAY), np.full(count, LAST_DAY)
         if lists := self._lists():
             table = market.table_or_empty("members")
             table = table.take(np.flatnonzero(table.labels("universe").among(lists)))
