@@ -79,9 +79,10 @@ adjustments:
     for the DAX. Amounts are for each share held before a split of the same day.
   distribution_limit:
     applies: limit_distributions
-    factor: round(1 / (1 - 10%), 6)
+    share: 10%
     interpretation: >-
-      The rule is that of the World Luxury guide, read as a limit of 1.111111 on the product of the factors.
+      The rule is that of the World Luxury guide. The allowance is an amount for each share, which later splits
+      scale. Of a distribution that does not fit, the part that is left of the allowance goes into c.
       In a price index, ordinary dividends use up the allowance although they are not reinvested. Rights on
       the same class of shares and factors set by the calculation agent do not count.
   actions:

@@ -11,6 +11,13 @@ data:
   exchange: {type: text, about: The exchange of the listing as a market identifier code.}
   sector: {type: text, about: The company's sector.}
   isin: {type: text, about: The instrument's ISIN.}
+  net_return_tax_rate:
+    about: The tax that the company's country withholds from dividends.
+    table: tax_rates
+    key: country
+    column: rate
+    min: 0
+    max: 1
 
 definitions:
   market_value: {formula: price * shares, about: The full market value.}
@@ -27,9 +34,9 @@ definitions:
 adjustments:
   factor: p / (p - markdown) * ratio
   actions:
-    dividend: {applies: performance, markdown: cash, distribution: true}
-    bonus: {applies: performance, markdown: cash, distribution: true}
-    special_dividend: {markdown: cash, distribution: true}
+    dividend: {applies: performance, markdown: cash, withholding_tax: net_return_tax_rate, distribution: true}
+    bonus: {applies: performance, markdown: cash, withholding_tax: net_return_tax_rate, distribution: true}
+    special_dividend: {markdown: cash, withholding_tax: net_return_tax_rate, distribution: true}
     rights: {markdown: rights_value}
     split: {ratio: new_shares / old_shares}
     factor: {ratio: amount}

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from indexsmith.actions import PRICE_ACTIONS
-from indexsmith.calculation.basket.records import Adjusted, Chained
+from indexsmith.calculation.basket.records import Adjusted, Chained, Rechained
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.encoding import Decimals, Lines, cell
 from indexsmith.calculation.records import Noted, Published, Record
 from indexsmith.days import iso
-from indexsmith.exact import Labels, Num
+from indexsmith.exact import Ints, Labels, Num
 from indexsmith.language import Expression
 from indexsmith.rulebook import BasketRules, Series
 
@@ -50,8 +52,8 @@ def _c(numbers: Num, rules: BasketRules) -> Decimals:
 
 
 def portfolio_columns(scope: Members) -> tuple[Labels | Decimals, ...]:
-    """The columns of `constituents` from `id` on, for a scope of one day with the level formula's names."""
-    rules = scope.context.rules
+    """The columns of `constituents` from `id` on, for a scope with the level formula's names."""
+    rules, shape = scope.context.rules, scope.get("p").value.shape
     count_places = rules.weighting.count.places
     return (
         scope.get("id"),
@@ -61,14 +63,25 @@ def portfolio_columns(scope: Members) -> tuple[Labels | Decimals, ...]:
         else Decimals(scope.get("q"), max(count_places, 6), count_places),
         Decimals(scope.get("ff"), 8, 4),
         _c(scope.get("c"), rules),
-        _as_ruled(rules.F.numbers(scope) if rules.F else Num.full(1, np.nan), rules.F),
-        Decimals(rules.weight.numbers(scope), _WEIGHT_PLACES),
+        _as_ruled(Num.of(rules.F.evaluate(scope)).spread(shape) if rules.F else Num.full(1, np.nan), rules.F),
+        Decimals(Num.of(rules.weight.evaluate(scope)).spread(shape), _WEIGHT_PLACES),
     )
 
 
+def _row_by_row(column: Labels | Decimals, shape: tuple[int, int]) -> Labels | Decimals:
+    """A column for chainings by members, as one line after another."""
+    if isinstance(column, Labels):
+        return Labels(np.broadcast_to(column.codes, shape).ravel(), column.names)
+    numbers = column.numbers.rounded(column.places)
+    if numbers.value.size > 1:
+        numbers = numbers.spread(shape)
+    return replace(column, numbers=numbers.rearranged(np.ravel))
+
+
 class Tabulator:
-    def __init__(self, series: Series) -> None:
-        self._key = series.key
+    def __init__(self, series: Series, only: Collection[str] | None = None) -> None:
+        """The tables that are not among `only` stay empty, and cost nothing."""
+        self._key, self._wanted = series.key, frozenset(HEADERS if only is None else only)
         self._lines = {name: Lines() for name in HEADERS}
         self._events: list[str] = []
 
@@ -79,28 +92,41 @@ class Tabulator:
         }
 
     def add(self, record: Record) -> None:
-        if isinstance(record, Published):
+        wanted = self._wanted
+        if isinstance(record, Published) and "levels" in wanted:
             levels = Decimals(record.levels, record.places)
             self._lines["levels"].add(len(record.days), record.days, *self._key, levels, record.labels)
-        elif isinstance(record, Noted):
+        elif isinstance(record, Noted) and "events" in wanted:
             cells = (*self._key, record.event, record.instrument, record.detail)
             self._events.append(f"{iso(record.day)},{','.join(map(cell, cells))}\n")
         elif isinstance(record, Chained):
-            self._chained(record)
-        elif isinstance(record, Adjusted) and record.steps:
+            self._portfolios(np.array([record.day]), [record.reason] if record.reason else [], record.scope)
+            self._review(record)
+        elif isinstance(record, Rechained) and wanted & {"chainings", "constituents"}:
+            self._portfolios(record.days, record.reasons, record.scope())
+        elif isinstance(record, Adjusted) and record.steps and "adjustments" in wanted:
             self._adjusted(record)
 
-    def _chained(self, record: Chained) -> None:
-        scope, day, rules = record.scope, np.array([record.day]), record.scope.context.rules
-        if record.reason:
-            factor = _as_ruled(
-                Num.of(scope.get("K")) if rules.chaining.factor else Num.full(1, np.nan),
-                rules.chaining.factor,
+    def _portfolios(self, days: Ints, reasons: list[str], scope: Members) -> None:
+        """`scope` has a portfolio for each of `days`. Without `reasons` there was no chaining."""
+        rules, nothing = scope.context.rules, Num.full(1, np.nan)
+        if reasons and "chainings" in self._wanted:
+            factors = Num.of(scope.get("K")) if rules.chaining.factor else nothing
+            bases = Num.of(rules.A.evaluate(scope)) if rules.A else nothing
+            figures = (
+                _as_ruled(numbers.rearranged(np.ravel), formula)
+                for numbers, formula in ((factors, rules.chaining.factor), (bases, rules.A))
             )
-            base = _as_ruled(Num.of(rules.A.evaluate(scope)) if rules.A else Num.full(1, np.nan), rules.A)
-            self._lines["chainings"].add(1, day, *self._key, record.reason, factor, base)
-        self._lines["constituents"].add(scope.size, day, *self._key, *portfolio_columns(scope))
-        if review := record.composition and record.composition.review:
+            self._lines["chainings"].add(len(days), days, *self._key, Labels.of(reasons), *figures)
+        if "constituents" in self._wanted:
+            columns = (_row_by_row(each, (len(days), scope.size)) for each in portfolio_columns(scope))
+            self._lines["constituents"].add(
+                len(days) * scope.size, days.repeat(scope.size), *self._key, *columns
+            )
+
+    def _review(self, record: Chained) -> None:
+        scope, day = record.scope, np.array([record.day])
+        if "selection" in self._wanted and (review := record.composition and record.composition.review):
             ids, selected = (
                 scope.context.market.instruments.labels(review.ids),
                 review.selected.astype(np.int32),
@@ -117,7 +143,9 @@ class Tabulator:
             for parts in zip(*((s.ex_days, s.events.ids, s.types) for s in steps), strict=True)
         )
         factors = Num.joined([step.factor for step in steps])
-        rows = np.argsort(np.concatenate([step.rows for step in steps]))
+        rows = np.lexsort(
+            [np.concatenate(parts) for parts in zip(*(step.order for step in steps), strict=True)]
+        )
         rows = rows[
             ((types > 0) & ((factors.value != 1) | np.concatenate([step.spills for step in steps])))[rows]
         ]

@@ -44,7 +44,7 @@ def action_row(market: Market, row: int) -> Explanation:
 
 def _rows(event: Event) -> list[int]:
     actions = event.step.events.context.market.actions
-    rows = actions.between(event.day - 1, event.day)
+    rows = actions.between(event.day - 1, int(np.asarray(event.step.events.days)[event.row]))
     ours = rows[actions.ids[rows] == event.instrument].tolist()
     return [row for row in ours if event.step.types[event.row] >> int(actions.types[row]) & 1]
 
@@ -85,7 +85,12 @@ def _treated(event: Event, row: int) -> Explanation:
     context = event.step.events.context
     action, parts = action_row(context.market, row), []
     treatment = context.rules.adjustments.treatments[action.name]
-    for name, formula in (("markdown", treatment.markdown), ("ratio", treatment.ratio)):
+    formulas = {
+        "markdown": treatment.markdown,
+        "ratio": treatment.ratio,
+        "count_factor": treatment.count_factor,
+    }
+    for name, formula in (formulas | {"withholding_tax": treatment.withholding_tax}).items():
         if formula:
             scopes = event.trace.scopes(formula)
             terms = next(each for each in scopes if isinstance(each, Terms) and row in each.rows)

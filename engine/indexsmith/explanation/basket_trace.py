@@ -11,6 +11,7 @@ import numpy as np
 from indexsmith.calculation.basket.adjustments import Step
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.holdings import FORMULA, Holdings
+from indexsmith.calculation.basket.level_sums import level_sums
 from indexsmith.calculation.basket.records import Adjusted, Chained, Changed, Valued
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.records import Published, Record
@@ -106,6 +107,19 @@ class Period:
                         yield event
 
 
+def _records(engine: Basket, day: Day) -> Iterator[Record]:
+    """Those up to a close. After the last regular chaining before it, each chaining has its own."""
+    yield from engine.advance(engine.position.day)
+    while level_sums(engine.context(day).rules) and (
+        (chaining := engine.next_chaining(engine.position.day + 1).chaining) < day
+    ):
+        yield from engine.advance(chaining, in_blocks=True)
+        if engine.position.day < chaining:
+            break
+    yield from engine.advance(day - 1)
+    yield from engine.advance(day)
+
+
 class BasketTrace:
     """Calculates a basket up to a close, and keeps what explains it."""
 
@@ -117,14 +131,13 @@ class BasketTrace:
         """None on the first day, whose level is given."""
         self.published: tuple[str, str] | None = None
         before: Valued | Chained | None = None
-        for until in (day - 1, day):
-            for record, trace in traced(engine.advance(until)):
-                self.published = published_on(record, day) or self.published
-                (self.closing if self.valued else self.past).add(record, trace)
-                if isinstance(record, Valued) and record.days[-1] == day:
-                    self.valued = record
-                elif isinstance(record, Valued | Chained) and not self.valued:
-                    before = record
+        for record, trace in traced(_records(engine, day)):
+            self.published = published_on(record, day) or self.published
+            (self.closing if self.valued else self.past).add(record, trace)
+            if isinstance(record, Valued) and record.days[-1] == day:
+                self.valued = record
+            elif isinstance(record, Valued | Chained) and not self.valued:
+                before = record
         self.after = engine.position.holdings
         assert before
         previous = on_last_day(before.scope) if isinstance(before, Valued) else before.scope

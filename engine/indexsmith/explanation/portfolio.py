@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from indexsmith.calculation.basket.events import accruals
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.days import iso
 from indexsmith.exact import Num, fixed
@@ -14,7 +15,7 @@ from indexsmith.explanation.actions import action_row
 from indexsmith.explanation.basket_trace import BasketTrace
 from indexsmith.explanation.formulas import FormulaExplainer, basket_places
 from indexsmith.explanation.tree import Explanation
-from indexsmith.explanation.wording import cited, picked, shown
+from indexsmith.explanation.wording import cited, shown
 from indexsmith.market.currencies import PIVOT, major
 
 _WEIGHT_PLACES, _POINT_PLACES = 10, 6
@@ -92,11 +93,18 @@ def price(trace: BasketTrace, row: int) -> Explanation:
         rows = market.actions.between(origin, day)
         since = tuple(action_row(market, each) for each in rows[market.actions.ids[rows] == holding.ids[0]])
         parts.append(Explanation("adjusted close", f"{shown(local.exact(0), 2)} {currency}", parts=since))
-    for each in trace.valued.spin_offs.tolist() if trace.valued else ():
-        if market.actions.ids[each] == holding.ids[0]:
-            worth = f"{shown(picked(market.prices.spun_off(np.array([each])), 0), 2)} {currency}"
+    rows = trace.valued.accruing if trace.valued else np.zeros(0, np.int64)
+    for each in rows[market.actions.ids[rows] == holding.ids[0]].tolist():
+        one, action = (np.array([each]), np.array([day])), action_row(market, each)
+        if market.actions.new_ids[each] >= 0:
+            name, amount = "new company", market.prices.spun_off(*one)
             counted = "On its ex-date the new company counts in its parent's price."
-            parts.append(Explanation("new company", worth, counted, parts=(action_row(market, each),)))
+        else:
+            name, amount = "distribution", accruals(context, *one)
+            counted = "It counts in the price on its ex-date, and is reinvested at that close."
+        parts.append(
+            Explanation(name, f"{shown(amount.fractions()[0] or 0, 2)} {currency}", counted, parts=(action,))
+        )
     if (places := context.rules.price_places) is not None:
         rounded = f"{fixed(local.exact(0), places)} {currency}"
         parts.append(Explanation("rounded", rounded, rule=cited(context.rules, "prices", "places")))

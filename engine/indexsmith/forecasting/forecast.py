@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexsmith.calculation.basket.adjustments import SPIN_OFF
+from indexsmith.actions import ACTIONS
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.records import Chained, Valued
 from indexsmith.calculation.basket.scopes import Members
@@ -99,10 +99,10 @@ def foresee(engine: Basket, day: Day) -> Forecast:
 
 
 def _onward(engine: Basket, day: Day) -> Iterator[Record]:
-    yield from engine.advance(day)
+    yield from engine.advance(day, in_blocks=True)
     while True:  # a change of members may move a chaining that depends on their exchanges
         day = engine.next_chaining(day + 1).chaining
-        yield from engine.advance(day)
+        yield from engine.advance(day, in_blocks=True)
 
 
 def _provisional(engine: Basket, chained: Chained, day: Day) -> Iterator[Fault]:
@@ -112,7 +112,8 @@ def _provisional(engine: Basket, chained: Chained, day: Day) -> Iterator[Fault]:
         yield Fault(cause, "The forecast uses those last closes.")
     rows = market.actions.between(day, chained.day)
     rows = rows[
-        (market.actions.types[rows] == SPIN_OFF) & np.isin(market.actions.ids[rows], chained.scope.ids)
+        (market.actions.types[rows] == ACTIONS.index("spin_off"))
+        & np.isin(market.actions.ids[rows], chained.scope.ids)
     ]
     for row in rows.tolist():
         cause = f"{market.actions.describe(row)} is not valued: the new company has no price yet."

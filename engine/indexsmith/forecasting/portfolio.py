@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from indexsmith.actions import ACTIONS, PRICE_ACTIONS
-from indexsmith.calculation.basket import adjustments, valuation
+from indexsmith.calculation.basket import events
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.holdings import FORMULA
 from indexsmith.calculation.basket.records import Adjusted, Chained, Changed, Valued
@@ -18,7 +19,7 @@ from indexsmith.calculation.encoding import Column, Decimals, Lines
 from indexsmith.calculation.records import Record
 from indexsmith.calculation.tables import portfolio_columns
 from indexsmith.days import Day
-from indexsmith.exact import Labels, Num, positions
+from indexsmith.exact import Ints, Labels, Num, positions
 from indexsmith.explanation.basket_trace import on_last_day, published_on
 
 TABLES = ("closing", "opening", "coming_actions")
@@ -41,25 +42,24 @@ class _Portfolio:
             return _Portfolio(scope, scope.get("local_price"), Num.of(record.level))
         scope = on_last_day(record.scope)
         held = _Portfolio(scope, record.local.take(-1), record.levels.take(slice(-1, None)))
-        return held._with_new_companies(record) if len(record.spin_offs) else held
+        rows = record.accruing[scope.context.market.actions.new_ids[record.accruing] >= 0]
+        return held._with_new_companies(record, rows) if len(rows) else held
 
-    def _with_new_companies(self, valued: Valued) -> _Portfolio:
-        scope, context, rows = self.scope, self.scope.context, valued.spin_offs
+    def _with_new_companies(self, valued: Valued, rows: Ints) -> _Portfolio:
+        scope, context = self.scope, self.scope.context
         market, nothing = context.market, Num.full(len(rows), 0)
         parents, new = positions(scope.ids, market.actions.ids[rows])[0], market.actions.new_ids[rows]
-        ratios = [
-            valuation.with_spin_offs(context, valued.holdings, Num.of(0), rows[n : n + 1], Num.of(1)).exact(
-                parent
-            )
-            for n, parent in enumerate(parents.tolist())
-        ]
         own = market.prices.at(new, scope.day)
         ids, local = np.append(scope.ids, new), Num.joined([self.local, Num.where(own.missing, 0, own)])
         theirs = {name: scope.get(name).take(parents) for name in FORMULA} | {"p0": nothing, "q0": nothing}
-        theirs["q"] = theirs["q"] * Num.from_fractions(ratios)
+        theirs["q"] = theirs["q"] * market.prices.spun_off_shares(rows, scope.day)
         order = np.argsort(ids, kind="stable")
         values = {name: Num.joined([scope.get(name), theirs[name]]).take(order) for name in FORMULA}
-        values["p"] = context.quoted(local, ids, scope.day).take(order)
+        prices = local
+        if len(cash := np.setdiff1d(valued.accruing, rows)):
+            payers = positions(scope.ids, market.actions.ids[cash])[0]
+            prices += events.accruals(context, cash, np.full(len(cash), scope.day)).totals(payers, len(ids))
+        values["p"] = context.quoted(prices, ids, scope.day).take(order)
         whole = Members(context, ids[order], scope.day, {**values, "K": scope.get("K")})
         return _Portfolio(whole, local.take(order), self.level)
 
@@ -81,7 +81,7 @@ class Evening:
         self._reasons: defaultdict[int, list[str]] = defaultdict(list)
         """Why a member opens otherwise than it closed. -1 stands for all of them."""
         closing: Valued | Chained | None = None
-        for record in engine.advance(day):
+        for record in chain(engine.advance(day - 1, in_blocks=True), engine.advance(day)):
             if found := published_on(record, day):
                 self.level = found[0]
             if isinstance(record, Valued) or (isinstance(record, Chained) and record.reason == "start"):
@@ -153,6 +153,6 @@ class Evening:
         day, name = int(actions.days[row]), ACTIONS[actions.types[row]]
         context = self._engine.context(day)
         if name in PRICE_ACTIONS:
-            ((_, applies),) = adjustments.treatments(context, np.array([row]), day).values()
+            ((_, applies),) = events.treatments(context, np.array([row]), day).values()
             return "adjust" if applies else "none"
         return next((change.do for change in context.rules.changes if name in change.after), "none")

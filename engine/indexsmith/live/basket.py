@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.calculation.basket import valuation
 from indexsmith.calculation.basket.engine import Basket
+from indexsmith.calculation.basket.events import accruals, new_companies
 from indexsmith.calculation.basket.records import Valued
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.sessions import last_sessions
@@ -40,14 +40,14 @@ class LiveBasket:
         market.rates = rates
         self._context = context = replace(valued.scope.context, market=market)
         self._holdings = holdings = valued.holdings
-        self._factor, self._spin_offs = valued.scope.get("K"), valued.spin_offs
+        self._factor, self._accruing = valued.scope.get("K"), valued.accruing
         self._thawed = ~(holdings["frozen"].value < day)
         synthetic = valued.local.spread((1, len(holdings))).take(0)
         insolvent = holdings["zero"].value <= day
         if insolvent.any():
             insolvent &= last_sessions(context, holdings.ids, insolvent, day) == day
         self._synthetic = Num.where(insolvent, 0, synthetic).settled()
-        self._children = market.actions.new_ids[self._spin_offs]
+        self._children = market.actions.new_ids[self._accruing]
         self._slots = np.concatenate([holdings.ids, self._children[self._children >= 0]])
         rules = context.rules
         share = rules.opening.one(Scope(day, context.schedule))
@@ -57,7 +57,7 @@ class LiveBasket:
             each.kind == "disruption" and each.day <= day <= each.until for each in decisions
         )
         self._held = bool(rules.hold and rules.hold.one(Members(context, holdings.ids[:0], day)))
-        self._weights = None if len(self._spin_offs) else price_weights(self._scope())
+        self._weights = None if len(self._accruing) else price_weights(self._scope())
         listed = market.instruments.currencies.take(holdings.ids)
         codes, self._currency_of = np.unique(listed.codes, return_inverse=True)
         self._currencies = tuple(listed.names[code] for code in codes)
@@ -102,26 +102,30 @@ class LiveBasket:
         ticks = self._latest_prices.view[self._holdings.ids]
         priced = (ticks > 0) & self._thawed
         local = Num.where(priced, Num(ticks), self._synthetic)
-        if len(self._spin_offs):
-            local = self._with_spin_offs(local, priced)
+        if len(self._accruing):
+            local = self._with_accruals(local, priced)
         return self._holdings.scope(self._context, self._day, local, K=self._factor)
 
-    def _with_spin_offs(self, local: Num, priced: Flags) -> Num:
-        """A parent keeps its last close until both it and its new company have a price without the other."""
-        context, holdings, rows = self._context, self._holdings, self._spin_offs
-        market, children = context.market, np.maximum(self._children, 0)
-        parents, currencies = market.actions.ids[rows], market.instruments.currencies
-        ticks = np.where(self._children >= 0, self._latest_prices.view[children], 0)
-        last = market.prices.at(children, self._day)
-        own = Num.where(ticks > 0, Num(ticks), Num.where(last.missing | (self._children < 0), 0, last))
-        source, target = currencies.take(children), currencies.take(parents)
+    def _with_accruals(self, local: Num, priced: Flags) -> Num:
+        """The prices with what is reinvested at the close.
+
+        A parent keeps its last close until both it and its new company have a price without the other.
+        """
+        context, holdings, rows = self._context, self._holdings, self._accruing
+        market, children, spins_off = context.market, np.maximum(self._children, 0), self._children >= 0
+        payers, currencies = market.actions.ids[rows], market.instruments.currencies
+        ticks, last = self._latest_prices.view[children], market.prices.at(children, self._day)
+        own = Num.where(spins_off, Num.where(ticks > 0, Num(ticks), Num.where(last.missing, 0, last)), 0)
+        source, target = currencies.take(np.where(spins_off, children, payers)), currencies.take(payers)
         prices = market.rates.convert(own, source, target, self._day, context.rules.rate_max_age)
+        members, days = positions(holdings.ids, payers)[0], np.full(len(rows), self._day)
         waiting = ~priced
-        waiting[positions(holdings.ids, parents[own.value == 0])[0]] = True
+        if not len(new_companies(context, rows)):  # one that stays counts as zero until it trades
+            waiting[members[spins_off & (own.value == 0)]] = True
         return Num.where(
             waiting,
-            valuation.with_spin_offs(context, holdings, self._synthetic, rows, market.prices.spun_off(rows)),
-            valuation.with_spin_offs(context, holdings, local, rows, prices),
+            self._synthetic + accruals(context, rows, days).totals(members, len(holdings)),
+            local + accruals(context, rows, days, prices).totals(members, len(holdings)),
         )
 
 

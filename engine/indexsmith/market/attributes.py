@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from indexsmith.actions import TYPES, Timeline
 from indexsmith.days import Day
 from indexsmith.exact import Ints, Labels, Num
 from indexsmith.market.actions import Actions
@@ -65,33 +66,59 @@ class _Values:
         return np.append(np.asarray(values, self._empty.dtype), self._empty)
 
 
-def by_instrument(
-    attribute: Attribute,
-    listed: TypedTable | None,
-    reference: TypedTable | None,
-    instruments: Instruments,
-    actions: Actions,
-    horizon: Day,
-) -> Lookup:
+class ByInstrument:
     """The last value in `reference`, else that in `instruments`, of which `listed` has the column."""
-    column = _Values(attribute)
-    fixed = column.of_table(listed)[np.full(len(instruments), -1) if listed is None else instruments.rows]
-    if reference is None:
-        return lambda ids, days: column.typed(fixed[ids])
-    numbers = instruments.numbers(reference.labels("id"))
-    wanted = reference.given(attribute.column) & (numbers >= 0) & (reference.days <= horizon)
-    dated = Dated(numbers, reference.days, wanted)
-    values = column.of_table(reference)[dated.rows]
 
-    def lookup(ids: Ints, days: Ints | Day) -> Any:
-        found = dated.find(ids, days)
-        result = column.typed(np.where(found > 0, values[found], fixed[ids]))
-        if attribute.follows_splits:
-            ratios = actions.issued_ratios(ids, np.where(found > 0, dated.days[found], days), days)
+    def __init__(
+        self,
+        attribute: Attribute,
+        listed: TypedTable | None,
+        reference: TypedTable | None,
+        instruments: Instruments,
+        actions: Actions,
+        horizon: Day,
+    ) -> None:
+        self._attribute, self._actions, self._column = attribute, actions, _Values(attribute)
+        rows = np.full(len(instruments), -1) if listed is None else instruments.rows
+        self._fixed = self._column.of_table(listed)[rows]
+        ids = days = np.zeros(0, np.int64)
+        wanted = np.zeros(0, bool)
+        if reference is not None:
+            ids, days = instruments.numbers(reference.labels("id")), reference.days
+            wanted = reference.given(attribute.column) & (ids >= 0) & (days <= horizon)
+        self._dated = Dated(ids, days, wanted)
+        self._ids = ids[self._dated.rows[1:]]
+        self._values = self._column.of_table(reference)[self._dated.rows]
+
+    def __call__(self, ids: Ints, days: Ints | Day) -> Any:
+        if not len(self._ids):
+            return self._column.typed(self._fixed[ids])
+        found = self._dated.find(ids, days)
+        result = self._column.typed(np.where(found > 0, self._values[found], self._fixed[ids]))
+        if self._attribute.follows_splits:
+            ratios = self._actions.issued_ratios(
+                ids, np.where(found > 0, self._dated.days[found], days), days
+            )
             return result if ratios is None else result * ratios
         return result
 
-    return lookup
+    def days_given(self, ids: Ints, days: Ints | Day) -> Ints:
+        """The date of the value that holds on each day; NO_DAY if it has none."""
+        return self._dated.days[self._dated.find(ids, days)]
+
+    def changes(self) -> tuple[Ints, Ints]:
+        """The instrument and date of each row of `reference` that does more than repeat the row before.
+
+        After an action of that instrument, the same value is news too.
+        """
+        ids, days, values = self._ids, self._dated.days[1:], self._values[1:]
+        repeats = (ids[1:] == ids[:-1]) & (values[1:] == values[:-1])
+        actions = self._actions
+        rows = actions.of_types(each.name for each in TYPES if not each.cash)
+        for subjects in (actions.ids, actions.new_ids):
+            repeats &= np.diff(Timeline(rows, subjects, actions.days).passed(ids, days)) == 0
+        news = np.append(True, ~repeats)[: len(ids)]
+        return ids[news], days[news]
 
 
 def by_key(attribute: Attribute, table: TypedTable | None, horizon: Day) -> Lookup:

@@ -115,13 +115,20 @@ class Market:
         return Forecasts(self.require("dividend_forecasts"), self.instruments, self.horizon)
 
     def attribute(self, attribute: Attribute) -> attributes.Lookup:
-        def make() -> attributes.Lookup:
-            if attribute.values is not None:
-                return attributes.by_key_in_rule(attribute)
-            if attribute.table:
-                return attributes.by_key(attribute, self.table(attribute.table, attribute), self.horizon)
+        if attribute.values is not None:
+            return self.kept(attribute, lambda: attributes.by_key_in_rule(attribute))
+        if name := attribute.table:
+            return self.kept(
+                attribute, lambda: attributes.by_key(attribute, self.table(name, attribute), self.horizon)
+            )
+        return self.dated_attribute(attribute)
+
+    def dated_attribute(self, attribute: Attribute) -> attributes.ByInstrument:
+        """An attribute of each instrument, from `reference` or `instruments`."""
+
+        def make() -> attributes.ByInstrument:
             listed, dated = self.table("instruments", attribute), self.table("reference", attribute)
-            return attributes.by_instrument(
+            return attributes.ByInstrument(
                 attribute, listed, dated, self.instruments, self.actions, self.horizon
             )
 

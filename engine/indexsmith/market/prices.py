@@ -86,21 +86,22 @@ class Prices:
         return self._rates.convert(amounts, source, listing, actions.days[rows] - 1, RATE_MAX_AGE, ids)
 
     def spun_off(self, rows: Ints, days: Ints | None = None) -> Num:
-        """The new company's price in its parent's listing currency, on the ex-date unless `days` are given.
+        """The prices of spun-off companies, on the ex-dates or on `days`; missing for other actions."""
+        prices = Num.full(len(rows), np.nan)
+        if len(spins := np.flatnonzero(_SPINS_OFF[self._actions.types[rows]])):
+            days = self._actions.days[rows] if days is None else days
+            prices = prices.put(spins, self.new_prices(rows[spins], days[spins]))
+        return prices
 
-        It is missing for an action that spins nothing off.
-        """
+    def new_prices(self, rows: Ints, days: Ints | Day) -> Num:
+        """The prices of the `new_id` of some actions, in the listing currency of their `id`."""
         actions, currencies = self._actions, self._instruments.currencies
-        if not len(spins := np.flatnonzero(_SPINS_OFF[actions.types[rows]])):
-            return Num.full(len(rows), np.nan)
-        parents, children = actions.ids[rows[spins]], actions.new_ids[rows[spins]]
-        days = (actions.days[rows] if days is None else days)[spins]
+        parents, children = actions.ids[rows], actions.new_ids[rows]
         prices = self.at(children, days)
         prices = Num.where(prices.missing & (days > self._horizon), 0, prices)  # it has not traded yet
         source, target = currencies.take(children), currencies.take(parents)
         names = self._instruments.labels(children)
-        converted = self._rates.convert(prices, source, target, days, RATE_MAX_AGE, names)
-        return Num.full(len(rows), np.nan).put(spins, converted)
+        return self._rates.convert(prices, source, target, days, RATE_MAX_AGE, names)
 
     def terms(self, rows: Ints) -> Terms:
         """The terms of some actions, in the listing currency."""

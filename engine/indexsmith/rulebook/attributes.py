@@ -27,6 +27,7 @@ class Attribute:
     default: str | None = None
     optional: bool = False
     follows_splits: bool = False
+    follows_rights: bool = False
     least: float | None = None
     most: float | None = None
     about: str = field(default="", compare=False)
@@ -67,6 +68,7 @@ def read_attributes(reader: Reader, document: Map) -> dict[str, Attribute]:
             default=entry.get("default"),
             optional=entry.get("optional", False),
             follows_splits=entry.get("follows_splits", False),
+            follows_rights=entry.get("follows_rights", False),
             least=float(entry["min"]) if "min" in entry else None,
             most=float(entry["max"]) if "max" in entry else None,
             about=str(entry.get("about", "")),

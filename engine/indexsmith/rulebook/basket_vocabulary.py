@@ -92,6 +92,20 @@ LEAVER = {
     f"leaver_{name}": Symbol("number", f"`{name}` of the member that leaves, at its last close.")
     for name in ("p", "q", "ff", "c")
 }
+OFFER = {
+    "amount": Symbol("number", "The action's cash for each of the leaver's shares, in its listing currency."),
+    "new_shares": Symbol("number", "The shares of `new_id` that the action gives for every `old_shares`."),
+    "old_shares": Symbol("number", "The leaver's shares that give `new_shares`."),
+}
+ACQUIRER = {
+    "q": Symbol("number", "The count that an acquirer has as a member; 0 if it is none."),
+    "ff": Symbol("number", "Its free-float factor as a member; 0 if it is none."),
+    "c": Symbol("number", "Its adjustment factor as a member; 1 if it is none."),
+}
+EXIT = {
+    "p": _each("The leaver's last close, in its listing currency."),
+    "new_price": _each("The last close of the action's `new_id`, in the leaver's listing currency."),
+}
 
 _TYPES = Parameter("types", "texts", choices="types of action")
 _TERMS = Parameter("x", "number", deferred=True, context="action")
@@ -268,6 +282,8 @@ class BasketVocabulary:
     update: Context
     notice: Context
     successor: Context
+    exit: Context
+    recount: Context
 
     def every(self) -> list[Context]:
         return [getattr(self, place.name) for place in fields(self)]
@@ -355,7 +371,9 @@ def _words(
         factor=place("the adjustment factor", BEFORE | markdown | ratio),
         update=place("an update", HOLDING | {"factor": _each("The factor of the day's actions.")}),
         notice=place("the date of a change", NOTICE),
-        successor=review("the count of a successor", LEAVER | LEVELS),
+        successor=review("the count of a successor", LEAVER | OFFER | ACQUIRER | LEVELS),
+        exit=place("the price at which a member leaves", data | OFFER | EXIT),
+        recount=place("an update of a member", data | HOLDING | {"cap_factor": weights["cap_factor"]}),
     )
     give_way([*words.every(), *inner.values()], taken, dict(attributes))
     return words

@@ -164,7 +164,7 @@ class Methodology:
                 True,
             ),
             "performance": Definition(
-                variant[:2] == "tr", entry.location, "Whether dividends are reinvested.", True
+                variant[:2] in ("tr", "nr"), entry.location, "Whether dividends are reinvested.", True
             ),
         }
         versions: dict[Day, Rules] = {}
@@ -173,7 +173,10 @@ class Methodology:
             document = pruned(merged(amended, section(entry, "set")))
             reader = start_reading(document, given)
             if self.kind == "basket":
-                versions[day], foreign = basket_rules.read_basket(reader, document), derived.KEYS
+                versions[day], foreign = (
+                    basket_rules.read_basket(reader, document, variant[:2] == "nr"),
+                    derived.KEYS,
+                )
             else:
                 versions[day], foreign = derived.read_derived(reader, document, variant), basket_rules.KEYS
             for key in (key for key in foreign if key in document):

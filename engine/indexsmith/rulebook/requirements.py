@@ -7,14 +7,13 @@ from dataclasses import dataclass, fields, is_dataclass, replace
 from enum import IntEnum
 from typing import Any
 
-from indexsmith.actions import ACTIONS
 from indexsmith.calendar import Duration
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.language import TRAILING, Expression
 from indexsmith.language.syntax import Binary, Call, Choice, Name, Node, bare, children, constants, walk
 from indexsmith.rulebook.attributes import Attribute
 from indexsmith.rulebook.basket.adjustments import Treatment
-from indexsmith.rulebook.basket.changes import Change
+from indexsmith.rulebook.basket.changes import Change, parent_list
 from indexsmith.rulebook.basket.optimisation import Optimisation
 from indexsmith.rulebook.basket.rules import BasketRules
 from indexsmith.rulebook.derived import DerivedRules
@@ -261,8 +260,8 @@ def _of_basket(rules: BasketRules, always: Requirement, currency: str) -> Iterat
     yield _for(always, "prices", ("date", "id", "close"), "The unadjusted closes.")
     yield from (_list(use, name) for name, use in uses.of("list").items())
     for trigger in (trigger for change in rules.changes for trigger in change.after):
-        if trigger not in (*ACTIONS, "decision"):
-            yield _list(replace(always, purpose="Used in the changes."), trigger.split(" ", 1)[1])
+        if parent := parent_list(trigger):
+            yield _list(replace(always, purpose="Used in the changes."), parent)
     for name, use in uses.of("name").items():
         if name in rules.attributes:
             yield from _of_attribute(rules.attributes[name], rules, use)

@@ -64,7 +64,8 @@ def _blocks() -> Iterator[str]:
     yield heading(2, "Names in a basket")
     yield (
         "Beside these, a formula may use its rule's `parameters` and `definitions`, `Base` (the level on the "
-        "base date) and `performance` (true in a `tr` variant). Wherever `id` is known, so is all that the "
+        "base date) and `performance` (true in a `tr` or `nr` variant). "
+        "Wherever `id` is known, so is all that the "
         "rule declares under `data`."
     )
     yield _names(contexts)

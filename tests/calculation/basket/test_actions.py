@@ -121,7 +121,7 @@ def test_a_distribution_over_ten_percent_is_spread_by_a_chaining(tmp_path):
 def test_ordinary_dividends_use_up_the_allowance_of_a_price_index(tmp_path):
     paid = actions("2024-03-12,A,dividend,4", "2024-03-13,A,special_dividend,16")
     run = Run(tmp_path, {"A": [100, 96, 80], "B": B[:3]}, LIMITED, "pr-eur", actions=paid)
-    assert run.column("adjustments", "c") == ["1.066666"]  # 1.111111 / 1.041667
+    assert run.column("adjustments", "c") == ["1.066667"]  # 96 / (96 - 6), since 6 of 10 are left
     assert run.levels == ["1000.00", "980.00", "980.00"]
 
 

@@ -63,7 +63,7 @@ def test_new_members_exchanges_do_not_repeat_the_adjustment_day(tmp_path):
 
 def test_counts_that_ignore_the_weights_give_a_warning(tmp_path):
     run = Run(tmp_path, {"A": [100], "B": [50]}, "weighting: {by: price}")
-    assert "do not give the weights" in run.warnings[0]
+    assert any("do not give the weights" in warning for warning in run.warnings)
 
 
 def test_an_instrument_that_is_not_yet_listed_is_no_candidate(tmp_path):

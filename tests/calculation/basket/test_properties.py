@@ -47,13 +47,13 @@ def draw(seed, volatility):
 
 def act(rng, rows, key, price):
     """Add some actions of one day, and return the price after them."""
-    markdown, ratio = 0, 1
+    markdown, ratio, cost = 0, 1, None
     for kind in rng.sample(["dividend", "special_dividend", "split", "rights", "factor"], rng.randint(1, 2)):
         if kind.endswith("dividend"):
             markdown += (amount := round(price * rng.uniform(0.01, 0.15), 4))
             rows.append({**key, "type": kind, "amount": amount})
         elif kind == "rights":
-            markdown += (price - (cost := round(price * 0.6, 4))) / 4
+            cost = round(price * 0.6, 4)
             rows.append({**key, "type": kind, "new_shares": 1, "old_shares": 3, "price": cost})
         elif kind == "split":
             ratio *= (new := rng.choice([2, 3, 5])) / 3
@@ -61,7 +61,8 @@ def act(rng, rows, key, price):
         else:
             ratio *= 1.2
             rows.append({**key, "type": kind, "amount": 1.2})
-    return (price - markdown) / ratio
+    price -= markdown  # the new shares do not get the dividends of their own ex-date
+    return (price if cost is None else (3 * price + cost) / 4) / ratio
 
 
 def outputs(tables):

@@ -8,8 +8,6 @@ from support.reference.arithmetic import TEN_PERCENT, capped, rounded
 from support.reference.days import DAY, between, quarterly, shift, xetra
 from support.reference.market import CASH, ENDINGS
 
-ALLOWANCE = Fraction("1.111111")
-
 
 class Calculation:
     """What a reference calculation leaves to compare, each by date."""
@@ -29,7 +27,7 @@ class Holding:
     ff: Fraction
     base_value: Fraction
     c: Fraction = Fraction(1)
-    distributed: Fraction = Fraction(1)
+    allowance: Fraction | None = None
 
 
 class Laspeyres(Calculation):
@@ -148,13 +146,13 @@ class Laspeyres(Calculation):
             return action.amount * (1 - self.tax(id_, action.ex_date))
         return 0
 
-    def within_allowance(self, held, factor):
-        """The part of a distribution's factor that may go into c."""
+    def within_allowance(self, held, factor, amount, close):
+        """The part of the factor of a distribution of `amount` that may go into c."""
         if not self.limit_distributions:
             return factor
-        allowed = max(1, rounded(ALLOWANCE / held.distributed, 6))
-        held.distributed = rounded(held.distributed * factor, 6)
-        return min(factor, allowed)
+        left = close * TEN_PERCENT if held.allowance is None else held.allowance
+        held.allowance = max(0, left - amount)
+        return factor if amount <= left else min(factor, rounded(close / (close - left), 6))
 
     def adjust(self, id_, factor, ex_date):
         held = self.held[id_]
@@ -172,9 +170,11 @@ class Laspeyres(Calculation):
             factor = exact = close / (close - markdown) * prod(action.ratio for action in actions)
             if paid := sum(action.amount for action in actions if action.type in CASH):
                 wanted = rounded(close / (close - paid), 6)
-                allowed = self.within_allowance(held, wanted)
+                allowed = self.within_allowance(held, wanted, paid, close)
                 if markdown and allowed < wanted:
                     factor, spread = allowed, True
+            if held.allowance:
+                held.allowance /= prod(action.ratio * action.free_ratio for action in actions)
             if exact != 1:
                 self.adjust(id_, rounded(factor, 6), actions[0].ex_date)
                 ex_prices[id_] = self.price(id_, yesterday) / exact
@@ -194,7 +194,8 @@ class Laspeyres(Calculation):
         self.levels[today] = self.level
         for id_, price in with_child.items():
             wanted = rounded(price / self.price(id_, today), 6)
-            allowed = self.within_allowance(self.held[id_], wanted)
+            amount = (price / self.price(id_, today) - 1) * self.market.local(id_, today)
+            allowed = self.within_allowance(self.held[id_], wanted, amount, self.market.local(id_, yesterday))
             self.adjust(id_, allowed, today)
             if allowed < wanted:
                 self.chain(today)

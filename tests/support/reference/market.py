@@ -44,6 +44,11 @@ class Action(SimpleNamespace):
         return max(0, (close - self.price - disadvantage) / (self.old_shares / self.new_shares + 1))
 
     @property
+    def free_ratio(self):
+        """How many shares one share becomes through an issue of free shares."""
+        return 1 + self.new_shares / self.old_shares if self.type == "rights" and not self.price else 1
+
+    @property
     def ratio(self):
         if self.type == "factor":
             return self.amount
@@ -93,8 +98,8 @@ class Market:
 
     def splits(self, id_, after, until):
         ratio = Fraction(1)
-        for action in self.acting(id_, after, until, ["split"]):
-            ratio *= action.ratio
+        for action in self.acting(id_, after, until, ["split", "rights"]):
+            ratio *= action.ratio * action.free_ratio
         return ratio
 
     def shares(self, id_, when):

@@ -5,22 +5,28 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from operator import attrgetter
 
 import numpy as np
 
-from indexsmith.actions import ACTIONS, ENDING_ACTIONS, type_mask
+from indexsmith.actions import ENDING_ACTIONS, type_mask
 from indexsmith.calculation.basket.context import Context
+from indexsmith.calculation.basket.level_sums import IndexValues
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.selection import Seats, review, seat_holders
+from indexsmith.calculation.basket.triggers import triggers
 from indexsmith.calculation.records import Warned
+from indexsmith.calendar import Calendar, OutsideCalendar, Schedule
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.errors import Fault
-from indexsmith.exact import Ints
-from indexsmith.language import Scope, Value
+from indexsmith.exact import Ints, positions
 from indexsmith.market.lists import Decision
 from indexsmith.market.market import Market
 from indexsmith.rulebook import BasketRules, Series
 from indexsmith.rulebook.basket.changes import Change
+
+_LONGEST_NOTICE = 400  # days from an event to the change that follows it
 
 
 @dataclass(frozen=True, order=True)
@@ -35,10 +41,21 @@ class Notice:
     known: Day
     cause: str
     change: Change = field(compare=False)
+    row: int = -1
+    """The row of the actions behind it, if any."""
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether it is sure to touch its own member alone, so that a block of days can run across it."""
+        change = self.change
+        may_be_replaced = "next" in change.successor or (change.successor and self.successor >= 0)
+        depends = change.when or change.price or change.keeps_without_successor or may_be_replaced
+        return change.do == "update" or (change.do == "remove" and not depends)
 
     def joins_chaining_of(self, day: Day) -> bool:
         """Whether a regular chaining at the close before it makes this change too."""
-        return self.known <= day and self.change.do in ("add", "remove")
+        has_terms = self.change.price or ("acquirer" in self.change.successor and self.successor >= 0)
+        return self.known <= day and self.change.do in ("add", "remove") and not has_terms
 
 
 @dataclass(frozen=True)
@@ -48,13 +65,15 @@ class Swap:
     notice: Notice
     leaver: int
     entrant: int
+    is_acquisition: bool = False
+    """The entrant gives its shares for the leaver's, and may be a member already."""
+    updates: bool = False
+    """The member stays, with another count or free float."""
 
 
-class _Dates(Scope):
-    values: dict[str, Value]
-
-    def get(self, name: str) -> Value:
-        return self.day if name == "date" else self.values[name]
+def reason(swaps: Sequence[Swap]) -> str:
+    """The reason of the chaining that follows some changes."""
+    return "unscheduled: " + ", ".join(dict.fromkeys(swap.notice.change.name for swap in swaps))
 
 
 class Notices:
@@ -62,63 +81,53 @@ class Notices:
 
     def __init__(self, series: Series, market: Market, since: Day) -> None:
         found: list[Notice] = []
-        calendar = series.methodology.calendar
         for start, rules in zip(series.starts, series.versions, strict=True):
             assert isinstance(rules, BasketRules)
-            end = min(series.next_amendment(start), calendar.last - 400)
+            schedule, end = series.schedule(rules), series.next_amendment(start)
             for order, change in enumerate(rules.changes):
-                for cause, ex_day, announced, known, instrument, successor in _triggers(
-                    series, market, change
-                ):
-                    if max(start, calendar.first + 7) <= known < end and max(ex_day, known) > since - 400:
-                        dates = _Dates(known, series.schedule(rules))
-                        dates.values = {
-                            "ex_date": ex_day,
-                            "announced": None if announced == NO_DAY else announced,
-                        }
-                        effective = calendar.on_or_after(max(change.effective.one(dates), known))
-                        found.append(Notice(effective, order, instrument, successor, known, cause, change))
-        self._notices = sorted(found)
+                effective = cache(partial(_effective, change, series.methodology.calendar, schedule))
+                for each in triggers(series, rules, market, change):
+                    if start <= each.known < end and max(each.day, each.known) > since - _LONGEST_NOTICE:
+                        day = effective(each.day, each.announced, each.known, each.not_before)
+                        subject = each.instrument, each.successor, each.known, each.cause
+                        found.append(Notice(day, order, *subject, change, each.row))
+        self._notices = sorted(
+            found, key=attrgetter("effective", "order", "instrument", "successor", "known")
+        )
         self._days = [notice.effective for notice in self._notices]
 
     def on(self, day: Day) -> list[Notice]:
-        return self._notices[bisect_right(self._days, day - 1) : bisect_right(self._days, day)]
+        return self._between(day - 1, day)
 
-    def next_day(self, after: Day, members: Ints) -> Day:
-        """The first day after `after` on which a notice may touch a portfolio of `members`."""
-        for position in range(bisect_right(self._days, after), len(self._days)):
-            notice = self._notices[position]
-            if notice.change.do == "add" or notice.instrument in members:
-                return notice.effective
+    def _between(self, after: Day, until: Day) -> list[Notice]:
+        return self._notices[bisect_right(self._days, after) : bisect_right(self._days, until)]
+
+    def touching(self, members: Ints, after: Day, until: Day) -> list[Notice]:
+        """Those that take effect after one day, up to another, and may touch a portfolio of `members`."""
+        notices = self._between(after, until)
+        held = positions(members, np.array([notice.instrument for notice in notices], np.int64))[1].tolist()
+        return [
+            each for each, is_held in zip(notices, held, strict=True) if is_held or each.change.do == "add"
+        ]
+
+
+def _effective(
+    change: Change,
+    calendar: Calendar,
+    schedule: Schedule,
+    day: Day,
+    announced: Day,
+    known: Day,
+    not_before: Day,
+) -> Day:
+    """The first day of the new composition. It never comes if it lies outside the calendar."""
+    dates = {"ex_date": day, "announced": None if announced == NO_DAY else announced}
+    try:
+        return calendar.on_or_after(
+            max(change.effective.one(IndexValues(known, schedule, dates)), known, not_before)
+        )
+    except OutsideCalendar:
         return LAST_DAY
-
-
-def _triggers(
-    series: Series, market: Market, change: Change
-) -> Iterator[tuple[str, Day, Day, Day, int, int]]:
-    """The cause, date, day of announcement, day known, instrument and successor of each trigger."""
-    calendar, actions = series.methodology.calendar, market.actions
-    for trigger in change.after:
-        if trigger in ACTIONS:
-            rows = actions.notices[actions.types[actions.notices] == ACTIONS.index(trigger)]
-            columns = (actions.days, actions.announced, actions.known, actions.ids, actions.new_ids)
-            for row in zip(*(column[rows].tolist() for column in columns), strict=True):
-                yield trigger.replace("_", " "), row[0], row[1], row[2], row[3], row[4]
-        elif trigger == "decision":
-            for each in market.decisions(series.methodology.id):
-                if each.kind in ("replace", "remove"):
-                    yield str(each), each.day, NO_DAY, each.day, each.instrument, each.successor
-        else:
-            verb, name = trigger.split(" ", 1)
-            universe = market.universe(name)
-            for day, instrument in universe.changes(joins=verb == "joins"):
-                if calendar.first + 7 < day < calendar.last - 7:
-                    before, first = calendar.shift(day, -1), calendar.on_or_after(day)
-                    if (
-                        before <= market.horizon
-                        and universe.on(before)[instrument] != universe.on(first)[instrument]
-                    ):
-                        yield trigger, first, NO_DAY, before, instrument, -1
 
 
 def unheeded(
@@ -166,7 +175,7 @@ def swaps(
 ) -> list[Swap]:
     """What the notices do to the members `ids` at the close of `day`."""
     members, made = set(ids.tolist()), []
-    leaving = {notice.instrument for notice in notices if notice.change.do != "add"}
+    leaving = {notice.instrument for notice in notices if notice.change.do not in ("add", "update")}
     for notice in notices:
         change, instrument = notice.change, notice.instrument
         if (instrument in members) == (change.do == "add"):
@@ -181,9 +190,9 @@ def swaps(
         if change.do == "add" and instrument not in leaving and instrument not in excluded:
             swap = Swap(notice, -1, instrument)
         elif change.do == "remove":
-            entrant = _successor(context, notice, members - {instrument}, leaving, set(excluded), day)
+            source, entrant = _successor(context, notice, members - {instrument}, leaving, set(excluded), day)
             if entrant >= 0 or not change.keeps_without_successor:
-                swap = Swap(notice, instrument, entrant)
+                swap = Swap(notice, instrument, entrant, is_acquisition=source == "acquirer")
         members = (members | {swap.entrant}) - {swap.leaver, -1}
         made.append(swap)
     return made
@@ -191,30 +200,39 @@ def swaps(
 
 def _successor(
     context: Context, notice: Notice, staying: set[int], gone: set[int], excluded: set[int], day: Day
-) -> int:
-    """`gone` has notice to leave on the same day. A company that is named may be one of the `excluded`."""
-    barred = gone | excluded
+) -> tuple[str, int]:
+    """Where a successor is found, and which; -1 if none is.
+
+    `gone` has notice to leave on the same day. A company that is named may be one of the `excluded`.
+    """
+    named = notice.successor
     for source in notice.change.successor:
-        if (
-            source == "named"
-            and notice.successor not in {-1, *staying, *gone}
-            and not Members(context, np.array([notice.successor]), day).get("ended")[0]
-        ):
-            return notice.successor
-        if (
-            source == "next"
-            and not _seat_stays_filled(context, notice.instrument, staying, day)
-            and (found := _next_in_ranking(context, notice.change, staying, barred, day)) >= 0
-        ):
-            return found
-    return -1
+        if source == "next":
+            if not _seat_stays_filled(context, notice.instrument, staying, day):
+                found = _next_in_ranking(context, notice.change, staying, gone | excluded, day)
+                if found >= 0:
+                    return source, found
+        elif named < 0 or named in gone or Members(context, np.array([named]), day).get("ended")[0]:
+            continue
+        elif _pays_in_shares(context, notice, staying, day) if source == "acquirer" else named not in staying:
+            return source, named
+    return "", -1
+
+
+def _pays_in_shares(context: Context, notice: Notice, staying: set[int], day: Day) -> bool:
+    """Whether the action offers shares of its `new_id`, and the rule accepts those."""
+    terms, where = context.market.actions.terms, notice.change.successor_where
+    if notice.row < 0 or not terms["new_shares"][notice.row] * terms["old_shares"][notice.row] > 0:
+        return False
+    members = np.array(sorted(staying), np.int64)
+    return not where or bool(where.for_member(*beside(context, members, notice.successor, day)))
 
 
 def _next_in_ranking(context: Context, change: Change, staying: set[int], barred: set[int], day: Day) -> int:
     ranked_at = day if context.cutoff is None else context.cutoff
     listed_on = None if context.reviewed is None else context.calendar.shift(context.reviewed, 1)
     if change.ranked_at:
-        asked = change.ranked_at.one(_Dates(day, context.schedule))
+        asked = change.ranked_at.one(IndexValues(day, context.schedule, {}))
         ranked_at, listed_on = max(min(day, asked), context.market.closes.first), None
     ranking = review(replace(context, cutoff=ranked_at, listed_on=listed_on), ranked_at, {}).ranking.tolist()
     waiting = [instrument for instrument in ranking if instrument not in staying and instrument not in barred]

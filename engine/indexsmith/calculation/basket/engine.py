@@ -1,7 +1,8 @@
 """A basket through time.
 
-The days are taken in runs that end wherever the portfolio or the rules change. What is known only on an
-ex-date is done when that day opens, on the closes of the day before, so later data never changes a level.
+The days are taken in runs that end at a regular chaining, an amendment, or a change that needs the whole
+portfolio. What is known only on an ex-date is done when that day opens, on the closes of the day before, so
+later data never changes a level.
 """
 
 from __future__ import annotations
@@ -12,15 +13,20 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.calculation.basket import adjustments, changes, composition, runs, start, valuation
+from indexsmith.calculation.basket import adjustments, changes, composition, events, runs, start, valuation
 from indexsmith.calculation.basket.chaining import Chainer
 from indexsmith.calculation.basket.composition import Composition, Compositions, Dates
 from indexsmith.calculation.basket.context import Context
+from indexsmith.calculation.basket.level_sums import level_sums
+from indexsmith.calculation.basket.portfolios import Portfolios
 from indexsmith.calculation.basket.position import Position
+from indexsmith.calculation.basket.records import Adjusted, Chained, Valued
 from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.unscheduled import UnscheduledChainer
 from indexsmith.calculation.job import Job, Opening, State
 from indexsmith.calculation.records import Record, Warned
 from indexsmith.days import LAST_DAY, Day, month_start, to_date
+from indexsmith.errors import DataError
 from indexsmith.exact import Ints, shortened
 from indexsmith.market.market import Market
 from indexsmith.rulebook import BasketRules
@@ -50,17 +56,21 @@ class Basket:
     def state(self) -> State:
         return self.position.pack(self.market.instruments)
 
-    def advance(self, until: Day) -> Iterator[Record]:
-        """Calculate every day after the last one, up to `until`."""
+    def advance(self, until: Day, *, in_blocks: bool = False) -> Iterator[Record]:
+        """Calculate every day after the last one, up to `until`.
+
+        With `in_blocks`, a run of days goes on across the unscheduled chainings that touch single members.
+        The figures are the same, but such chainings are reported together as `Rechained`.
+        """
         if not self._begun:
             self._begun = True
             yield from self._begin()
         while len(days := self.calendar.between(self.position.day + 1, min(until, self._history_end()))):
-            yield from self._run(days[:_LONGEST_RUN])
+            yield from self._run(days[:_LONGEST_RUN], in_blocks)
         if self._history_end() < until:
             self.position = Position(self._base.day, self._base.level, self._base.level)
             yield from self._begin()
-            yield from self.advance(until)
+            yield from self.advance(until, in_blocks=in_blocks)
 
     def context(self, day: Day) -> Context:
         """The rules in force on a day, with the portfolio as it stands."""
@@ -104,7 +114,7 @@ class Basket:
         if self._shared is None:
             self._shared = {}  # the trial makes the same selections
         trial = Basket(Job(self.series, Opening(self.position.day, large)), self.market, shared=self._shared)
-        for _ in trial.advance(self._base.day):
+        for _ in trial.advance(self._base.day, in_blocks=True):
             pass
         return shortened(self._base.level * large / trial.position.level)
 
@@ -149,24 +159,58 @@ class Basket:
 
     # A run of days
 
-    def _run(self, days: Ints) -> Iterator[Record]:
-        position, first, before = self.position, int(days[0]), self.position.holdings.ids
+    def _run(self, days: Ints, in_blocks: bool) -> Iterator[Record]:
+        position, first, members = self.position, int(days[0]), self.position.holdings.ids
         yield from self._change_members(first)
         context = self.context(first)
-        run = runs.next_run(
-            context, position, days[days <= self._last_unbroken(context, first, int(days[-1]))]
-        )
-        members = before if before is position.holdings.ids else np.union1d(before, position.holdings.ids)
-        yield from changes.unheeded(context, members, self._decisions, position.day, int(run.days[-1]))
-        if spill := runs.spill(position.holdings, run.steps):
-            yield Chainer(self.context(position.day), position).chain("unscheduled: distribution", spill)
-        adjusted = runs.adjust(context, position, run.steps)
-        columns = valuation.daily_columns(run.days, adjusted.steps, list(context.rules.adjustments.update))
-        valued, official = valuation.value(context, position, run.days, columns, run.spin_offs)
-        yield adjusted
-        yield valued
-        yield from valuation.publish(context, position, valued, official, self._decisions)
-        yield from self._close(context, run.spin_offs)
+        self._restate_allowances(context)
+        days = days[days <= self._last_unbroken(context, first, int(days[-1]))]
+        notices = self._notices.touching(context.members, first, int(days[-1]))
+        may_chain = in_blocks and level_sums(context.rules) is not None
+        portfolios = Portfolios(context, runs.next_run(context, position, days, notices, may_chain=may_chain))
+        if causes := portfolios.run.causes.get(-1):
+            yield self._chain_for_open(portfolios, adjustments.reason(causes))
+            if not context.rules.chaining.factor:  # every count has changed
+                portfolios = Portfolios(
+                    context, runs.next_run(context, position, days, notices, may_chain=False)
+                )
+        try:
+            valued = valuation.value(portfolios, position.K)
+        except DataError:
+            if not portfolios.run.chainings:
+                raise
+            # The fault may lie only in the data of a member that has left by then, such as an exchange rate.
+            portfolios = Portfolios(context, runs.next_run(context, position, days, notices, may_chain=False))
+            valued = valuation.value(portfolios, position.K)
+        run, last = portfolios.run, position.day
+        position.K, position.holdings = valued.K, run.remaining
+        yield Adjusted(run.adjusted)
+        for record in valued.records:
+            if isinstance(record, Valued):
+                ids, day = record.holdings.ids, int(record.days[-1])
+                either = ids if members is ids else np.union1d(members, ids)
+                yield from changes.unheeded(context, either, self._decisions, last, day)
+                members, last, last_days = ids, day, record
+            yield record
+        yield from valuation.publish(context, position, valued, self._decisions)
+        yield from self._close(context if run.remaining is run.final else self.context(first), last_days)
+
+    def _chain_for_open(self, portfolios: Portfolios, reason: str) -> Chained:
+        """The chaining, on the last closes, for the actions that go ex on the first day of a run."""
+        position, before = self.position, self.position.holdings
+        columns, divisors = portfolios.before_the_run()
+        position.holdings = before.changed(**columns)
+        chained = Chainer(self.context(position.day), position).chain(reason, divisors)
+        if chained.scope.context.rules.chaining.factor:
+            position.holdings = before
+        return chained
+
+    def _restate_allowances(self, context: Context) -> None:
+        """Go on under a limit by `share` from holdings that have kept track of a limit by `factor`."""
+        position, limit = self.position, context.rules.adjustments.limit
+        if limit and limit.is_share and (position.holdings["distributed"].value != 1).any():
+            since = max(context.schedule.previous(event, position.day) for event in _chaining_events(context))
+            position.holdings = adjustments.with_allowances(context, position.holdings, since, position.day)
 
     def _change_members(self, first: Day) -> Iterator[Record]:
         position, notices = self.position, self._notices.on(first)
@@ -176,28 +220,37 @@ class Basket:
             context = replace(self.context(first), chaining_day=position.day, listed_on=first)
             own = replace(context, currency=context.rules.currency)
             excluded = composition.exclusions(self._decisions, first, first)
-            swaps = changes.swaps(own, position.holdings.ids, notices, position.day, excluded)
-            yield from Chainer(context, position).unscheduled(swaps)
+            updates = [notice for notice in notices if notice.change.do == "update"]
+            others = [notice for notice in notices if notice.change.do != "update"]
+            swaps = changes.swaps(own, position.holdings.ids, others, position.day, excluded)
+            yield from UnscheduledChainer(context, position).change(updates, swaps)
             yield from (Warned(first, fault, topic) for fault, topic in context.warnings.items())
 
     def _last_unbroken(self, context: Context, first: Day, last: Day) -> Day:
-        """The last day up to `last` before an amendment, a change of members or a chaining."""
-        changed = self._notices.next_day(first, context.members)
-        last = min(last, self.series.next_amendment(first) - 1, changed - 1)
+        """The last day up to `last` before an amendment or a scheduled chaining."""
+        last = min(last, self.series.next_amendment(first) - 1)
         if first <= self.position.exchanges_until:
             last = min(last, self.position.exchanges_until)
         for event in filter(None, (*_chaining_events(context), context.rules.chaining.also_at)):
             last = min([last, *context.schedule.between(event, first, last)[:1]])
         return last
 
-    def _close(self, context: Context, spin_offs: Ints) -> Iterator[Record]:
-        position, also_at = self.position, context.rules.chaining.also_at
-        if steps := list(adjustments.steps(context, position.holdings, spin_offs, position.day)):
-            yield runs.adjust(context, position, steps)
+    def _close(self, context: Context, last_days: Valued) -> Iterator[Record]:
+        """Reinvest what has accrued on the last day of a run, and make any chaining that is due."""
+        position, also_at, causes = self.position, context.rules.chaining.also_at, 0
+        accruing = last_days.accruing
+        if closing := events.at_close(context, accruing, np.full(len(accruing), position.day)):
+            step, after = adjustments.adjust(context, position.holdings, closing, np.arange(len(closing)))
+            adjusted, position.holdings = Adjusted([(step, position.holdings, after)]), after
+            causes = int(np.bitwise_or.reduce(step.causes[step.spills]))
+            yield adjusted
+            if len(rows := events.new_companies(context, accruing)):
+                level = None if causes else float(last_days.levels.value[-1])
+                yield from UnscheduledChainer(context, position).keep_new_companies(rows, level)
         if _is_chaining(context, position.day):
             yield from self.rebalance(composition.scheduled(context, position.day))
-        elif runs.spill(position.holdings, steps):
-            yield Chainer(context, position).chain("unscheduled: distribution")
+        elif causes:
+            yield Chainer(context, position).chain(adjustments.reason(causes))
         elif also_at and context.schedule.falls_on(also_at, position.day):
             yield Chainer(context, position).chain(also_at)
 

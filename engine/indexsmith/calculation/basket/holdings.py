@@ -19,10 +19,18 @@ from indexsmith.market.instruments import Instruments
 
 FORMULA = ("q", "ff", "c", "p0", "q0")
 
-FRESH = {"c": 1.0, "distributed": 1.0, "frozen": np.nan, "zero": np.nan, "basis": np.nan}
-"""A new member's other columns: its adjustment factor; the factor of all its distributions since the last
-regular chaining; the day whose price it keeps; the day from which it counts as zero when it has no price; and
-what its weight was in proportion to."""
+FRESH = {
+    "c": 1.0,
+    "frozen": np.nan,  # the day whose price it keeps
+    "zero": np.nan,  # the day from which it counts as zero when it has no price
+    "provisional_price": np.nan,  # its price until its first close
+    "basis": np.nan,  # what its weight was in proportion to
+    "cap_factor": 1.0,  # what capping scaled it by, if a change asks for that
+    "distributed": 1.0,  # the factor of its distributions since the last regular chaining
+    "allowance": np.nan,  # what is left of the amount that such distributions may reach
+    "allowance_day": np.nan,  # the day for whose shares the allowance is stated
+}
+"""The other columns, as a new member has them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +59,15 @@ class Holdings:
     def changed(self, **columns: Num) -> Holdings:
         return Holdings(self.ids, {**self.columns, **columns})
 
+    def with_values(self, members: Ints, values: Mapping[str, Num]) -> Holdings:
+        """With other values for the members at some positions. A column that they do not change is kept."""
+        columns = {}
+        for name, given in values.items():
+            new, old = given.settled(), self[name].take(members)
+            if not (new.plain and old.plain and np.array_equal(new.value, old.value, equal_nan=True)):
+                columns[name] = self[name].put(members, new)
+        return self.changed(**columns)
+
     def plus(self, other: Holdings) -> Holdings:
         if not len(self):
             return other
@@ -66,6 +83,8 @@ class Holdings:
             prices, origins = context.market.prices.dated(self.ids, days_used)
         else:
             prices, origins = context.market.prices.dated(self.ids, days)
+        if not self["provisional_price"].missing.all():
+            prices = Num.where(prices.missing, self["provisional_price"], prices)
         if not np.isnan(zero).all():
             # Only a session of its own exchange can leave a member unpriced.
             known = np.minimum(days, context.market.horizon)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
 from indexsmith.calculation.basket.adjustments import Step
 from indexsmith.calculation.basket.changes import Swap
 from indexsmith.calculation.basket.composition import Composition
+from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.records import Noted, Record
@@ -17,19 +19,19 @@ from indexsmith.exact import Ints, Num
 
 @dataclass(frozen=True, eq=False)
 class Valued(Record):
-    """The level formula on a run of days, held and undisclosed ones too."""
+    """The level formula on some days with the same members, held and undisclosed days too."""
 
     days: Ints
     scope: Members
-    """Its names, as days by members where they change."""
+    """Its names, as days by members where they change. `K` is a column of days if it changes."""
     levels: Num
     """Not rounded."""
     holdings: Holdings
     """On the last day, after that day's actions and before its close."""
     local: Num
-    """The prices in the listing currencies, before a spun-off company is added to its parent's."""
-    spin_offs: Ints
-    """The rows of the actions whose new companies count on this one day."""
+    """The prices in the listing currencies, before anything that accrues is added."""
+    accruing: Ints
+    """The rows of the actions whose value is added to a member's price on the last day."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,21 @@ class Adjusted(Record):
 @dataclass(frozen=True)
 class Changed(Noted):
     swap: Swap
+
+
+def changed(context: Context, day: Day, swap: Swap) -> Changed:
+    """The record of a change that is made at the close of `day`."""
+    notice, names = swap.notice, context.market.instruments.ids
+    event = {"freeze": "frozen", "zero when unpriced": "zero when unpriced"}.get(notice.change.do, "kept")
+    detail = f"{notice.change.name}: {notice.cause}"
+    if swap.updates:
+        event = "updated"
+    elif min(swap.leaver, swap.entrant) >= 0:
+        role = "acquirer" if swap.is_acquisition else "successor"
+        event, detail = "replaced", f"{detail}; {role} {names[swap.entrant]}"
+    elif max(swap.leaver, swap.entrant) >= 0:
+        event = "removed" if swap.leaver >= 0 else "added"
+    return Changed(day, event, names[notice.instrument], detail, swap)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,3 +72,14 @@ class Chained(Record):
     scope: Members
     """The names of the level formula for the new portfolio at that close."""
     composition: Composition | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Rechained(Record):
+    """Many unscheduled chainings with the same members. It stands for their `Chained` in a block of days."""
+
+    days: Ints
+    reasons: list[str]
+    factors: list[Fraction]
+    scope: Callable[[], Members]
+    """Makes the names of the level formula for the new portfolios, as chainings by members."""

@@ -1,67 +1,243 @@
-"""A run of days that can be valued in one go, with the members' actions on them."""
+"""A run of days that is valued in one go, with everything that happens to the members during it.
+
+Time within a run is counted in moments, four to a day. Day `n` of the run is valued at moment `4 * n`. Up to
+three chainings follow on its closes: for what accrued that day, for changes of members, and for the actions
+that go ex next. Moment -1 is thus the chaining for the first day's actions.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from indexsmith.calculation.basket import adjustments
-from indexsmith.calculation.basket.adjustments import SPIN_OFF, Step
+import numpy as np
+
+from indexsmith.actions.effects import rounds
+from indexsmith.calculation.basket import adjustments, changes, events
+from indexsmith.calculation.basket.adjustments import Step
+from indexsmith.calculation.basket.changes import Notice, Swap
 from indexsmith.calculation.basket.context import Context
-from indexsmith.calculation.basket.holdings import Holdings
+from indexsmith.calculation.basket.events import Events
+from indexsmith.calculation.basket.holdings import FORMULA, Holdings
 from indexsmith.calculation.basket.position import Position
-from indexsmith.calculation.basket.records import Adjusted
-from indexsmith.exact import Ints, Num
+from indexsmith.calculation.basket.recounts import recount
+from indexsmith.exact import Ints, Num, positions
+
+MOMENTS_A_DAY = 4
+VALUED, AT_CLOSE, AT_CHANGE, AT_OPEN = range(MOMENTS_A_DAY)
+NEVER = 2**31
 
 
 @dataclass(frozen=True, eq=False)
+class Cells:
+    """Some numbers, each of one member at one moment."""
+
+    members: Ints
+    moments: Ints
+    numbers: Num
+
+
+@dataclass(eq=False)
 class Run:
     days: Ints
-    steps: list[Step]
-    """Only those of the first day can spill."""
-    spin_offs: Ints
-    """Rows of the actions. A run that has any is one day long.
+    holdings: Holdings
+    """At the start. Every member is known by its position here."""
+    leaves: Ints
+    """The moment at which each member leaves, or NEVER."""
+    accruing: Ints
+    """The rows of the actions whose value is added to a price. The last day's are left for its close."""
+    adjusted: list[tuple[Step, Holdings, Holdings]] = field(default_factory=list)
+    swaps: dict[int, list[Swap]] = field(default_factory=lambda: defaultdict(list))
+    """By the moment at which they are made."""
+    causes: dict[int, int] = field(default_factory=lambda: defaultdict(int))
+    """For each moment with a chaining for actions, the bits of their types."""
+    markdowns: list[Cells] = field(default_factory=list)
+    """What the last closes are divided by in a chaining for the next day's actions."""
+    revisions: list[tuple[Ints, Ints, Holdings]] = field(default_factory=list)
+    """In order: some members, the moment from which each has other values, and the holdings with those."""
 
-    A spin-off on a day that has no level is among the steps instead, as its ex-date has closed already.
+    @property
+    def final(self) -> Holdings:
+        """The holdings on the last day, with those that have left still among them."""
+        return self.revisions[-1][2] if self.revisions else self.holdings
+
+    @cached_property
+    def remaining(self) -> Holdings:
+        stays = self.leaves == NEVER
+        return self.final if stays.all() else self.final.only(stays)
+
+    @cached_property
+    def chainings(self) -> dict[int, str]:
+        """The reason of each chaining between the first day and the last, in order of their moments."""
+        reasons = {causes: adjustments.reason(causes) for causes in set(self.causes.values())}
+        found = {moment: reasons[causes] for moment, causes in self.causes.items() if moment >= 0}
+        found |= {moment: changes.reason(swaps) for moment, swaps in self.swaps.items()}
+        return dict(sorted(found.items()))
+
+    def columns(self, members: Ints, moments: Ints) -> dict[str, Num]:
+        """The columns of the level formula, for members and moments that are broadcast against each other."""
+        columns, before = {name: self.holdings[name].take(members) for name in FORMULA}, self.holdings
+        for revised, starts, after in self.revisions:
+            since = np.full(len(after), NEVER)
+            since[revised] = starts
+            for name in (name for name in FORMULA if after[name] is not before[name]):
+                columns[name] = Num.where(moments >= since[members], after[name].take(members), columns[name])
+            before = after
+        return columns
+
+
+def next_run(
+    context: Context, position: Position, days: Ints, notices: Sequence[Notice], *, may_chain: bool
+) -> Run:
+    """As many of `days` as can be valued together. `notices` are those of members after the first day.
+
+    Unless it `may_chain`, a run ends before any chaining but that for its first day's actions.
     """
-
-
-def next_run(context: Context, position: Position, days: Ints) -> Run:
-    """As many of `days` as come before an action that needs a run of its own, or a chaining before it."""
-    actions, first = context.market.actions, int(days[0])
-    rows = adjustments.touching(context, position.holdings, position.day, int(days[-1]))
-    for code, (treatment, applies) in adjustments.treatments(context, rows, first).items():
-        ex_days = actions.days[rows[actions.types[rows] == code]]
-        if code == SPIN_OFF and not applies:
-            rows = rows[actions.types[rows] != code]
-        elif code == SPIN_OFF:
-            days = days[days < max(ex_days[0], first + 1)]
-        elif applies and treatment.into_index and ex_days[-1] > first:
-            days = days[days < ex_days[ex_days > first][0]]
+    for notice in notices:
+        if not (may_chain and notice.is_simple):
+            days = days[days < notice.effective]
+            break
     while True:
-        rows = rows[actions.days[rows] <= days[-1]]
-        spinning = (actions.types[rows] == SPIN_OFF) & (actions.days[rows] == first)
-        steps = list(adjustments.steps(context, position.holdings, rows[~spinning], int(days[-1])))
-        later = [day for step in steps for day in step.ex_days[step.spills].tolist() if day > first]
-        if not later:
-            return Run(days, steps, rows[spinning])
-        days = days[days < min(later)]
+        run = _Planner(context, position, days, notices, may_chain=may_chain).run()
+        if not may_chain and run.chainings:  # a distribution turned out to exceed its limit
+            days = run.days[: min(run.chainings) // MOMENTS_A_DAY + 1]
+        elif run.leaves.max() < NEVER:  # the last member leaves, which is an error to report at that close
+            days = run.days[: run.leaves.max() // MOMENTS_A_DAY + 1]
+        else:
+            return run
 
 
-def spill(holdings: Holdings, steps: list[Step]) -> Num | None:
-    """For each member, the factor by which its price falls without being made up for; None if none does."""
-    total = None
-    for step in steps:
-        if step.spill is not None and step.spills.any():
-            part = Num.full(len(holdings), 1).put(step.members, step.spill)
-            total = part if total is None else total * part
-    return total
+class _Planner:
+    def __init__(
+        self, context: Context, position: Position, days: Ints, notices: Sequence[Notice], *, may_chain: bool
+    ) -> None:
+        self._context, self._holdings, self._actions = context, position.holdings, context.market.actions
+        self._days, self._may_chain = days, may_chain
+        rows = adjustments.touching(context, position.holdings, position.day, int(days[-1]))
+        self._heed(notices)
+        leaves = self._leaves[self._members(self._actions.ids[rows])]
+        rows = rows[self._day_of(rows) * MOMENTS_A_DAY < leaves]
+        self._opening, self._accruing = self._sort_out(rows)
+        self._heed(notices)
 
+    def _members(self, ids: Ints) -> Ints:
+        return positions(self._holdings.ids, ids)[0]
 
-def adjust(context: Context, position: Position, steps: list[Step]) -> Adjusted:
-    """Put the factors into the position's holdings."""
-    applied = []
-    for step in steps:
-        before = position.holdings
-        position.holdings = adjustments.updated(context, before, step)
-        applied.append((step, before, position.holdings))
-    return Adjusted(applied)
+    def _day_of(self, rows: Ints) -> Ints:
+        """The position of the first day of the run on which each action has gone ex."""
+        return self._days.searchsorted(self._actions.days[rows])
+
+    def _heed(self, notices: Sequence[Notice]) -> None:
+        """Keep the notices that fall within the days, with their moments, and note when members leave."""
+        self._leaves = np.full(len(self._holdings), NEVER)
+        self._removals: list[tuple[int, Notice]] = []
+        self._recounts: list[tuple[int, Notice]] = []
+        notices = [notice for notice in notices if notice.effective <= self._days[-1]]
+        members = self._members(np.array([notice.instrument for notice in notices], np.int64))
+        closes = self._days.searchsorted([notice.effective for notice in notices]) - 1
+        moments = closes * MOMENTS_A_DAY + AT_CHANGE
+        for notice, member, moment in zip(notices, members.tolist(), moments.tolist(), strict=True):
+            if notice.change.do == "update" and moment <= self._leaves[member]:
+                self._recounts.append((moment, notice))
+            elif moment < self._leaves[member]:
+                self._leaves[member] = moment
+                self._removals.append((moment, notice))
+
+    def _sort_out(self, rows: Ints) -> tuple[Ints, Ints]:
+        """The rows that count at an open, and those that accrue. The days end where one of them needs it."""
+        actions, day_of, count = self._actions, self._day_of(rows), len(self._days)
+        opens, accrues = np.ones(len(rows), bool), np.zeros(len(rows), bool)
+        for code, (treatment, applies) in events.treatments(self._context, rows, int(self._days[0])).items():
+            ours = actions.types[rows] == code
+            if treatment.at_close and applies:
+                if treatment.ratio:  # without a level on its ex-date, that day's own closes give the ratio
+                    ours &= self._days[day_of] == actions.days[rows]
+                opens, accrues = opens & ~ours, accrues | ours
+                if treatment.into == "new_company" or not self._may_chain:
+                    count = min([count, *(day_of[ours][:1] + 1)])
+            elif treatment.at_close and not treatment.markdown:
+                opens &= ~ours
+            elif applies and treatment.into == "index" and not self._may_chain:
+                count = min([count, *day_of[ours & (day_of > 0)][:1]])
+        if self._may_chain and len(early := rows[opens & (self._days[day_of] != actions.days[rows])]):
+            # A member with two ex-dates between the same two levels is left to the first day of a run.
+            later = self._actions.moving_prices.passed(actions.ids[early], self._days[self._day_of(early)])
+            twice = later > self._actions.moving_prices.passed(actions.ids[early], actions.days[early])
+            count = min([count, *self._day_of(early)[twice & (self._day_of(early) > 0)][:1]])
+        self._days = self._days[:count]
+        return rows[opens & (day_of < count)], rows[accrues & (day_of < count)]
+
+    def run(self) -> Run:
+        context, days = self._context, self._days
+        opening = events.at_open(context, self._opening)
+        earlier = self._accruing[self._day_of(self._accruing) < len(days) - 1]
+        closing = events.at_close(context, earlier, days[self._day_of(earlier)])
+        run = Run(days, self._holdings, self._leaves, self._accruing)
+        for kind, which, moments in self._in_turn(opening, closing):
+            if kind == AT_CHANGE:
+                self._recount(run, which, moments)
+            elif kind == AT_OPEN and opening:
+                self._open(run, opening, which, moments)
+            elif closing:
+                step = self._adjust(run, closing, which, moments)
+                run.revisions.append((step.members, moments, run.adjusted[-1][2]))
+        for swaps in run.swaps.values():
+            swaps.sort(key=lambda swap: swap.notice)
+        for moment, notice in self._removals:
+            run.swaps[moment].append(Swap(notice, notice.instrument, -1))
+        return run
+
+    def _in_turn(self, opening: Events | None, closing: Events | None) -> Iterator[tuple[int, Ints, Ints]]:
+        """What happens to each member first, then second, and so on: a kind, some of it, and the moments."""
+        parts = {
+            AT_CHANGE: (
+                np.array([notice.instrument for _, notice in self._recounts], np.int64),
+                np.array([moment for moment, _ in self._recounts], np.int64),
+            )
+        }
+        for kind, some, back in ((AT_OPEN, opening, 1), (AT_CLOSE, closing, 0)):
+            if some:
+                parts[kind] = (
+                    some.scope.ids,
+                    (self._days.searchsorted(some.days) - back) * MOMENTS_A_DAY + kind,
+                )
+        ids, moments = (np.concatenate(column) for column in zip(*parts.values(), strict=True))
+        numbers = np.concatenate([np.arange(len(own)) for own, _ in parts.values()])
+        for turn in rounds(ids, np.argsort(moments, kind="stable")):
+            for kind in parts:
+                if len(ours := turn[moments[turn] % MOMENTS_A_DAY == kind]):
+                    yield kind, numbers[ours], moments[ours]
+
+    def _adjust(self, run: Run, some: Events, which: Ints, moments: Ints) -> Step:
+        step, after = adjustments.adjust(self._context, run.final, some, which)
+        run.adjusted.append((step, run.final, after))
+        for moment, causes in zip(
+            moments[step.spills].tolist(), step.causes[step.spills].tolist(), strict=True
+        ):
+            run.causes[moment] |= causes
+        return step
+
+    def _open(self, run: Run, opening: Events, which: Ints, moments: Ints) -> None:
+        """The chaining comes before a factor goes into its member, unless that factor sets the count."""
+        step, ids = self._adjust(run, opening, which, moments), opening.scope.ids
+        is_first = np.zeros(len(which), bool)
+        if self._context.rules.chaining.factor and opening.sets_count.any():
+            cells = ids.astype(np.int64) * len(self._days) + self._days.searchsorted(opening.days)
+            is_first = np.isin(cells[which], cells[opening.sets_count])
+        run.revisions.append((step.members, moments + ~is_first, run.adjusted[-1][2]))
+        if (lowered := step.spills | is_first).any():
+            divisors = Num.full(len(which), 1) if step.spill is None else step.spill
+            if is_first.any():
+                divisors = Num.where(is_first, divisors * step.factor, divisors)
+            run.markdowns.append(Cells(step.members[lowered], moments[lowered], divisors.take(lowered)))
+
+    def _recount(self, run: Run, which: Ints, moments: Ints) -> None:
+        notices = [self._recounts[number][1] for number in which.tolist()]
+        swaps, after = recount(self._context, run.final, notices, self._days[moments // MOMENTS_A_DAY])
+        members = self._members(np.array([notice.instrument for notice in notices], np.int64))
+        run.revisions.append((members, moments, after))
+        moment_of = dict(zip(notices, moments.tolist(), strict=True))
+        for swap in swaps:
+            run.swaps[moment_of[swap.notice]].append(swap)

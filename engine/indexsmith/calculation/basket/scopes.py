@@ -8,10 +8,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.actions import ENDING_ACTIONS, type_mask
+from indexsmith.actions import CASH_ACTIONS, ENDING_ACTIONS, type_mask
 from indexsmith.calculation.basket import coverage, endings
 from indexsmith.calculation.basket.built_in_names import FACTS, InstrumentScope
 from indexsmith.calculation.basket.context import Context, LastReview
+from indexsmith.calculation.basket.share_counts import kept_in_step
 from indexsmith.calendar import Duration
 from indexsmith.days import NO_DAY, Day, iso, month_start, to_date
 from indexsmith.errors import DataError, Fault
@@ -19,7 +20,7 @@ from indexsmith.exact import Flags, Ints, Labels, Num, positions
 from indexsmith.language import Thunk, Value
 from indexsmith.language.operations import select
 from indexsmith.language.scope import gaps_in, of_members
-from indexsmith.language.syntax import Call, walk
+from indexsmith.language.syntax import Call, Name, walk
 from indexsmith.language.windows import window_days
 from indexsmith.market.attributes import source_of
 from indexsmith.rulebook.attributes import Attribute
@@ -86,6 +87,8 @@ class Members(InstrumentScope):
                 return Num(np.reshape(values, np.shape(self.days)))
             return Num(np.array(values)).fractions()[0]
         value = market.attribute(attribute)(self.get(attribute.key) if attribute.key else self.ids, self.days)
+        if attribute.follows_splits and not attribute.key:
+            value = kept_in_step(self, attribute, value)
         if not attribute.default:
             return value
         empty = gaps_in(value)
@@ -274,7 +277,21 @@ class Members(InstrumentScope):
             return Num.full(self.size, 0)
         terms = Terms(self.context, rows[ours], self.day)
         terms.adjusted_to = self.adjusted_to
+        self._warn_of_unadjusted_amounts(value, terms.rows)
         return Num.of(value.whole(terms)).spread((terms.size,)).totals(found[ours], self.size)
+
+    def _warn_of_unadjusted_amounts(self, value: Thunk, rows: Ints) -> None:
+        """Amounts from before and after a split add up only if each is set against its own price or count."""
+        actions, attributes = self.context.market.actions, self.context.rules.attributes
+        names = {node.name for node in walk(value.node) if isinstance(node, Name)}
+        counts = {name for name, attribute in attributes.items() if attribute.follows_splits}
+        if "amount" in names and names.isdisjoint({"p", "ex_price", *counts}):
+            rows = rows[type_mask(CASH_ACTIONS)[actions.types[rows]]]
+            ratios = actions.share_ratios(actions.ids[rows], actions.days[rows] - 1, self.day)
+            for row in () if ratios is None else rows[ratios.value != 1].tolist():
+                cause = f"the `amount` of {actions.describe(row)} is for a share as it was before a split."
+                remedy = "For the shares of the day on which the sum is taken, write `adjusted_amount`."
+                self.warn(Fault(cause, remedy, value.frame.location), "amounts before a split")
 
     def forecast_dividends(self, after: Day, until: Day) -> Num:
         return self.context.market.forecasts.between(self.ids, self.day, after, until)

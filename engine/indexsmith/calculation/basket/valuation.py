@@ -1,22 +1,29 @@
-"""The level formula over a run of days between two changes of the portfolio."""
+"""The level formula over a run of days."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
-from indexsmith.calculation.basket.adjustments import Step
 from indexsmith.calculation.basket.context import Context
-from indexsmith.calculation.basket.holdings import Holdings
+from indexsmith.calculation.basket.divisors import chain_through
+from indexsmith.calculation.basket.holdings import FORMULA
+from indexsmith.calculation.basket.level_sums import level_sums
+from indexsmith.calculation.basket.portfolios import Portfolios
 from indexsmith.calculation.basket.position import Position
-from indexsmith.calculation.basket.records import Valued
+from indexsmith.calculation.basket.records import Rechained, Valued, changed
+from indexsmith.calculation.basket.runs import MOMENTS_A_DAY, NEVER
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.sessions import calendar_warnings
 from indexsmith.calculation.records import Noted, Published, Record, Warned
-from indexsmith.days import LAST_DAY, Day, iso
+from indexsmith.days import Day, iso
 from indexsmith.errors import DataError, Fault, Location
-from indexsmith.exact import Flags, Ints, Labels, Num, positions, round_half_up, shortened
+from indexsmith.exact import Flags, Ints, Labels, Num, round_half_up, shortened
 from indexsmith.language import Scope
 from indexsmith.market.lists import Decision
 
@@ -24,46 +31,84 @@ LABELS = ("A", "I")
 """Official, and indicative: too few members have a price of the day."""
 
 
-def daily_columns(
-    days: Ints, steps: Sequence[tuple[Step, Holdings, Holdings]], names: Sequence[str]
-) -> dict[str, Num]:
-    """The columns that steps change, as days by members."""
-    columns: dict[str, Num] = {}
-    for step, before, after in steps:
-        starts = np.full(len(before), LAST_DAY, np.int32)
-        starts[step.members] = step.ex_days
-        for name in (name for name in names if after[name] is not before[name]):
-            columns[name] = Num.where(days[:, None] >= starts, after[name], columns.get(name, before[name]))
-    return columns
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    days: Ints
+    levels: Num
+    """Not rounded."""
+    official: Flags
+    """For each day, whether enough members have a price of the day."""
+    K: Fraction
+    """On the last day."""
+    records: list[Record]
 
 
-def with_spin_offs(context: Context, holdings: Holdings, local: Num, rows: Ints, children: Num) -> Num:
-    """Prices with the value of each new company added to its parent's, for each share after any split."""
-    actions = context.market.actions
-    shares = context.market.prices.spun_off_shares(rows, actions.days[rows])
-    worth = shares * Num.where(children.missing, 0, children)
-    return local + worth.totals(positions(holdings.ids, actions.ids[rows])[0], len(holdings))
-
-
-def value(
-    context: Context, position: Position, days: Ints, columns: dict[str, Num], spin_offs: Ints
-) -> tuple[Valued, Flags]:
-    """The record of the levels, and for each day whether enough members have a price of the day."""
-    holdings, rules = position.holdings, context.rules
-    local, origins = holdings.local_prices(context, days[:, None])
-    prices = local
-    if len(spin_offs):
-        prices = with_spin_offs(
-            context, holdings, local, spin_offs, context.market.prices.spun_off(spin_offs)
-        )
-    scope = holdings.scope(context, int(days[-1]), prices, days[:, None], K=position.K, **columns)
-    levels = Num.of(rules.level.evaluate(scope)).spread((len(days), 1)).rearranged(np.ravel)
+def value(portfolios: Portfolios, K: Fraction) -> Valuation:
+    """`K` is the chaining factor of the first day."""
+    context, run, rules = portfolios.context, portfolios.run, portfolios.context.rules
+    valued, factors = np.arange(len(run.days))[:, None] * MOMENTS_A_DAY, list[Fraction]()
+    if run.chainings:
+        sums = level_sums(rules)
+        assert sums
+        factors, levels, scope = chain_through(portfolios, sums, K)
+    else:
+        scope = portfolios.scope(np.arange(len(run.holdings)), valued, K=K)
+        levels = Num.of(rules.level.evaluate(scope))
+    levels = levels.spread((len(run.days), 1)).rearranged(np.ravel)
     if (bad := ~(levels.value >= 0) | np.isinf(levels.value)).any():
-        cause = f"the level would be {levels.value[bad][0]:g} on {iso(days[bad][0])}."
+        cause = f"the level would be {levels.value[bad][0]:g} on {iso(run.days[bad][0])}."
         raise DataError(cause, "Check the formula and the data of that day.", rules.level.location)
-    needed = rules.opening.one(Scope(int(days[0]), context.schedule)) * len(holdings)
-    priced = (origins == days[:, None]).sum(axis=1) * (len(holdings) // origins.shape[1])
-    return Valued(days, scope, levels, holdings, local, spin_offs), priced >= max(needed.__ceil__(), 1)
+    is_held, share = valued < run.leaves, rules.opening.one(Scope(int(run.days[0]), context.schedule))
+    needed = [max((share * count).__ceil__(), 1) for count in is_held.sum(axis=1).tolist()]
+    official = (portfolios.is_priced & is_held).sum(axis=1) >= needed
+    records = list(_records(portfolios, scope, levels, factors))
+    return Valuation(run.days, levels, official, factors[-1] if factors else K, records)
+
+
+def _records(
+    portfolios: Portfolios, scope: Members, levels: Num, factors: list[Fraction]
+) -> Iterator[Record]:
+    """For each stretch with the same members: its chainings and changes, and its days."""
+    context, run = portfolios.context, portfolios.run
+    moments, reasons = np.array(list(run.chainings), np.int64), list(run.chainings.values())
+    ex_days = context.market.actions.days[run.accruing]
+    for start, end in pairwise([0, *np.unique(run.leaves[run.leaves < NEVER]).tolist(), NEVER]):
+        members, some = np.flatnonzero(run.leaves > start), slice(*moments.searchsorted([start, end]))
+        for moment in (moment for moment in sorted(run.swaps) if start <= moment < end):
+            day = int(run.days[moment // MOMENTS_A_DAY])
+            yield from (changed(context, day, swap) for swap in run.swaps[moment])
+        if len(moments[some]):
+            new = partial(_after_chainings, portfolios, members, moments[some], factors[some])
+            yield Rechained(run.days[moments[some] // MOMENTS_A_DAY], reasons[some], factors[some], new)
+        days = slice(-(-start // MOMENTS_A_DAY), -(-end // MOMENTS_A_DAY))
+        holdings, local, part = run.final, portfolios.local, scope
+        if start or end < NEVER:
+            last = np.array([(min(days.stop, len(run.days)) - 1) * MOMENTS_A_DAY])
+            holdings = holdings.only(members).changed(**run.columns(members, last))
+            local, part = _part_of(local, days, members), _part_of_scope(scope, days, members)
+        accruing = run.accruing[run.days[run.days.searchsorted(ex_days)] == run.days[days][-1]]
+        yield Valued(run.days[days], part, levels.take(days), holdings, local, accruing)
+
+
+def _after_chainings(
+    portfolios: Portfolios, members: Ints, moments: Ints, factors: list[Fraction]
+) -> Members:
+    column = Num.from_fractions(factors).rearranged(lambda array: array[:, None])
+    return portfolios.scope(members, moments[:, None], K=column)
+
+
+def _part_of(table: Num, days: slice, members: Ints) -> Num:
+    """Some days and members of a row of members, or of a table."""
+    if table.value.ndim == 1:
+        return table.take(members)
+    return table.rearranged(lambda array: array[days].take(members, axis=1))
+
+
+def _part_of_scope(scope: Members, days: slice, members: Ints) -> Members:
+    values = {name: _part_of(scope.get(name), days, members) for name in ("p", *FORMULA)}
+    dates = np.asarray(scope.days)[days]
+    values["K"] = scope.get("K").take(days)
+    return Members(scope.context, scope.ids[members], int(dates[-1, 0]), values, dates)
 
 
 def _unpriced(context: Context, day: Day) -> Warned:
@@ -82,7 +127,7 @@ def publish_start(context: Context, position: Position) -> Iterator[Record]:
 
 
 def publish(
-    context: Context, position: Position, valued: Valued, official: Flags, decisions: Sequence[Decision]
+    context: Context, position: Position, valued: Valuation, decisions: Sequence[Decision]
 ) -> Iterator[Record]:
     """The published levels of `valued`. The position moves on to the last of its days."""
     rules, days, closes = context.rules, valued.days, context.market.closes
@@ -93,7 +138,7 @@ def publish(
         )
         source = np.maximum.accumulate(np.where(held, 0, np.arange(1, len(days) + 1)))
         levels = Num.joined([Num.of(position.level), levels]).take(source)
-    shown = np.ones(len(days), bool)
+    shown, official = np.ones(len(days), bool), valued.official
     for decision in (each for each in decisions if each.kind == "disruption"):
         disrupted, calendar = (decision.day <= days) & (days <= decision.until), context.calendar
         if disrupted.any():

@@ -47,7 +47,7 @@ class Portfolios:
         if source.name not in self._baskets:
             self._baskets[source.name] = Basket(parent, self._market, self._states.get(source.name))
         measured, base = self._values.setdefault(source.name, {}), parent.series.methodology.base.level
-        for record in self._baskets[source.name].advance(until):
+        for record in self._baskets[source.name].advance(until, in_blocks=True):
             if not source.measure:
                 continue
             if isinstance(record, Valued):

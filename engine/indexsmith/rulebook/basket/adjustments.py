@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from indexsmith.actions import ACTIONS, TYPES
 from indexsmith.documents import Map
 from indexsmith.language import Expression
 from indexsmith.rulebook.basket_vocabulary import BasketVocabulary
 from indexsmith.rulebook.reader import Reader, entries, section
 from indexsmith.rulebook.rules import CONSTANT
+
+_OF_THE_CLOSE = frozenset(("new_price", "ex_price"))
 
 
 @dataclass(frozen=True)
@@ -18,7 +21,21 @@ class Treatment:
     markdown: Expression | None
     ratio: Expression | None
     distribution: bool
-    into_index: bool
+    into: str
+    """`member`, `index` or `new_company`."""
+    count_factor: Expression | None
+    at_close: bool
+    """Its value counts in the member's price on the ex-date, and is reinvested at that close."""
+    withholding_tax: Expression | None
+    """The share of the markdown that is not reinvested. Only an `nr` variant has it."""
+
+
+@dataclass(frozen=True)
+class DistributionLimit:
+    applies: Expression
+    size: Expression
+    is_share: bool
+    """Whether `size` is a share of the price, and not a factor."""
 
 
 @dataclass(frozen=True)
@@ -26,31 +43,106 @@ class Adjustments:
     factor: Expression
     places: int | None
     update: Mapping[str, Expression]
-    limit_applies: Expression
-    limit: Expression | None
+    limit: DistributionLimit | None
     treatments: Mapping[str, Treatment]
 
 
-def read_adjustments(reader: Reader, rule: Map, words: BasketVocabulary) -> Adjustments:
+def read_adjustments(reader: Reader, rule: Map, words: BasketVocabulary, is_net: bool) -> Adjustments:
     update, limit = section(rule, "update"), section(rule, "distribution_limit")
     if "actions" in rule:
         reader.need(rule, "update", "`adjustments`", '{c: "round(c * factor, 6)"}')
-    if limit:
-        reader.need(limit, "factor", "`distribution_limit`", "1.111111")
+    if is_net and not any("withholding_tax" in entry for _, entry in entries(rule, "actions")):
+        remedy = "Give `dividend` a `withholding_tax`, or extend `blocks/equity`, which does."
+        reader.fault("an `nr` variant needs a rate of tax.", remedy, rule.location)
     return Adjustments(
         factor=reader.formula(rule, "factor", words.factor, "number", "p / (p - markdown) * ratio"),
         places=rule.get("places"),
         update={name: reader.formula(update, name, words.update, "number", "") for name in update},
-        limit_applies=reader.formula(limit, "applies", CONSTANT, "condition", "true"),
-        limit=reader.optional(limit, "factor", CONSTANT, "number"),
+        limit=_limit(reader, limit) if limit else None,
         treatments={
-            name: Treatment(
-                applies=reader.formula(entry, "applies", CONSTANT, "condition", "true"),
-                markdown=reader.optional(entry, "markdown", words.action, "number"),
-                ratio=reader.optional(entry, "ratio", words.action, "number"),
-                distribution=entry.get("distribution", False),
-                into_index=entry.get("into") == "index",
-            )
-            for name, entry in entries(rule, "actions")
+            name: _treatment(reader, name, entry, words, is_net) for name, entry in entries(rule, "actions")
         },
     )
+
+
+def _written_together(rule: Map, first: str, second: str) -> bool:
+    """Whether one file gives both keys. Otherwise one of them is inherited, and gives way."""
+    return first in rule and second in rule and rule.place(first).file == rule.place(second).file
+
+
+def _limit(reader: Reader, rule: Map) -> DistributionLimit:
+    if _written_together(rule, "share", "factor"):
+        reader.fault("the limit is either a `share` or a `factor`.", "Remove one.", rule.key_place("factor"))
+    key = next((key for key in reversed(rule) if key in ("share", "factor")), "share")
+    size = reader.required(rule, key, CONSTANT, "number", "`distribution_limit`", "10%")
+    if key in rule and size.kind == "number" and size.constant is not None:
+        if key == "share" and not 0 <= size.constant < 1:
+            reader.fault(
+                "the `share` must be from 0 to below 100%.", "Write a tenth as `10%`.", size.location
+            )
+        elif key == "factor" and size.constant < 1:
+            reader.fault(
+                "the `factor` must be 1 or more.", "For a share of the price, use `share`.", size.location
+            )
+    return DistributionLimit(
+        reader.formula(rule, "applies", CONSTANT, "condition", "true"), size, key == "share"
+    )
+
+
+def _treatment(reader: Reader, name: str, rule: Map, words: BasketVocabulary, is_net: bool) -> Treatment:
+    into, spins_off = str(rule.get("into", "member")), TYPES[ACTIONS.index(name)].spun_off is not None
+    if into == "new_company":
+        for key in ("markdown", "ratio", "count_factor"):
+            if _written_together(rule, "into", key):
+                cause = f"a company that stays in the index needs no `{key}`."
+                reader.fault(cause, "Remove it.", rule.key_place(key))
+        rule = rule.without("markdown", "ratio", "count_factor")
+    markdown, ratio, count_factor = (
+        reader.optional(rule, key, words.action, "number") for key in ("markdown", "ratio", "count_factor")
+    )
+    needs_the_close = spins_off and (not markdown or bool(markdown.names & _OF_THE_CLOSE))
+    at_close = rule["at"] == "close" if "at" in rule else needs_the_close
+    for key, wrong, cause, remedy in (
+        (
+            "into",
+            into == "new_company" and not spins_off,
+            f"`{name}` brings no new company.",
+            "Choose `member` or `index`.",
+        ),
+        (
+            "markdown",
+            spins_off and ratio,
+            "a spin-off is valued either by a `markdown` or by a `ratio`, and this one has both.",
+            "Set the other to null, as in `ratio: null`.",
+        ),
+        (
+            "at",
+            needs_the_close and not at_close,
+            "this spin-off's value is not known before the close of its ex-date.",
+            "For the open, give `ratio: null` and `markdown: amount`.",
+        ),
+        (
+            "at",
+            at_close and not spins_off and (ratio or not markdown),
+            "only an action with a `markdown` and no `ratio` can wait for the close.",
+            "Remove `at`.",
+        ),
+        (
+            "withholding_tax",
+            is_net and ratio and not markdown,
+            "tax is withheld from a `markdown`, and there is none.",
+            "Set it to null.",
+        ),
+        (
+            "count_factor",
+            into != "index" or at_close,
+            "a `count_factor` applies at the open, and leaves the rest to the index.",
+            "Give it with `into: index`, and without `at: close`.",
+        ),
+    ):
+        if key in rule and wrong:
+            reader.fault(cause, remedy, rule.key_place(key))
+    applies = reader.formula(rule, "applies", CONSTANT, "condition", "true")
+    tax = reader.optional(rule, "withholding_tax", words.action, "number") if is_net else None
+    distribution = rule.get("distribution", False)
+    return Treatment(applies, markdown, ratio, distribution, into, count_factor, at_close, tax)

@@ -2,12 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from indexsmith.documents import Map
+from indexsmith.errors import Location, suggest
 from indexsmith.language import Expression
+from indexsmith.rulebook.attributes import Attribute
 from indexsmith.rulebook.basket_vocabulary import BasketVocabulary
 from indexsmith.rulebook.reader import Reader
+
+SPUN_OFF = "spun off"
+"""The trigger whose instrument is the new company of a spin-off."""
+
+
+def parent_list(trigger: str) -> str | None:
+    """The list that a trigger such as `leaves DAX` names."""
+    verb, _, name = trigger.partition(" ")
+    return name if verb in ("leaves", "joins") else None
+
+
+def changed_attribute(trigger: str) -> str | None:
+    """The attribute that a trigger such as `change of shares` names."""
+    return trigger.removeprefix("change of ") if trigger.startswith("change of ") else None
 
 
 @dataclass(frozen=True)
@@ -22,24 +39,57 @@ class Change:
     ranked_at: Expression | None
     keeps_without_successor: bool
     count: Expression | None
+    free_float: Expression | None
+    price: Expression | None
+    """At which the member leaves."""
     chains: bool
 
+    @property
+    def formulas(self) -> list[Expression]:
+        """Those that decide a member's holding."""
+        return [formula for formula in (self.when, self.count, self.free_float) if formula]
 
-def read_change(reader: Reader, name: str, rule: Map, words: BasketVocabulary) -> Change:
-    if not rule.get("after"):
+
+def read_change(
+    reader: Reader, name: str, rule: Map, words: BasketVocabulary, attributes: Mapping[str, Attribute]
+) -> Change:
+    for number, trigger in enumerate(rule.get("after", ())):
+        if watched := changed_attribute(trigger):
+            _read_watched(reader, watched, rule["after"].place(number), words, attributes)
+    updates = rule.get("do") == "update"
+    holding = words.recount if updates else words.successor
+    if updates:
+        reader.need(rule, "after", "a change that updates a member", "[change of shares]")
+        if "free_float" not in rule:
+            reader.need(rule, "count", "a change that updates a member", "shares")
+    elif not rule.get("after"):
         reader.need(rule, "when", "a change without `after`", 'country = "RU"')
     elif rule.get("successor") or rule.get("do") == "add":
         reader.need(rule, "count", "a change that brings in a member", "shares")
     return Change(
         name=name,
         after=tuple(map(str, rule.get("after", ()))),
-        when=reader.optional(rule, "when", words.selection, "condition"),
+        when=reader.optional(rule, "when", words.recount if updates else words.selection, "condition"),
         effective=reader.formula(rule, "effective", words.notice, "date", "ex_date"),
         do=str(rule.get("do", "remove")),
         successor=tuple(map(str, rule.get("successor", ()))),
         successor_where=reader.optional(rule, "successor_where", words.selection, "condition"),
         ranked_at=reader.optional(rule, "ranked_at", words.calendar, "date"),
         keeps_without_successor=rule.get("without_successor") == "keep",
-        count=reader.optional(rule, "count", words.successor, "number"),
+        count=reader.optional(rule, "count", holding, "number"),
+        free_float=reader.optional(rule, "free_float", holding, "number"),
+        price=reader.optional(rule, "price", words.exit, "number"),
         chains=rule.get("chain", True),
     )
+
+
+def _read_watched(
+    reader: Reader, name: str, place: Location, words: BasketVocabulary, attributes: Mapping[str, Attribute]
+) -> None:
+    """An attribute whose changes set off a change counts as used, as if a formula had named it."""
+    own = [each.name for each in attributes.values() if not (each.key or each.series)]
+    if name in own:
+        reader.expressions.append(reader.checker.formula(name, place, words.recount, "any", single=False))
+    else:
+        cause = f"`{name}` is no attribute that `reference` gives for each instrument."
+        reader.fault(cause, suggest(name, own), place)

@@ -57,7 +57,8 @@ class BasketRules(Rules):
         return not self.functions.isdisjoint(("at_review", "at_previous_review"))
 
 
-def read_basket(reader: Reader, document: Map) -> BasketRules:
+def read_basket(reader: Reader, document: Map, is_net: bool) -> BasketRules:
+    """`is_net` says whether they are the rules of an `nr` variant."""
     attributes = read_attributes(reader, document)
     words = basket_vocabulary(attributes, reader.events, reader.checker.definitions)
     reader.checker.contexts = words.every()
@@ -86,9 +87,10 @@ def read_basket(reader: Reader, document: Map) -> BasketRules:
         selection=read_selection(reader, section(document, "selection"), words),
         weighting=read_weighting(reader, section(document, "weighting"), words),
         chaining=read_chaining(reader, section(document, "chaining"), words, formula),
-        adjustments=read_adjustments(reader, section(document, "adjustments"), words),
+        adjustments=read_adjustments(reader, section(document, "adjustments"), words, is_net),
         changes=tuple(
-            read_change(reader, name, entry, words) for name, entry in entries(document, "changes")
+            read_change(reader, name, entry, words, attributes)
+            for name, entry in entries(document, "changes")
         ),
         weight=reader.formula(
             figures, "weight", words.level, "number", "p * q * ff * c / sum(p * q * ff * c)"

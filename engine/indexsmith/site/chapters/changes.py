@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from indexsmith.language.syntax import Choice, Name
 from indexsmith.rulebook import BasketRules
-from indexsmith.rulebook.basket.changes import Change
+from indexsmith.rulebook.basket.changes import SPUN_OFF, Change, changed_attribute, parent_list
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.english import article, listed
 from indexsmith.site.markup import fill, joined, tag
@@ -15,6 +15,7 @@ from indexsmith.site.phrasing import action_name
 _OUTCOMES = {
     "remove": "the member leaves the index",
     "add": "the instrument enters the index",
+    "update": "the member is updated",
     "freeze": "the member's price is frozen until the next regular chaining",
     "zero when unpriced": "the member counts as zero on days with no price, until the next regular chaining",
 }
@@ -30,9 +31,12 @@ def changes(rules: BasketRules) -> Chapter:
 
 
 def _cause(trigger: str) -> str:
-    verb, _, parent = trigger.partition(" ")
-    if parent:
-        return f"{'deletion from' if verb == 'leaves' else 'admission to'} the list {parent}"
+    if parent := parent_list(trigger):
+        return f"{'deletion from' if trigger.startswith('leaves') else 'admission to'} the list {parent}"
+    if attribute := changed_attribute(trigger):
+        return f"a change of {attribute.replace('_', ' ')} in the reference data"
+    if trigger == SPUN_OFF:
+        return "being spun off from a member"
     return "a committee's decision" if trigger == "decision" else article(action_name(trigger))
 
 
@@ -58,9 +62,16 @@ def _occasion(chapter: Chapter, change: Change) -> Iterator[str]:
 
 
 def _count(chapter: Chapter, change: Change) -> Iterator[str]:
-    if change.count and change.after and (change.do == "add" or change.successor):
-        yield tag("p", f"{'It' if change.do == 'add' else 'A successor'} enters with this count:")
-        yield chapter.equation("q", change.count, each=True)
+    if change.price:
+        yield tag("p", "It leaves at this price, and the level takes the difference from its last close:")
+        yield chapter.equation("p", change.price, each=True, new=True)
+    if change.after and (change.do in ("add", "update") or change.successor):
+        subject = {"add": "It enters with", "update": "It gets"}.get(change.do, "A successor enters with")
+        subject = "The successor then has" if "acquirer" in change.successor else subject
+        for name, formula, what in (("q", change.count, "count"), ("ff", change.free_float, "free float")):
+            if formula:
+                yield tag("p", f"{subject} this {what}:")
+                yield chapter.equation(name, formula, each=True, new=name in formula.names)
 
 
 def _succession(chapter: Chapter, change: Change) -> Iterator[str]:
@@ -70,6 +81,7 @@ def _succession(chapter: Chapter, change: Change) -> Iterator[str]:
         ranking = fill("of {}", chapter.noun(change.ranked_at)) if change.ranked_at else "of the last review"
         sources = {
             "named": "the one that is named with the event",
+            "acquirer": "the company that gives its shares for the member's, which may be a member already",
             "next": fill("the next in the ranking {}", ranking),
         }
         yield fill("Its successor is {}.", joined((sources[each] for each in change.successor), ", or else "))
@@ -77,6 +89,8 @@ def _succession(chapter: Chapter, change: Change) -> Iterator[str]:
             yield fill(
                 "A candidate from the ranking is taken only if {}.", chapter.clause(change.successor_where)
             )
+        if change.successor_where and "acquirer" in change.successor:
+            yield fill("The acquirer's shares are taken only if {}.", chapter.clause(change.successor_where))
         yield f"With no successor the member {'stays' if change.keeps_without_successor else 'still leaves'}."
     else:
         yield (
