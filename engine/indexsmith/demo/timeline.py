@@ -51,7 +51,8 @@ def open_on(exchange: str) -> Flags:
     if exchange == "XETR":
         return xetra().are_open(DAYS)
     holidays = [yearly(phrase) for phrase in _HOLIDAYS.get(exchange, _OTHER_HOLIDAYS)]
-    return ~np.isin(DAYS, [day_in(year) for day_in in holidays for year in YEARS])
+    closed = [day for day_in in holidays for year in YEARS if (day := day_in(year)) is not None]
+    return ~np.isin(DAYS, closed)
 
 
 def row_of(day: Day | str) -> int:
