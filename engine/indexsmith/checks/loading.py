@@ -211,5 +211,7 @@ def _use_of(job: Job) -> DataUse:
     }
     is_basket = job.series.methodology.kind == "basket"
     parents = (_use_of(parent) for key, parent in job.parents.items() if is_basket or key in dict(measured))
-    groupings = (grouping_use(job.parents[key].series, per) for key, per in measured if per)
+    groupings = (
+        grouping_use(job.parents[key].series, per) for key, per in measured if per and key in job.parents
+    )
     return DataUse.joined([data_use(job.series), *parents, *groupings])

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
-from typing import TypeAlias
 
 import numpy as np
 
 from indexsmith.exact import Flags
-from indexsmith.language.operations import ARITHMETIC, COMPARISONS, among, compare, negate, select, single
+from indexsmith.language import arithmetic
+from indexsmith.language.arithmetic import CHAINED, Program
+from indexsmith.language.operations import ARITHMETIC, COMPARISONS, among, negate, select, single
 from indexsmith.language.scope import Frame, Missing, Thunk, Value, attempt
 from indexsmith.language.syntax import (
     Binary,
@@ -27,16 +26,7 @@ from indexsmith.language.syntax import (
     walk,
 )
 
-Program: TypeAlias = Callable[[Frame], Value]
-
-
 _PURE = ("round", "floor", "ceil", "abs", "min", "max", "sqrt", "ln", "exp")
-_ON_FRACTIONS: dict[str, Callable[[Value, Value], Value]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    **COMPARISONS,
-}
 
 
 @lru_cache(maxsize=8192)
@@ -44,7 +34,27 @@ def program(node: Node) -> Program:
     """Equal trees share one program."""
     node = bare(node)
     run = _program(node)
-    return _once(run) if not isinstance(node, Literal) and all(map(_is_fixed, walk(node))) else run
+    return _once(run) if not isinstance(node, Literal) and _is_constant(node) else run
+
+
+def _in_chain(node: Node) -> Program:
+    """The program of an operand of arithmetic or of a comparison. See `arithmetic`."""
+    node = bare(node)
+    if _is_constant(node):
+        return _once(arithmetic.operand(program(node)))
+    if isinstance(node, Binary) and node.operator in CHAINED:
+        return _chain(node)
+    return (
+        arithmetic.named_operand(node.name) if isinstance(node, Name) else arithmetic.operand(program(node))
+    )
+
+
+def _chain(node: Binary) -> Program:
+    return arithmetic.link(node.operator, _in_chain(node.left), _in_chain(node.right))
+
+
+def _is_constant(node: Node) -> bool:
+    return all(map(_is_fixed, walk(node)))
 
 
 def _is_fixed(node: Node) -> bool:
@@ -91,6 +101,10 @@ def _program(node: Node) -> Program:
             return lambda frame: -operand(frame)
         case Choice():
             return _choice(program(node.condition), program(node.then), program(node.otherwise))
+        case Binary() if node.operator in CHAINED:
+            return arithmetic.result(_chain(node))
+        case Binary() if node.operator in COMPARISONS:
+            return arithmetic.comparison(node.operator, _in_chain(node.left), _in_chain(node.right))
         case Binary():
             return _binary(node.operator, program(node.left), program(node.right))
         case Call():
@@ -98,14 +112,6 @@ def _program(node: Node) -> Program:
 
 
 def _binary(sign: str, left: Program, right: Program) -> Program:
-    if quick := _ON_FRACTIONS.get(sign):
-        general = ARITHMETIC.get(sign) or (lambda frame, a, b: compare(sign, a, b))
-
-        def run(frame: Frame) -> Value:
-            a, b = left(frame), right(frame)
-            return quick(a, b) if type(a) is type(b) is Fraction else general(frame, a, b)
-
-        return run
     match sign:
         case "and":
             return _choice(left, right, lambda frame: False)
@@ -144,7 +150,7 @@ def _joined(frame: Frame, mask: Flags, chosen: Value, other: Value, fallback: Pr
 def _choice(condition: Program, then: Program, otherwise: Program) -> Program:
     def run(frame: Frame) -> Value:
         mask = condition(frame)
-        if not isinstance(mask, np.ndarray):
+        if type(mask) is bool or not isinstance(mask, np.ndarray):
             return then(frame) if mask else otherwise(frame)
         return _joined(frame, mask, _branch(frame, mask, then), _branch(frame, ~mask, otherwise), otherwise)
 
@@ -173,6 +179,9 @@ def _call(node: Call) -> Program:
     if function.groups:
         per = _argument(node, node.per, True, False) if node.per else lambda frame: None
         arguments.insert(0, per)
+    if function.run and len(arguments) == 2:  # as most are; it spares a list
+        run, (first, second) = function.run, arguments
+        return lambda frame: run(frame, first(frame), second(frame))
     if function.run:
         return lambda frame: function.run(frame, *[argument(frame) for argument in arguments])
     return lambda frame: frame.present(getattr(frame.scope, name)(*[each(frame) for each in arguments]), name)

@@ -9,7 +9,8 @@ import numpy as np
 
 from indexsmith.errors import Location
 from indexsmith.exact import Flags, Labels, Num
-from indexsmith.language.evaluator import Program, program
+from indexsmith.language.arithmetic import Program
+from indexsmith.language.evaluator import program
 from indexsmith.language.operations import single
 from indexsmith.language.scope import Frame, Scope, Value, of_members
 from indexsmith.language.syntax import Call, Literal, Name, Node, Unary, bare, constants, walk

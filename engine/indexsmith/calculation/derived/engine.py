@@ -37,14 +37,14 @@ _MOST_BITS = 10_000  # of a variable; one that is squared each day would otherwi
 _FLOAT_ERROR = 2.0**-52
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Evaluated(Record):
     """The close whose `level` is published."""
 
     moment: DerivedScope
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Fired(Record):
     trigger: Trigger
     moment: DerivedScope
@@ -127,7 +127,9 @@ class Recurrence:
             for reset in recorded.get(day, ()):
                 yield from self._replay(context, day, reset)
             moment = yield from self.settle(DerivedScope(context, day, self.variables))
-            indicative = self.inputs.are_indicative(moment.inputs_read(), day)
+            indicative = self.inputs.may_be_indicative(day) and self.inputs.are_indicative(
+                moment.inputs_read(), day
+            )
             closes.append(_Close(day, context.rules.places, moment.get("level"), indicative))
             yield Evaluated(moment)
             yield from self._close(moment, context.rules.after_close)
@@ -168,7 +170,8 @@ class Recurrence:
         if between_levels:
             return moment
         level = moment.get("level")
-        if not 0 <= level.numerator < level.denominator * _HIGHEST:
+        numerator, denominator = level.as_integer_ratio()
+        if not 0 <= numerator < denominator * _HIGHEST:
             cause = f"the level would be {printed(level, 'number')} on {iso(moment.day)}."
             raise DataError(
                 cause,
@@ -216,8 +219,9 @@ class Recurrence:
         for name, formula in trigger.set.items():
             value = formula.evaluate(moment)
             if type(value) is Fraction:
-                value = shortened(value)
-                if value.numerator.bit_length() + value.denominator.bit_length() > _MOST_BITS:
+                value = value if value is self.level else shortened(value)
+                numerator, denominator = value.as_integer_ratio()
+                if numerator.bit_length() + denominator.bit_length() > _MOST_BITS:
                     cause = f"`{name}` grows or shrinks beyond all measure by {iso(moment.day)}."
                     raise DataError(cause, "Bound it with `min`, `max` or `round`.", formula.location)
             updates[name] = value

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from functools import lru_cache
 
 from indexsmith.calculation.derived.portfolios import Portfolios
 from indexsmith.calculation.job import Job, Key, State
 from indexsmith.days import NO_DAY, Day, iso
-from indexsmith.errors import DataError
+from indexsmith.errors import DataError, Fault
 from indexsmith.exact import written
 from indexsmith.language import Missing, Value
 from indexsmith.market.instants import DAY
@@ -30,8 +31,11 @@ class Inputs:
         self._market, self._levels = market, levels
         self._calendar = job.series.methodology.calendar
         self.portfolios = Portfolios(job, market, states)
-        self._stood_in: set[tuple[str, Day]] = set()
-        """The inputs and days for which an earlier value has stood in."""
+        self._of_series: dict[str, tuple[Input, dict[Day, Fraction | Fault]]] = {}
+        """For each input that is a series, its value on the days asked for so far, or why it has none."""
+        self._stale_days: set[Day] = market.kept("days of stale inputs", set)
+        """The days for which any index has taken an earlier value of a series that it needs each day."""
+        self._follows_indicative = any(levels[key].indicative for key in job.parents if key in levels)
 
     def history(self, source: Input) -> History:
         return (
@@ -53,13 +57,26 @@ class Inputs:
 
     def value(self, source: Input, day: Day) -> Value:
         """Raises `Missing`, which names the input and the date."""
-        if source.series is None:
-            if source.reads_portfolio:
-                return self.portfolios.value(source, day)
-            if source.weights:
-                return self._weights(source, source.weights, day)
-            if source.futures:
-                return source.futures
+        if source.series:
+            own = self._of_series.get(source.name)
+            if own is None or own[0] is not source:
+                key = "input", source.series, source.max_age, source.above, self._calendar
+                own = self._of_series[source.name] = source, self._market.kept(key, dict)
+            if (found := own[1].get(day)) is None:
+                found = own[1][day] = self._look_up(source, day)
+        elif source.reads_portfolio:
+            return self.portfolios.value(source, day)
+        elif source.weights:
+            return self._weights(source, source.weights, day)
+        elif source.futures:
+            return source.futures
+        else:
+            found = self._look_up(source, day)
+        if type(found) is Fault:
+            raise Missing([found])
+        return found
+
+    def _look_up(self, source: Input, day: Day) -> Fraction | Fault:
         history = self.history(source)
         found = history.last(day)
         if found and (
@@ -68,8 +85,8 @@ class Inputs:
             if source.above is not None and found[1] <= source.above:
                 cause = f"{source.title} is {found[1]:g} on {iso(found[0])}."
                 raise DataError(cause, f"It must be above {source.above:g}.", history.location)
-            if found[0] != day:
-                self._stood_in.add((source.name, day))
+            if found[0] != day and not source.max_age:
+                self._stale_days.add(day)
             return as_written(found[1])
         within = f" or in the {source.max_age} before" if source.max_age else ""
         last = f" Its last is of {iso(found[0])}." if found else ""
@@ -79,7 +96,7 @@ class Inputs:
         if not found:
             remedy += ", or start this index later with --start and --level"
         cause = f"{source.title} has no value on {iso(day)}{within}.{last}"
-        raise Missing(cause, f"{remedy}.", history.location or source.location)
+        return Fault(cause, f"{remedy}.", history.location or source.location)
 
     def _weights(self, source: Input, name: str, day: Day) -> Weights:
         dated = DatedWeights.of(self._market, name)
@@ -93,16 +110,19 @@ class Inputs:
 
         It is if any of them is an indicative level, or if all that it needs each day are suspended.
         """
-        stale, daily = 0, 0
-        for source in sources:
-            if source.index:
-                history = self.history(source)
-                if history.indicative and (found := history.last(day)) and found[0] in history.indicative:
-                    return True
+        stale = []
+        for source in (source for source in sources if source.series or source.index):
+            history = self.history(source)
+            last = found[0] if (found := history.last(day)) else NO_DAY
+            if last in history.indicative:
+                return True
             if not source.max_age and source.kind == "number":
-                daily += 1
-                stale += (source.name, day) in self._stood_in
-        return 0 < daily == stale
+                stale.append(last != day and bool(source.series))
+        return bool(stale) and all(stale)
+
+    def may_be_indicative(self, day: Day) -> bool:
+        """False if `are_indicative` need not be asked, as on nearly all days."""
+        return day in self._stale_days or self._follows_indicative
 
     def _oldest(self, source: Input, day: Day) -> Day:
         """The first day whose value may stand for `day`. A closed day has that of the trading day before."""

@@ -28,6 +28,7 @@ from indexsmith.rulebook.derived import Averaging, Input
 Observation: TypeAlias = tuple[Fraction, float]
 
 _LARGEST = 10**100
+_MOST_EARLIER = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,8 @@ class Context:
     quotes: Quotes
     daily: dict[object, dict[Day, Observation | None]] = field(default_factory=dict)
     """What the formulas inside trailing windows gave on earlier days."""
+    earlier: dict[Day, DerivedScope] = field(default_factory=dict)
+    """The scopes of the days that formulas have lately looked back at, with the values found in them."""
     warnings: dict[Fault, str] = field(default_factory=dict)
     """What formulas have reported since the last close, each with its topic."""
 
@@ -84,7 +87,14 @@ class DerivedScope(Scope):
         return self.context.series.methodology.base.day if name == "base_date" else None
 
     def at(self, day: Day) -> DerivedScope:
-        return self if day == self.day else DerivedScope(self.context, day, {})
+        if day == self.day:
+            return self
+        earlier = self.context.earlier
+        if day not in earlier:
+            if len(earlier) >= _MOST_EARLIER:
+                earlier.clear()
+            earlier[day] = DerivedScope(self.context, day, {})
+        return earlier[day]
 
     def remedy(self, name: str, index: tuple[int, ...] | None) -> str:
         if name.endswith("_over"):
