@@ -130,14 +130,19 @@ def _other_terms(segment: Segment, shape: Shape, factor: float, action: Action) 
     close = segment.constituents.prices[shape.onset - 1, int(shape.subject)]
     amount, theirs = (close * (1 - 1 / each) for each in (action.factor, action.factor * factor))
     name = f"{action.name} of {_amount(amount)}" if action.is_cash else action.name
+    # That a size matches says little if rounding leaves it vague.
+    change = abs((factor - 1) * segment.constituents.weights[shape.onset, int(shape.subject)])
+    precision = min(math.log1p(change / segment.tolerance[shape.onset]), _TELLING - _LIKELY)
     if _matches(segment, shape, factor, 1 / action.factor):
-        return _TELLING, f"as if its {name} were missing from the published index"
+        return _LIKELY + precision, f"as if its {name} were missing from the published index"
     if _matches(segment, shape, factor, action.factor):
-        return _TELLING, f"as if its {name} counted once more in the published index than in ours"
+        return precision, f"as if its {name} counted once more in the published index than in ours"
     if action.is_cash and theirs > 0:
-        return _LIKELY, f"as if its {action.name} were about {_amount(theirs)}, not {_amount(amount)}"
+        return min(
+            precision, _LIKELY
+        ), f"as if its {action.name} were about {_amount(theirs)}, not {_amount(amount)}"
     factors = f"about {action.factor * factor:.4f}, not {action.factor:.4f}"
-    return _LIKELY - 1, f"as if the factor of its {action.name} were {factors}"
+    return min(precision, _LIKELY) - 1, f"as if the factor of its {action.name} were {factors}"
 
 
 def _divisor_adjustment(segment: Segment, shape: Shape, size: float) -> tuple[float, str]:
