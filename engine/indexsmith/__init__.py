@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from indexsmith.api.listing import schedule as schedule
     from indexsmith.api.listing import trading_days as trading_days
     from indexsmith.api.live import publish_live as publish_live
+    from indexsmith.api.loading import load_data as load_data
     from indexsmith.api.production import export as export
     from indexsmith.api.production import restate as restate
     from indexsmith.api.production import run as run
@@ -67,6 +68,7 @@ _HOMES = {
     "api.listing": ("Listed", "Scheduled", "list_series", "schedule", "trading_days"),
     "api.live": ("publish_live",),
     "api.forecasting": ("forecast", "portfolio"),
+    "api.loading": ("load_data",),
     "api.production": ("export", "restate", "run", "verify"),
     "api.site": ("Site", "build_site"),
     "authoring.reports": ("Checked",),

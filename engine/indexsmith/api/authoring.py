@@ -14,11 +14,11 @@ from indexsmith.authoring.files import is_test, yaml_files
 from indexsmith.authoring.resolving import as_of, as_yaml
 from indexsmith.authoring.starting import start_rule
 from indexsmith.authoring.testing import Tested, run_file
+from indexsmith.batch.data_source import DataSource, open_tables
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
 from indexsmith.checks import Period, load_market
 from indexsmith.days import LAST_DAY, Day, to_date
 from indexsmith.errors import Fault, IndexsmithError, RuleError, UsageError
-from indexsmith.readers.folder import open_tables
 from indexsmith.rulebook import Methodology, RuleLoader, RuleNames
 from indexsmith.rulebook.inline import Rule, rule_name
 
@@ -83,7 +83,7 @@ def diff(
     old: Rule,
     new: Rule,
     *,
-    data: str | PathLike[str] | None = None,
+    data: DataSource | None = None,
     variant: Variants = None,
     start: Date | None = None,
     level: Level | None = None,

@@ -7,6 +7,7 @@ from os import PathLike
 from typing import Any
 
 from indexsmith.authoring.rule_warnings import warnings_of_own_rules
+from indexsmith.batch.data_source import DataSource, open_tables
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
 from indexsmith.batch.results import Results
 from indexsmith.batch.running import Outcome, Progress, Task, period_of, run_tasks
@@ -15,7 +16,6 @@ from indexsmith.calculation.figures import Figures
 from indexsmith.calculation.job import Key
 from indexsmith.checks import Severity, load_market
 from indexsmith.errors import IndexsmithError
-from indexsmith.readers.folder import DataSource, open_tables
 from indexsmith.rulebook import RuleLoader, RuleNames
 
 

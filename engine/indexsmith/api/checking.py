@@ -13,7 +13,7 @@ from indexsmith.errors import DataError, UsageError
 from indexsmith.rulebook import RuleNames, Series
 
 if TYPE_CHECKING:
-    from indexsmith.readers.folder import DataSource
+    from indexsmith.batch.data_source import DataSource
 
 
 def check(
@@ -44,8 +44,8 @@ def check(
         return Checked(sound, faults, of_rules, ())
     # Reading tables takes longer to import than a rule takes to check.
     from indexsmith.authoring.data_coverage import check_data
+    from indexsmith.batch.data_source import open_tables
     from indexsmith.batch.planning import day_of
-    from indexsmith.readers.folder import open_tables
 
     try:
         tables = open_tables(data)

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from indexsmith.api.one_series import open_series
+from indexsmith.batch.data_source import DataSource
 from indexsmith.batch.planning import Date, Level, Starts, opening
 from indexsmith.errors import DataError, Location
-from indexsmith.importers.published import LevelHistory, read_levels
+from indexsmith.importers.published import LevelHistory, frame_levels, read_levels
 from indexsmith.market.series import History
+from indexsmith.readers.frames import read_frame
 from indexsmith.reconciliation.comparison import Comparison
 from indexsmith.reconciliation.reconciling import align, coverage_warnings, reconcile
 from indexsmith.rulebook import RuleNames
@@ -19,9 +24,9 @@ from indexsmith.site.standalone import require_file, write_page
 
 def compare(
     index: RuleNames,
-    published: str | PathLike[str],
+    published: str | PathLike[str] | Any,
     *,
-    data: str | PathLike[str] | None = None,
+    data: DataSource | None = None,
     store: str | PathLike[str] | None = None,
     variant: str | None = None,
     column: str | None = None,
@@ -34,7 +39,7 @@ def compare(
 
     Args:
         index: An id of the catalogue, or the path of a rule file.
-        published: A file of levels, in any layout that `import` reads.
+        published: A file of levels in any layout that `import` reads, or a data frame or series of them.
         data: A data folder to calculate the index from.
         store: A store whose levels are compared.
         variant: The variant, if not the one that the guide describes.
@@ -46,9 +51,14 @@ def compare(
     """
     if out is not None:
         require_file(out)
+    if isinstance(published, str | PathLike):
+        read, place = partial(read_levels, Path(published)), Location(str(published))
+    else:
+        frame = read_frame(published, "published")
+        read, place = partial(frame_levels, frame), frame.place
     with open_series(index, data, store, variant, opening(start, level), starts) as found:
-        given = _published(Path(published), column, found.job.series.variant)
-        history = History(given.days, given.values, Location(str(published)))
+        given = _chosen_levels(read, column, found.job.series.variant)
+        history = History(given.days, given.values, place)
         both = align(found.job, found.history, history)
         warnings = [*found.warnings, *given.warnings, *coverage_warnings(both, history)]
         comparison = reconcile(found.job, found.market, found.levels, both, warnings)
@@ -57,13 +67,15 @@ def compare(
     return comparison
 
 
-def _published(path: Path, column: str | None, variant: str) -> LevelHistory:
+def _chosen_levels(
+    read: Callable[[str | None], LevelHistory], column: str | None, variant: str
+) -> LevelHistory:
     try:
-        return read_levels(path, column)
+        return read(column)
     except DataError as error:
         if column is not None:
             raise
         try:
-            return read_levels(path, variant)
+            return read(variant)
         except DataError:
             raise error from None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import datetime
 from os import PathLike
 
+from indexsmith.batch.data_source import DataSource
 from indexsmith.batch.planning import Date, Level, Starts, Variants, day_of, opening
 from indexsmith.days import iso
 from indexsmith.errors import Fault, IndexsmithError, UsageError
@@ -17,7 +18,7 @@ def explain(
     index: str | PathLike[str],
     date: Date,
     *,
-    data: str | PathLike[str] | None = None,
+    data: DataSource | None = None,
     store: str | PathLike[str] | None = None,
     as_of: datetime | Date | int | None = None,
     variant: Variants = None,

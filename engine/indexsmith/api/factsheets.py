@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 
 from indexsmith.api.one_series import OneSeries, open_series
+from indexsmith.batch.data_source import DataSource, open_tables
 from indexsmith.batch.planning import Date, Level, Starts, day_of, opening
 from indexsmith.calculation.figures import calculate
 from indexsmith.calculation.job import Job, Key
@@ -34,7 +35,7 @@ def factsheet(
     index: RuleNames,
     out: str | PathLike[str],
     *,
-    data: str | PathLike[str] | None = None,
+    data: DataSource | None = None,
     store: str | PathLike[str] | None = None,
     variant: str | None = None,
     date: Date | None = None,
@@ -58,6 +59,7 @@ def factsheet(
         starts: A date and a level by `index` or `index:variant`, for parents too.
     """
     require_file(out)
+    data = None if data is None else open_tables(data)  # a benchmark is calculated from it too
     day = None if date is None else day_of(date)
     with open_series(index, data, store, variant, opening(start, level), starts, day) as found:
         history = found.history if day is None else _up_to(found, day)
@@ -105,7 +107,7 @@ def _named(
     name: str,
     found: OneSeries,
     history: History,
-    data: str | PathLike[str] | None,
+    data: DataSource | None,
     store: str | PathLike[str] | None,
 ) -> Benchmark:
     benchmark = series_benchmark(found.source.checked(found.job).tables, name)

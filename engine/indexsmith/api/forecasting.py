@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from os import PathLike
 
+from indexsmith.batch.data_source import DataSource
 from indexsmith.batch.planning import Date, Level, Starts, Variants, day_of, opening
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.job import Job, Key
@@ -26,7 +27,7 @@ def forecast(
     rules: RuleNames | None,
     date: Date,
     *,
-    data: str | PathLike[str] | None = None,
+    data: DataSource | None = None,
     store: str | PathLike[str] | None = None,
     out: str | PathLike[str] | None = None,
     variant: Variants = None,
@@ -67,7 +68,7 @@ def portfolio(
     rules: RuleNames | None,
     date: Date,
     *,
-    data: str | PathLike[str] | None = None,
+    data: DataSource | None = None,
     store: str | PathLike[str] | None = None,
     out: str | PathLike[str] | None = None,
     variant: Variants = None,

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date
-from os import PathLike
 
+from indexsmith.batch.data_source import DataSource, open_tables
 from indexsmith.batch.planning import Date, day_of
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.job import Job
@@ -13,7 +13,6 @@ from indexsmith.calendar import CalendarLoader
 from indexsmith.checks import load_market
 from indexsmith.days import Day, iso, to_date
 from indexsmith.errors import UsageError
-from indexsmith.readers.folder import open_tables
 from indexsmith.readers.table import Tables
 from indexsmith.rulebook import BasketRules, RuleLoader, RuleNames, Series
 
@@ -60,7 +59,7 @@ def trading_days(calendar: str, first: Date, last: Date) -> list[date]:
 
 
 def schedule(
-    rules: RuleNames | None, first: Date, last: Date, *, data: str | PathLike[str] | None = None
+    rules: RuleNames | None, first: Date, last: Date, *, data: DataSource | None = None
 ) -> list[Scheduled]:
     """The dates of every event of some rules, each under the rules in force on it.
 

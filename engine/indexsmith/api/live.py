@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
+from indexsmith.batch.data_source import DataSource, open_tables
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
 from indexsmith.checks import load_market
 from indexsmith.errors import Fault
@@ -19,7 +20,6 @@ from indexsmith.live.publisher import LiveLevel
 from indexsmith.live.session import Session
 from indexsmith.live.streams import AppendedLines
 from indexsmith.publication import open_store
-from indexsmith.readers.folder import open_tables
 from indexsmith.rulebook import RuleLoader, RuleNames
 
 __all__ = ["LiveLevel", "publish_live"]
@@ -27,7 +27,7 @@ __all__ = ["LiveLevel", "publish_live"]
 
 def publish_live(
     rules: RuleNames | None,
-    data: str | PathLike[str],
+    data: DataSource,
     date: Date,
     ticks: Iterable[str],
     *,

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
-from pathlib import Path
 
+from indexsmith.batch.data_source import DataSource
 from indexsmith.batch.planning import Starts
 from indexsmith.batch.running import Task, period_of, run_tasks
 from indexsmith.calculation.job import Job, Key, Opening
@@ -41,7 +41,7 @@ class OneSeries:
 @contextmanager
 def open_series(
     index: RuleNames,
-    data: str | PathLike[str] | None,
+    data: DataSource | None,
     store: str | PathLike[str] | None,
     variant: str | None,
     start: Opening | None,
@@ -61,7 +61,7 @@ def open_series(
             yield OneSeries(job, source, levels, source.store.synthetic, ())
         else:
             levels, warnings = _calculated(job, source, until)
-            synthetic = Path(data or "", "SYNTHETIC.md").exists()
+            synthetic = source.checked(job).tables.synthetic
             yield OneSeries(job, source, levels, synthetic, warnings)
 
 

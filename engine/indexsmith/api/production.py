@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from os import PathLike
-from pathlib import Path
 
 from indexsmith.authoring.rule_warnings import warnings_of_own_rules
+from indexsmith.batch.data_source import DataSource, open_tables
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
 from indexsmith.batch.results import Results
 from indexsmith.batch.running import Progress, Task
@@ -25,13 +25,12 @@ from indexsmith.publication.store import WAIT, open_store
 from indexsmith.publication.timestamps import moment_of
 from indexsmith.publication.update import Update, scaled_on
 from indexsmith.publication.verifying import verify_store
-from indexsmith.readers.folder import open_tables
 from indexsmith.rulebook import RuleLoader, RuleNames
 
 
 def run(
     rules: RuleNames | None,
-    data: str | PathLike[str],
+    data: DataSource,
     store: str | PathLike[str],
     date: Date,
     *,
@@ -66,7 +65,7 @@ def run(
         planned = _with_stored_starts(planned, revisions)
         published = (revisions[job.key].last_day for job in planned if job.key in revisions)
         update = Update(
-            opened, tables, planned, _is_synthetic(data), max([day, *published, *map(scaled_on, planned)])
+            opened, tables, planned, tables.synthetic, max([day, *published, *map(scaled_on, planned)])
         )
         with workers_for(update.checked, [Task(job) for job in planned], jobs, scheduler) as workers:
             report = Run(update, planned, named, day, final, progress).execute(workers)
@@ -75,7 +74,7 @@ def run(
 
 def restate(
     rules: RuleNames | None,
-    data: str | PathLike[str],
+    data: DataSource,
     store: str | PathLike[str],
     first: Date,
     reason: str,
@@ -115,7 +114,7 @@ def restate(
         keys = {job.key for job in published}
         followers = (job for job in opened.jobs() if keys & {each.key for each in job.with_parents()})
         horizon = max([*(each.last_day for each in revisions.values()), *map(scaled_on, published)])
-        update = Update(opened, tables, [*published, *followers], _is_synthetic(data), horizon)
+        update = Update(opened, tables, [*published, *followers], tables.synthetic, horizon)
         with workers_for(update.checked, [Task(job) for job in published], jobs, scheduler) as workers:
             return Restating(update, day, workers).execute(published, named, reason, dry_run)
 
@@ -172,7 +171,3 @@ def _with_stored_starts(planned: Iterable[Job], revisions: Mapping[Key, Revision
         stored = revisions[job.key].opening if job.key in revisions else None
         jobs[job.key] = Job(job.series, job.opening or stored, {key: jobs[key] for key in job.parents})
     return list(jobs.values())
-
-
-def _is_synthetic(data: str | PathLike[str]) -> bool:
-    return (Path(data) / "SYNTHETIC.md").is_file()

@@ -8,12 +8,12 @@ from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from indexsmith.batch.data_source import DataSource, open_tables
 from indexsmith.batch.planning import Date, Level, Starts, chosen_series, opening, plan
 from indexsmith.batch.results import Results
 from indexsmith.batch.running import Progress
 from indexsmith.checks import load_market
 from indexsmith.errors import Fault, UsageError
-from indexsmith.readers.folder import open_tables
 from indexsmith.rulebook import Methodology, RuleLoader, RuleNames
 from indexsmith.site import origins
 from indexsmith.site.building import build_project, write_project
@@ -37,7 +37,7 @@ def build_site(
     rules: RuleNames | None,
     out: str | PathLike[str],
     *,
-    data: str | PathLike[str] | None = None,
+    data: DataSource | None = None,
     store: str | PathLike[str] | None = None,
     start: Date | None = None,
     level: Level | None = None,
@@ -69,20 +69,18 @@ def build_site(
     jobs = plan(loader, chosen_series(named, None), opening(start, level), starts)
     methodologies = _with_parents(loader, named)
     if data is not None:
-        figures, warnings = origins.from_data(jobs, Path(data), progress)
+        figures, warnings = origins.from_data(jobs, data, progress)
     elif store is not None:
         methodologies, figures, warnings = origins.from_store(methodologies, Path(store))
     return _write(methodologies, figures, Path(out), warnings, markdown=markdown)
 
 
-def site_of(
-    results: Results, rules: RuleNames | None, out: str | PathLike[str], *, data: str | PathLike[str]
-) -> Site:
+def site_of(results: Results, rules: RuleNames | None, out: str | PathLike[str], *, data: DataSource) -> Site:
     """The site for `results` that have been calculated from `rules` and `data` already. Internal."""
-    loader, folder = RuleLoader(), Path(data)
+    loader = RuleLoader()
     named = loader.load(rules)
     jobs = plan(loader, chosen_series(named, None))
-    figures = origins.of_folder(results, jobs, folder, load_market(open_tables(folder), jobs))
+    figures = origins.of_data(results, jobs, load_market(open_tables(data), jobs))
     return _write(_with_parents(loader, named), figures, Path(out), [])
 
 

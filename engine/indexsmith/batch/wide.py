@@ -18,7 +18,7 @@ import pyarrow.compute as pc
 from indexsmith.days import iso
 from indexsmith.errors import Fault, UsageError, suggest
 from indexsmith.exact import Floats, Ints
-from indexsmith.readers.arrow import from_numpy, to_numpy
+from indexsmith.readers.arrow import from_numpy, from_texts, to_numpy
 
 Library: TypeAlias = Literal["pandas", "polars", "pyarrow"]
 
@@ -62,7 +62,8 @@ def _column(table: pa.Table, name: str, dtype: type) -> Any:
 
 
 def _series_names(table: pa.Table) -> pa.ChunkedArray:
-    return pc.binary_join_element_wise(table["index"], table["variant"], " ")
+    space = from_texts(np.zeros(1, np.int32), [" "]).dictionary[0]  # a Python text would import pandas
+    return pc.binary_join_element_wise(table["index"], table["variant"], space)
 
 
 def wide_levels(levels: pa.Table) -> Wide:

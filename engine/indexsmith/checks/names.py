@@ -36,6 +36,11 @@ def misnamed_table(data: LoadedData) -> Iterator[Cases]:
                 yield Cases.of_table(definition, Fault(cause, remedy, Location(data.source.origin)))
 
 
+def doubtful_download(data: LoadedData) -> Iterator[Cases]:
+    """The prices are a vendor's download in a data frame, which leaves open how they were adjusted."""
+    return (Cases.of_table(TABLES["prices"], fault) for fault in data.source.warnings)
+
+
 def unread_column(data: LoadedData) -> Iterator[Cases]:
     """A table has a column that no calculation reads, or one that has nearly the name of an absent one."""
     for name in data.columns:

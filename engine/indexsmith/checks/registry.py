@@ -57,6 +57,7 @@ CHECKS = (
     Check(currencies.unknown_currency, _ERROR, Reach.OWN),
     Check(jumps.payment_above_price, _ERROR, Reach.OWN, of_prices=True),
     Check(names.misnamed_table, _WARNING, Reach.ALWAYS),
+    Check(names.doubtful_download, _WARNING, Reach.ALWAYS),
     Check(names.unread_column, _WARNING, Reach.ALWAYS),
     Check(keys.rows_left_out, _WARNING, Reach.ALWAYS),
     Check(keys.misspelt_key, _WARNING, Reach.ALWAYS),

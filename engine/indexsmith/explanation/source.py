@@ -10,6 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from indexsmith.batch.data_source import DataSource, open_tables
 from indexsmith.batch.planning import Date, Starts, Variants, chosen_series, plan
 from indexsmith.calculation.figures import calculate
 from indexsmith.calculation.job import Job, Key, Opening, State
@@ -19,7 +20,6 @@ from indexsmith.errors import DataError, Fault, IndexsmithError, UsageError, sug
 from indexsmith.exact import fixed, written
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
-from indexsmith.readers.folder import open_tables
 from indexsmith.readers.table import Tables
 from indexsmith.rulebook import RuleLoader, RuleNames
 from indexsmith.rulebook.inline import each_rule, rule_name
@@ -89,7 +89,7 @@ class Source:
 @contextmanager
 def open_source(
     rules: RuleNames | None,
-    data: str | PathLike[str] | None,
+    data: DataSource | None,
     store: str | PathLike[str] | None,
     variant: Variants,
     start: Opening | None,

@@ -41,7 +41,7 @@ def appended(tables: Tables, observations: Iterable[Observation], store: str) ->
     makers: dict[str, Callable[[], Table]] = {
         name: partial(_joined, tables, name, rows.get(name, []), store) for name in {*tables.names(), *rows}
     }
-    return Tables(makers, tables.origin)
+    return Tables(makers, tables.origin, synthetic=tables.synthetic, warnings=tables.warnings)
 
 
 def _joined(tables: Tables, name: str, rows: list[dict[str, str]], store: str) -> Table:

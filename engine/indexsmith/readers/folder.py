@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import re
 from functools import partial
-from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
 
 from indexsmith.errors import DataError, Location
 from indexsmith.market.definitions import TABLES
@@ -19,15 +17,6 @@ from indexsmith.readers.texts import normal_name
 _UNREAD = re.compile(r"(.+?)(?:\.(?:csv|tsv|parquet))?\.(?:xls|xlsb|xlsm|ods|numbers|txt|json|pq|gz|zip|zst)")
 
 
-DataSource: TypeAlias = str | PathLike[str] | Tables
-"""What a command takes as its data."""
-
-
-def open_tables(data: DataSource) -> Tables:
-    """The tables of any source of data. Every command opens its data here."""
-    return data if isinstance(data, Tables) else read_folder(Path(data))
-
-
 def read_folder(path: Path) -> Tables:
     """The tables of a data folder. Each is read when it is first asked for."""
     if not path.is_dir():
@@ -38,7 +27,7 @@ def read_folder(path: Path) -> Tables:
     settings = read_settings(path, sources)
     tables = {name: partial(_refuse, name, file) for name, file in unread.items()}
     tables |= {name: partial(_read_table, name, sources[name], settings(name)) for name in sources}
-    return Tables(tables, str(path))
+    return Tables(tables, str(path), synthetic=(path / "SYNTHETIC.md").is_file())
 
 
 def find_sources(folder: Path) -> dict[str, list[Path]]:

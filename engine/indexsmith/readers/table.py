@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexsmith.days import NO_DAY
-from indexsmith.errors import DataError, Location, suggest
+from indexsmith.errors import DataError, Fault, Location, suggest
 from indexsmith.market.definitions import KEY_COLUMNS
 from indexsmith.readers.cells import ArrayCells, Cells, Distinct, Flags, Floats, Ints, Texts
 from indexsmith.readers.grid import name_columns
@@ -154,8 +154,17 @@ class Table:
 class Tables:
     """The tables of a data folder, by name. One given as a function is read when it is first asked for."""
 
-    def __init__(self, tables: Mapping[str, Table | Callable[[], Table]], origin: str) -> None:
-        self.origin = origin
+    def __init__(
+        self,
+        tables: Mapping[str, Table | Callable[[], Table]],
+        origin: str,
+        *,
+        synthetic: bool = False,
+        warnings: Sequence[Fault] = (),
+    ) -> None:
+        self.origin, self.synthetic = origin, synthetic
+        self.warnings = warnings
+        """What was doubtful in making prices and actions of a vendor's download."""
         self._tables: dict[str, Table | DataError | Callable[[], Table]] = dict(tables)
         self._kept: dict[Hashable, Any] = {}
 
@@ -163,6 +172,9 @@ class Tables:
         for name in self._tables:
             self._load(name)
         return self.__dict__ | {"_kept": {}}
+
+    def __repr__(self) -> str:
+        return f"<Tables {', '.join(self.names())}>"
 
     def names(self) -> list[str]:
         return sorted(self._tables)

@@ -96,7 +96,7 @@ class RuleLoader:
                         f"the folder `{name}` holds no rule file.", "A rule is a YAML file with an `id`."
                     )
                 yield from files
-            elif os.path.exists(path):  # noqa: PTH110
+            elif os.path.exists(path) or path in self.lineage.texts:  # noqa: PTH110
                 yield path
             else:
                 raise RuleError(f"`{name}` is neither an index of the catalogue nor a file.", _nearest(path))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from indexsmith.batch.data_source import DataSource, open_tables
 from indexsmith.batch.results import Results
 from indexsmith.batch.running import Progress, Task, period_of, run_tasks
 from indexsmith.calculation.job import Job
@@ -15,7 +16,6 @@ from indexsmith.days import to_day
 from indexsmith.documents import plain
 from indexsmith.errors import Fault, IndexsmithError
 from indexsmith.market.series import History
-from indexsmith.readers.folder import open_tables
 from indexsmith.readers.table import Tables
 from indexsmith.rulebook import Methodology
 from indexsmith.site.factsheets.content import gather
@@ -49,15 +49,17 @@ def _with_factsheets(
     return replace(figures, factsheets=pages)
 
 
-def of_folder(results: Results, jobs: Sequence[Job], folder: Path, checked: CheckedMarket) -> Figures:
+def of_data(results: Results, jobs: Sequence[Job], checked: CheckedMarket) -> Figures:
     names = _names(checked.tables) if "\n" in results.csv("chainings").rstrip() else {}
-    figures = Figures(results, (folder / "SYNTHETIC.md").exists(), names)
+    figures = Figures(results, checked.tables.synthetic, names)
     return _with_factsheets(figures, jobs, lambda job: checked)
 
 
-def from_data(jobs: Sequence[Job], folder: Path, progress: Progress | None) -> tuple[Figures, list[Fault]]:
+def from_data(
+    jobs: Sequence[Job], data: DataSource, progress: Progress | None
+) -> tuple[Figures, list[Fault]]:
     """Calculate all that can be. The first fault of each index that fails becomes a warning."""
-    checked, tables, failed = load_market(open_tables(folder), jobs), {}, dict[str, Fault]()
+    checked, tables, failed = load_market(open_tables(data), jobs), {}, dict[str, Fault]()
     tasks, periods = {job.key: Task(job, clipped=True) for job in jobs}, []
     warnings: list[Fault] = []
     for done, (key, outcome) in enumerate(run_tasks(list(tasks.values()), checked), 1):
@@ -70,7 +72,7 @@ def from_data(jobs: Sequence[Job], folder: Path, progress: Progress | None) -> t
             warnings += outcome.warnings
         if progress:
             progress(done, len(jobs))
-    figures = of_folder(Results(tables), jobs, folder, checked)
+    figures = of_data(Results(tables), jobs, checked)
     return figures, [*failed.values(), *checked.warnings(periods), *warnings]
 
 
