@@ -189,6 +189,16 @@ def test_rising_dividends_for_a_share_as_it_is_today(recipe):
     assert outcome.weights() == published(UP="1/2", SPLIT="1/2")
 
 
+def test_the_child_of_a_calculated_index(recipe):
+    """The parent keeps B in June through its buffer, so C, which then gains 10%, never reaches the child."""
+    ids = "A B C D"
+    closes = {START: by_id(ids, 100, 90, 80, 10), REVIEW: by_id(ids, 100, 70, 80, 10)}
+    closes["2024-06-24"] = by_id(ids, 100, 70, 88, 10)
+    outcome = recipe("child", closes, {"clean": by_id(ids, "true", "false", "true", "true")})
+    assert (outcome.members(START), outcome.members(REVIEW)) == ("A", "A")
+    assert outcome.rows("levels")[-1]["level"] == "1000.00"
+
+
 def test_seasoning_and_monthly_liquidity(recipe):
     """The floor is half a share a day. ONCE reaches it in the last month only, and NEW is listed too late."""
 

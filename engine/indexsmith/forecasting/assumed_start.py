@@ -27,7 +27,7 @@ def foresee_without_start(job: Job, market: Market, day: Day) -> Forecast:
     """Take the index over at its base level on a day of the data, and say what that assumes."""
     failures = []
     for start in _starts(job, market, day):
-        taken_over = replace(job, opening=Opening(start, job.series.methodology.base.level))
+        taken_over = _taken_over(job, market, start)
         try:
             forecast = foresee(Basket(taken_over, market), day)
         except DataError as error:
@@ -37,6 +37,15 @@ def foresee_without_start(job: Job, market: Market, day: Day) -> Forecast:
     raise failures[-1]
 
 
+def _taken_over(job: Job, market: Market, start: Day) -> Job:
+    """The job, and each of its parents that cannot start by itself, from the close of `start`."""
+    parents = {
+        key: _taken_over(each, market, start) if lacks_start(each, market) else each
+        for key, each in job.parents.items()
+    }
+    return Job(job.series, Opening(start, job.series.methodology.base.level), parents)
+
+
 def _starts(job: Job, market: Market, day: Day) -> Iterable[Day]:
     """The best first. A rule that remembers its members needs all the history that there is."""
     series, closes, calendar = job.series, market.closes, job.series.methodology.calendar
@@ -44,7 +53,7 @@ def _starts(job: Job, market: Market, day: Day) -> Iterable[Day]:
     assert isinstance(rules, BasketRules)
     schedule, first = series.schedule(rules), calendar.on_or_after(max(closes.first, job.first_day))
     events = [schedule.previous(event, day - 1) for event in (rules.selection.at, rules.chaining.at)]
-    days = [first, *events] if (rules.names | rules.functions) & _MEMORY else [*events, first]
+    days = [first, *events] if (rules.names | rules.functions) & _MEMORY or job.parents else [*events, first]
     return dict.fromkeys([*(each for each in days if first <= each <= closes.last), closes.last])
 
 
@@ -52,7 +61,9 @@ def _caveat(forecast: Forecast, start: Day) -> Fault:
     context, base = forecast.chained.scope.context, forecast.engine.series.methodology.base
     rules, reviewed = context.rules, partial(context.schedule.previous, context.rules.selection.at)
     cause = f"the prices do not reach the base date {iso(base.day)}, so the index is started on {iso(start)}."
-    if (rules.names | rules.functions) & _MEMORY:
+    if rules.parents:
+        cause += " So is any parent that has no start, so the real composition may differ."
+    elif (rules.names | rules.functions) & _MEMORY:
         cause += " The rule looks at earlier members, so the real composition may differ."
     elif reviewed(forecast.chained.day) < start:
         cause += " The last review was earlier, so the real members may differ from those chosen then."

@@ -133,7 +133,7 @@ def _branch(frame: Frame, mask: Flags, run: Program) -> Value:
     if not active.any():
         return None
     try:
-        return run(Frame(frame.scope, frame.location, active, frame.gaps))
+        return run(frame.moved(frame.scope, active, frame.gaps))
     except Missing:
         if frame.gaps is None:
             raise
@@ -159,7 +159,7 @@ def _choice(condition: Program, then: Program, otherwise: Program) -> Program:
 
 def _fallback(first: Program, second: Program) -> Program:
     def run(frame: Frame) -> Value:
-        value, lacking = attempt(first, frame.scope, frame.location, frame.active)
+        value, lacking = attempt(first, frame, frame.scope, frame.active)
         if not isinstance(lacking, np.ndarray):
             return second(frame) if lacking else value
         kept = value if frame.within(~lacking).any() else None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -74,12 +74,29 @@ class Frame:
     Under `known` or on the left of `otherwise`, `gaps` collects the members that lack a value.
     """
 
-    __slots__ = ("active", "gaps", "location", "scope")
+    __slots__ = ("active", "gaps", "known", "location", "scope")
 
     def __init__(
-        self, scope: Scope, location: Location, active: Flags | None = None, gaps: list[Flags] | None = None
+        self,
+        scope: Scope,
+        location: Location,
+        active: Flags | None = None,
+        gaps: list[Flags] | None = None,
+        known: dict[Hashable, Any] | None = None,
     ) -> None:
         self.scope, self.location, self.active, self.gaps = scope, location, active, gaps
+        self.known = {} if known is None else known
+        """The costly values that this evaluation has worked out in this scope, which definitions repeat."""
+
+    def moved(self, scope: Scope, active: Flags | None = None, gaps: list[Flags] | None = None) -> Frame:
+        """The frame for a part of the formula."""
+        return Frame(scope, self.location, active, gaps, self.known if scope is self.scope else None)
+
+    def once(self, key: Hashable, work: Callable[[], Value]) -> Value:
+        """A value that is the same whichever members count."""
+        if key not in self.known:
+            self.known[key] = work()
+        return self.known[key]
 
     def within(self, mask: Flags) -> Flags:
         return mask if self.active is None else mask & self.active
@@ -126,12 +143,12 @@ def _first(mask: Flags) -> tuple[int, ...]:
 
 
 def attempt(
-    run: Callable[[Frame], Value], scope: Scope, location: Location, active: Flags | None = None
+    run: Callable[[Frame], Value], frame: Frame, scope: Scope, active: Flags | None = None
 ) -> tuple[Value, Flags | bool]:
     """The value of a program, and where it has none."""
     gaps: list[Flags] = []
     try:
-        value = run(Frame(scope, location, active, gaps))
+        value = run(frame.moved(scope, active, gaps))
     except Missing:
         return None, True
     lacking: Flags | bool = False
@@ -171,16 +188,18 @@ class Thunk:
     def whole(self, scope: Scope) -> Value:
         """Its value for every member of `scope`."""
         log_evaluation(None, scope)
-        return self.run(Frame(scope, self.frame.location))
+        if scope is not self.frame.scope:
+            return self.run(self.frame.moved(scope))
+        return self.frame.once(self.run, lambda: self.run(self.frame.moved(scope)))
 
     def alike(self, scope: Scope) -> Value:
         """Its value in a scope with the same members, for those that count."""
         log_evaluation(None, scope)
-        return self.run(Frame(scope, self.frame.location, self.frame.active, self.frame.gaps))
+        return self.run(self.frame.moved(scope, self.frame.active, self.frame.gaps))
 
     def tried(self, scope: Scope, active: Flags | None = None) -> tuple[Value, Flags | bool]:
         """Its value, and where it has none."""
-        return attempt(self.run, scope, self.frame.location, active)
+        return attempt(self.run, self.frame, scope, active)
 
     def where_known(self, scope: Scope) -> Num:
         """Its numbers, which are missing for the members that lack something it needs."""

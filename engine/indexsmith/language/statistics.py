@@ -65,13 +65,20 @@ def deviation(lost_degrees: int) -> Callable[[Frame, Thunk | None, Thunk], Num]:
 
 def zscore(frame: Frame, per: Thunk | None, argument: Thunk) -> Num:
     """A member without a value has no score, and does not count for the others."""
-    argument.alike(frame.scope)  # fails, or notes the gap, where a member that counts has no value
     groups, count = member_groups(frame, per)
 
     def scores(row: Num) -> Num:
-        means, deviations = (Num(each[groups]) for each in _moments(row, groups, count, 0))
-        alike = deviations.value == 0
-        return Num.where(alike, 0, (row - Num.where(alike, 0, means)) / deviations)
+        means, deviations = (each[groups] for each in _moments(row, groups, count, 0))
+        known, values = np.flatnonzero(~row.missing), row.value.copy()
+        _, firsts, places = np.unique(row.take(known).places(), return_index=True, return_inverse=True)
+        values[known] = values[known[firsts]][places]  # equal numbers must get the very same score
+        return Num((values - means) / np.where(deviations == 0, np.inf, deviations) + 0.0)
 
-    numbers = argument.where_known(frame.scope)
-    return by_day(scores, numbers.spread((*numbers.value.shape[:-1], frame.scope.size)))
+    def work() -> Num:
+        numbers = argument.where_known(frame.scope)
+        return by_day(scores, numbers.spread((*numbers.value.shape[:-1], frame.scope.size)))
+
+    result: Num = frame.once(argument.call, work)
+    if frame.within(result.missing).any():
+        argument.alike(frame.scope)  # which fails, or notes the gaps, by the name of what is missing
+    return result

@@ -51,9 +51,14 @@ def check_coverage(value: Thunk, days: Ints | list[Day], known: int, *, strictly
         )
 
 
+def _table(frame: Frame, argument: Thunk, window: Duration, step: Duration | None) -> Num:
+    table: Num = frame.once((argument.run, window, step), lambda: frame.scope.over(argument, window, step))
+    return table
+
+
 def _observed(frame: Frame, argument: Thunk, window: Duration, step: Duration | None) -> tuple[Num, Num]:
     """Members by days with zero for what is not known, and the number of known days."""
-    table = frame.scope.over(argument, window, step)
+    table = _table(frame, argument, window, step)
     known = ~table.missing
     return Num.where(known, table, 0), Num(known.sum(axis=1).astype(float))
 
@@ -72,7 +77,7 @@ def mean_over(frame: Frame, argument: Thunk, window: Duration, step: Duration | 
 
 
 def stdev_over(frame: Frame, argument: Thunk, window: Duration, step: Duration | None = None) -> Value:
-    table = frame.scope.over(argument, window, step).value
+    table = _table(frame, argument, window, step).value
     enough = (~np.isnan(table)).sum(axis=1) > 1
     result = np.full(len(table), np.nan)
     if enough.any():
@@ -97,17 +102,17 @@ def _in_order(table: Num, place: Callable[[Ints], Ints]) -> Num:
 
 
 def highest_over(frame: Frame, argument: Thunk, window: Duration, step: Duration | None = None) -> Value:
-    highest = _in_order(frame.scope.over(argument, window, step), lambda count: count - 1)
+    highest = _in_order(_table(frame, argument, window, step), lambda count: count - 1)
     return frame.present(highest, f"highest_over(..., {window})")
 
 
 def lowest_over(frame: Frame, argument: Thunk, window: Duration, step: Duration | None = None) -> Value:
-    lowest = _in_order(frame.scope.over(argument, window, step), np.zeros_like)
+    lowest = _in_order(_table(frame, argument, window, step), np.zeros_like)
     return frame.present(lowest, f"lowest_over(..., {window})")
 
 
 def median_over(frame: Frame, argument: Thunk, window: Duration, step: Duration | None = None) -> Value:
-    table = frame.scope.over(argument, window, step)
+    table = _table(frame, argument, window, step)
     low, high = _in_order(table, lambda count: (count - 1) // 2), _in_order(table, lambda count: count // 2)
     return frame.present((low + high) / 2, f"median_over(..., {window})")
 

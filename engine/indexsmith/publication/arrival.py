@@ -56,11 +56,9 @@ class Arrival:
             ends = {each.series: self._series.get(each.series) if each.series else LAST_DAY for each in daily}
             last, name = max(((end, name or "") for name, end in ends.items() if end), default=(LAST_DAY, ""))
             lacks = [(last, f"the series {name} ends", self._place("series"))]
-            lacks += [
-                (waiting[key], f"{' '.join(key)} stands", None) for key in job.parents if key in waiting
-            ]
         else:
             lacks = [(self._prices, "the prices end", self._place("prices"))]
+        lacks += [(waiting[key], f"{' '.join(key)} stands", None) for key in job.parents if key in waiting]
         last, subject, place = min(lacks, key=lambda each: each[0])
         if last >= calendar.on_or_before(due):
             return due, None

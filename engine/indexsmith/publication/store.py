@@ -22,7 +22,7 @@ from indexsmith.publication.publications import NOW, Publications
 from indexsmith.publication.revisions import Revision, RuleArchive, revisions_at
 from indexsmith.publication.timestamps import timestamp
 from indexsmith.readers.table import Tables
-from indexsmith.rulebook import DerivedRules
+from indexsmith.rulebook import BasketRules, DerivedRules
 
 WAIT = 10.0
 """Seconds to wait for another process to let go of the store."""
@@ -74,7 +74,13 @@ class Store:
             if key not in jobs:
                 series = self.rules.load(revisions[key].rule).variant(key[1])
                 derived = (rules for rules in series.versions if isinstance(rules, DerivedRules))
-                followed = ((i.index or "", i.variant) for rules in derived for i in rules.inputs.values())
+                followed = [(i.index or "", i.variant) for rules in derived for i in rules.inputs.values()]
+                baskets = (rules for rules in series.versions if isinstance(rules, BasketRules))
+                indices = {index for rules in baskets for index in rules.parents}
+                stored = (
+                    self.rules.load(each.rule) for (id_, _), each in revisions.items() if id_ in indices
+                )
+                followed += [methodology.first_variant.key for methodology in stored]
                 parents = {parent: job(parent) for parent in followed if parent in revisions}
                 jobs[key] = Job(series, revisions[key].opening, parents)
             return jobs[key]

@@ -228,6 +228,27 @@ HISTORY_FUNCTIONS = table(
         shape="each",
     ),
 )
+_INDEX = Parameter("index", "text", single=True)
+PARENT_FUNCTIONS = table(
+    Function(
+        "in_index",
+        (_INDEX,),
+        "condition",
+        "Whether the instrument is a member of another basket, which is calculated first. At a chaining, its "
+        "members after that close count.",
+        'in_index("my-parent")',
+        shape="each",
+    ),
+    Function(
+        "weight_in",
+        (_INDEX,),
+        "number",
+        "The instrument's weight among those members of the other basket, at the closes of the day; 0 if it "
+        "is none of them.",
+        'weight_in("my-parent")',
+        shape="each",
+    ),
+)
 PAID = table(
     Function(
         "paid",
@@ -322,10 +343,13 @@ def _words(
     inner = {"action": action}
     inner["daily"] = Context("a trailing window", data | MARKET, looking, choices, inner)
     inner["dated"] = Context("`as_of`", data | MARKET | REVIEW, looking, choices, inner)
-    inner["other instruments"] = replace(inner["dated"], title="`among_candidates` and `at_review`")
+    present = looking | PARENT_FUNCTIONS  # a parent's earlier portfolios are not kept
+    inner["other instruments"] = replace(
+        inner["dated"], title="`among_candidates` and `at_review`", functions=present
+    )
 
     def review(
-        title: str, more: Mapping[str, Symbol], functions: Mapping[str, Function] = looking
+        title: str, more: Mapping[str, Symbol], functions: Mapping[str, Function] = present
     ) -> Context:
         return Context(title, {**data, **MARKET, **REVIEW, **more}, functions, choices, inner)
 
@@ -351,7 +375,7 @@ def _words(
         selection=review("selection and weighting", {}),
         tier=review("a tier of `admit`", {"ranked": _each("The candidate's place in the ranking.")}),
         objective=review(
-            "the optimiser", {"x": _each("The member's weight, to be found.")}, looking | VARIANCE
+            "the optimiser", {"x": _each("The member's weight, to be found.")}, present | VARIANCE
         ),
         covariance=review("a covariance", {}, looking | PAIRS),
         fallback=review(

@@ -120,7 +120,17 @@ class RuleLoader:
         inputs = [
             i for rules in series.versions if isinstance(rules, DerivedRules) for i in rules.inputs.values()
         ]
-        return list(dict.fromkeys(self._parent(series, each) for each in inputs if each.index))
+        found = [self._parent(series, each) for each in inputs if each.index]
+        for rules in (each for each in series.versions if isinstance(each, BasketRules)):
+            found += [self._parent_basket(series, index, place) for index, place in rules.parents.items()]
+        return list(dict.fromkeys(found))
+
+    def _parent_basket(self, child: Series, index: str, asked_at: Location) -> Series:
+        """Every variant of a basket selects from the same one of its parent: the first."""
+        parent = self._find(index, self._folders.get(child.methodology.id), asked_at)
+        if parent.kind != "basket":
+            raise RuleError(f"`{index}` is a derived index, and has no members.", "Name a basket.", asked_at)
+        return parent.first_variant
 
     def ancestry(self, series: Series, children: tuple[Series, ...] = ()) -> list[Series]:
         """`series` and all that it depends on, each after those that it needs."""

@@ -14,7 +14,6 @@ from indexsmith.calendar import Calendar
 from indexsmith.language import Expression
 from indexsmith.language.syntax import Binary, Call, Name, bare, constants, walk
 from indexsmith.rulebook.attributes import Attribute
-from indexsmith.rulebook.basket.changes import parent_list
 from indexsmith.rulebook.basket.rules import BasketRules
 from indexsmith.rulebook.derived import DerivedRules
 from indexsmith.rulebook.derived_vocabulary import NEEDED_COLUMNS, OPTIONAL_TABLES
@@ -77,8 +76,7 @@ def data_use(series: Series) -> DataUse:
 
 
 def _of_basket(rules: BasketRules, series: Series) -> DataUse:
-    triggers = (trigger for change in rules.changes for trigger in change.after)
-    universes = set(filter(None, map(parent_list, triggers)))
+    universes = rules.followed_lists
     return DataUse(
         tables=frozenset([*_BASKET_TABLES, *(["members"] if universes else [])]),
         keys=frozenset({("currency", series.currency), *(("universe", name) for name in universes)}),

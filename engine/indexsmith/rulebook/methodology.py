@@ -131,6 +131,11 @@ class Methodology:
     def variant(self, name: str) -> Series:
         return self.series[name]
 
+    @property
+    def first_variant(self) -> Series:
+        """The one whose members and weights another basket reads."""
+        return next(iter(self.series.values()))
+
     @cached_property
     def calendar(self) -> Calendar:
         return self.calendars.get(self.document["calendar"], self.document.place("calendar"))

@@ -13,7 +13,7 @@ from indexsmith.language import TRAILING, Expression
 from indexsmith.language.syntax import Binary, Call, Choice, Name, Node, bare, children, constants, walk
 from indexsmith.rulebook.attributes import Attribute
 from indexsmith.rulebook.basket.adjustments import Treatment
-from indexsmith.rulebook.basket.changes import Change, parent_list
+from indexsmith.rulebook.basket.changes import Change
 from indexsmith.rulebook.basket.optimisation import Optimisation
 from indexsmith.rulebook.basket.rules import BasketRules
 from indexsmith.rulebook.derived import DerivedRules
@@ -73,7 +73,7 @@ class Requirement:
     def what(self) -> str:
         """In words, with names between backticks."""
         if self.index:
-            return f"the index `{self.index[0]}`, variant `{self.index[1]}`"
+            return f"the index `{self.index[0]}`" + f", variant `{self.index[1]}`" * bool(self.index[1])
         tables = " or ".join(f"`{table}`" for table in self.tables)
         if self.rows:
             return f"the {self.rows[0].replace('universe', 'list')} `{self.rows[1]}` in {tables}"
@@ -259,9 +259,10 @@ def _of_basket(rules: BasketRules, always: Requirement, currency: str) -> Iterat
     yield _for(always, "instruments", ("id", "currency"), "The instruments and their listing currencies.")
     yield _for(always, "prices", ("date", "id", "close"), "The unadjusted closes.")
     yield from (_list(use, name) for name, use in uses.of("list").items())
-    for trigger in (trigger for change in rules.changes for trigger in change.after):
-        if parent := parent_list(trigger):
-            yield _list(replace(always, purpose="Used in the changes."), parent)
+    for name in sorted(rules.followed_lists):
+        yield _list(replace(always, purpose="Used in the changes."), name)
+    for index in rules.parents:
+        yield _for(always, "", (), "The formulas read its members or weights.", tables=(), index=(index, ""))
     for name, use in uses.of("name").items():
         if name in rules.attributes:
             yield from _of_attribute(rules.attributes[name], rules, use)

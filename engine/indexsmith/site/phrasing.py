@@ -62,6 +62,7 @@ _OF_VALUES = {
     "in_currency": "{} in {}",
     "converted": "{} in the currency of the index",
     "in_listing_currency": "{} in its listing currency",
+    "weight_in": "its weight in the index {}",
     "clamp": "{}, but at least {} and at most {}",
     "at_review": "{} as the last review found it",
     "at_previous_review": "{} as the previous review found it",
@@ -239,6 +240,8 @@ class Phraser:
                 return fill(
                     "its listing has{} ended through {}", no, article(listed(map(action_name, texts), "or"))
                 )
+            case Call(name="in_index", arguments=(index,)):
+                return fill("it is{} a member of the index {}", no, self.noun(index))
             case Call(name="known", arguments=(value,)):
                 return fill("{} is{} known", self._part(value), no)
             case Call(name="is_event", arguments=(event,)) if texts := constants(event):

@@ -66,6 +66,6 @@ def _products_from(factors: Num, owners: Ints) -> Num:
         values[rows] *= values[rows + 1]
 
     def exact(index: tuple[int, ...]) -> Fraction:
-        return Fraction(prod(map(factors.exact, range(index[0], ends[index[0]]))))
+        return Fraction(prod(factors.at(np.arange(index[0], ends[index[0]])).fractions()))
 
     return Num.one_by_one(values, (int(later.max()) + 1) * (float(np.max(factors.error)) + _ROUNDING), exact)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from operator import attrgetter
@@ -15,7 +15,7 @@ from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.level_sums import IndexValues
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.selection import Seats, review, seat_holders
-from indexsmith.calculation.basket.triggers import triggers
+from indexsmith.calculation.basket.triggers import LONGEST_NOTICE, Trigger, triggers
 from indexsmith.calculation.records import Warned
 from indexsmith.calendar import Calendar, OutsideCalendar, Schedule
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
@@ -25,8 +25,6 @@ from indexsmith.market.lists import Decision
 from indexsmith.market.market import Market
 from indexsmith.rulebook import BasketRules, Series
 from indexsmith.rulebook.basket.changes import Change
-
-_LONGEST_NOTICE = 400  # days from an event to the change that follows it
 
 
 @dataclass(frozen=True, order=True)
@@ -80,21 +78,30 @@ class Notices:
     """Every notice for a series, each under the rules in force on the day that it became known."""
 
     def __init__(self, series: Series, market: Market, since: Day) -> None:
-        found: list[Notice] = []
+        self._series, self._since = series, since
+        self._notices: list[Notice] = []
+        self._days: list[Day] = []
+        self._add(lambda rules, change: triggers(series, rules, market, change))
+
+    def add_from_parent(self, found: Sequence[Trigger]) -> None:
+        """Take in the leavers and entrants of a calculated index, which show only as it is calculated."""
+        if found:
+            self._add(lambda rules, change: (each for each in found if each.cause in change.after))
+
+    def _add(self, triggers_of: Callable[[BasketRules, Change], Iterable[Trigger]]) -> None:
+        series, found = self._series, self._notices
         for start, rules in zip(series.starts, series.versions, strict=True):
             assert isinstance(rules, BasketRules)
             schedule, end = series.schedule(rules), series.next_amendment(start)
             for order, change in enumerate(rules.changes):
                 effective = cache(partial(_effective, change, series.methodology.calendar, schedule))
-                for each in triggers(series, rules, market, change):
-                    if start <= each.known < end and max(each.day, each.known) > since - _LONGEST_NOTICE:
+                for each in triggers_of(rules, change):
+                    if start <= each.known < end and max(each.day, each.known) > self._since - LONGEST_NOTICE:
                         day = effective(each.day, each.announced, each.known, each.not_before)
                         subject = each.instrument, each.successor, each.known, each.cause
                         found.append(Notice(day, order, *subject, change, each.row))
-        self._notices = sorted(
-            found, key=attrgetter("effective", "order", "instrument", "successor", "known")
-        )
-        self._days = [notice.effective for notice in self._notices]
+        found.sort(key=attrgetter("effective", "order", "instrument", "successor", "known"))
+        self._days = [notice.effective for notice in found]
 
     def on(self, day: Day) -> list[Notice]:
         return self._between(day - 1, day)

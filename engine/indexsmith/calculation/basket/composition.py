@@ -79,6 +79,7 @@ def compose(
     portfolio: tuple[Hashable, ...] = context.members.tobytes(), basis, context.cutoff, context.reviewed
     if last := context.last_review:
         portfolio += last.eligible.tobytes(), last.incumbents.tobytes()
+    portfolio += tuple(each.ids.tobytes() for each in context.parents.values())
     key = dates, portfolio, method, rules.currency, rules.price_places, rules.rate_max_age
     if (found := shared.get(key)) is None:
         found = shared[key] = _compose(context, dates, notices, excluded)

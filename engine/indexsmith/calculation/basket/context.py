@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from indexsmith.calendar import Calendar, Schedule
 from indexsmith.days import Day
-from indexsmith.errors import Fault
+from indexsmith.errors import DataError, Fault
 from indexsmith.exact import Ints, Labels, Num
 from indexsmith.market.market import Market
 from indexsmith.rulebook import BasketRules
 
 _NOBODY: Ints = np.zeros(0, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class ParentPortfolio:
+    """What a calculated index holds."""
+
+    ids: Ints
+    weights: Callable[[Day], Num] | None = None
+    """At the closes of a day. A review keeps only the members."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +37,7 @@ class LastReview:
     """The members before the review."""
     basis: Num | None
     """For each of `incumbents`, what its weight was in proportion to."""
+    parents: Mapping[str, ParentPortfolio]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +61,16 @@ class Context:
     last_review: LastReview | None = None
     previous_review: LastReview | None = None
     """While a review is held, the one before it."""
+    parents: Mapping[str, ParentPortfolio] = field(default_factory=dict)
+    """By index."""
     warnings: dict[Fault, str] = field(default_factory=dict)
     """What formulas have reported while they were evaluated, each with its topic."""
+
+    def parent(self, index: str) -> ParentPortfolio:
+        if index not in self.parents:
+            cause = f"the members of `{index}` are not known here."
+            raise DataError(cause, "Calculate it together with this index.", self.rules.parents[index])
+        return self.parents[index]
 
     def convert(self, amounts: Num, ids: Ints, days: Ints | Day) -> Num:
         """From the listing currencies into that of the index."""

@@ -18,6 +18,7 @@ from indexsmith.calculation.basket.chaining import Chainer
 from indexsmith.calculation.basket.composition import Composition, Compositions, Dates
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.level_sums import level_sums
+from indexsmith.calculation.basket.parents import parents_of
 from indexsmith.calculation.basket.portfolios import Portfolios
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Adjusted, Chained, Valued
@@ -48,13 +49,20 @@ class Basket:
             level = job.opening.level if job.opening else self._base.level
             self.position = Position(start.first_day(job, market.closes), level, level)
         self._notices = changes.Notices(job.series, market, self.position.day)
+        self._opened = self.position.day
+        self._parents = parents_of(job, market, Basket, state)
+        for parent in self._parents.values():
+            self._notices.add_from_parent(parent.changes)
 
     def last_day(self) -> Day:
         """The last day that the data reaches."""
         return self.market.closes.last
 
     def state(self) -> State:
-        return self.position.pack(self.market.instruments)
+        state = self.position.pack(self.market.instruments)
+        if self._parents:
+            state["parents"] = {index: each.state(self.position.day) for index, each in self._parents.items()}
+        return state
 
     def advance(self, until: Day, *, in_blocks: bool = False) -> Iterator[Record]:
         """Calculate every day after the last one, up to `until`.
@@ -78,6 +86,11 @@ class Basket:
         assert isinstance(rules, BasketRules)
         schedule = self.series.schedule(rules)
         context = Context(self.market, rules, self.calendar, schedule, self.series.currency, holdings.ids)
+        if self._parents:
+            portfolios = {
+                index: found for index, each in self._parents.items() if (found := each.portfolio())
+            }
+            context = replace(context, parents=portfolios)
         if not len(holdings):
             return context
         if rules.sessions_of:
@@ -102,6 +115,8 @@ class Basket:
         position, day = self.position, self.position.day
         if self._history_end() != LAST_DAY:
             position.level = position.exact_level = self._scaled_start()
+        for parent in self._parents.values():
+            parent.begin(day)
         yield from start.warnings(self.job, self.market.closes)
         context = self._at_chaining(day)
         yield from valuation.publish_start(context, position)
@@ -113,7 +128,9 @@ class Basket:
         large = self._base.level * 10**4  # so that the rounding of the trial's levels does not show
         if self._shared is None:
             self._shared = {}  # the trial makes the same selections
-        trial = Basket(Job(self.series, Opening(self.position.day, large)), self.market, shared=self._shared)
+        trial = Basket(
+            replace(self.job, opening=Opening(self.position.day, large)), self.market, shared=self._shared
+        )
         for _ in trial.advance(self._base.day, in_blocks=True):
             pass
         return shortened(self._base.level * large / trial.position.level)
@@ -121,6 +138,8 @@ class Basket:
     # A regular chaining
 
     def _at_chaining(self, day: Day) -> Context:
+        for parent in self._parents.values():
+            parent.close(day)
         return replace(self.context(day), chaining_day=day, listed_on=self.calendar.shift(day, 1))
 
     def next_chaining(self, day: Day) -> Dates:
@@ -161,7 +180,7 @@ class Basket:
 
     def _run(self, days: Ints, in_blocks: bool) -> Iterator[Record]:
         position, first, members = self.position, int(days[0]), self.position.holdings.ids
-        yield from self._change_members(first)
+        yield from self.open(first)
         context = self.context(first)
         self._restate_allowances(context)
         days = days[days <= self._last_unbroken(context, first, int(days[-1]))]
@@ -194,6 +213,23 @@ class Basket:
             yield record
         yield from valuation.publish(context, position, valued, self._decisions)
         yield from self._close(context if run.remaining is run.final else self.context(first), last_days)
+
+    def open(self, day: Day) -> Iterator[Record]:
+        """Make the changes of members that take effect on `day`, if that is the next trading day."""
+        if self._opened < day and self.calendar.shift(self.position.day, 1) == day:
+            self._opened = day
+            for parent in self._parents.values():
+                self._notices.add_from_parent(parent.open(day))
+            yield from self._change_members(day)
+
+    def last_with_same_members(self, first: Day, last: Day) -> Day:
+        """A day up to `last` until whose close the members certainly stay those of the opening of `first`."""
+        context, actions = self.context(first), self.market.actions
+        last = self._last_unbroken(context, first, last)
+        days = [notice.effective - 1 for notice in self._notices.touching(context.members, first, last)]
+        rows = actions.between(self.position.day, last)
+        rows = rows[(actions.new_ids[rows] >= 0) & np.isin(actions.ids[rows], context.members)]
+        return max(first, min([last, *days, *actions.days[rows].tolist()]))
 
     def _chain_for_open(self, portfolios: Portfolios, reason: str) -> Chained:
         """The chaining, on the last closes, for the actions that go ex on the first day of a run."""
@@ -229,6 +265,8 @@ class Basket:
     def _last_unbroken(self, context: Context, first: Day, last: Day) -> Day:
         """The last day up to `last` before an amendment or a scheduled chaining."""
         last = min(last, self.series.next_amendment(first) - 1)
+        for parent in (each for each in self._parents.values() if each.is_followed):
+            last = parent.last_with_same_members(first, last)
         if first <= self.position.exchanges_until:
             last = min(last, self.position.exchanges_until)
         for event in filter(None, (*_chaining_events(context), context.rules.chaining.also_at)):

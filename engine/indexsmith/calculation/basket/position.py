@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from indexsmith.calculation.basket.context import LastReview
+from indexsmith.calculation.basket.context import LastReview, ParentPortfolio
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.job import State
 from indexsmith.days import NO_DAY, Day, iso, to_day
@@ -72,11 +72,21 @@ def _pack_review(review: LastReview, instruments: Instruments) -> State:
         "day": iso(review.day),
         "eligible": Holdings(review.eligible).pack(instruments),
         "incumbents": incumbents.pack(instruments),
+        "parents": {index: Holdings(each.ids).pack(instruments) for index, each in review.parents.items()},
     }
 
 
 def _unpack_review(state: State, instruments: Instruments) -> LastReview:
     eligible, incumbents = (Holdings.unpack(state[key], instruments) for key in ("eligible", "incumbents"))
+    parents = {
+        index: ParentPortfolio(Holdings.unpack(each, instruments).ids)
+        for index, each in state["parents"].items()
+    }
     return LastReview(
-        to_day(state["cutoff"]), to_day(state["day"]), eligible.ids, incumbents.ids, incumbents["basis"]
+        to_day(state["cutoff"]),
+        to_day(state["day"]),
+        eligible.ids,
+        incumbents.ids,
+        incumbents["basis"],
+        parents,
     )

@@ -198,6 +198,7 @@ class Members(InstrumentScope):
             self.context,
             members=last.incumbents,
             basis=last.basis,
+            parents=last.parents,
             cutoff=last.cutoff,
             chaining_day=last.day,
             listed_on=self.context.calendar.shift(last.day, 1),
@@ -224,6 +225,16 @@ class Members(InstrumentScope):
         if unlisted.any() and "member_of" in where.functions:
             chosen[unlisted] = where.flags(self.only(unlisted))
         return self.only(chosen)
+
+    def in_index(self, index: str) -> Flags:
+        return positions(self.context.parent(index).ids, self.ids)[1]
+
+    def weight_in(self, index: str) -> Num | None:
+        parent = self.context.parent(index)
+        if parent.weights is None:
+            return None
+        rows, held = positions(parent.ids, self.ids)
+        return Num.where(held, parent.weights(self.day).take(rows), 0)
 
     def ended_by(self, types: str | tuple[str, ...]) -> Flags:
         return endings.ended(self.context, self.ids, self.day, _texts(types))

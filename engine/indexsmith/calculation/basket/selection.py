@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from indexsmith.calculation.basket.context import Context, LastReview
+from indexsmith.calculation.basket.context import Context, LastReview, ParentPortfolio
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.days import Day
 from indexsmith.exact import Flags, Ints, Labels, Num
@@ -125,7 +125,8 @@ def _as_reviewed(scope: Members) -> Members:
     if not context.rules.keeps_reviews:
         return scope
     day = scope.day if context.reviewed is None else context.reviewed
-    last = LastReview(scope.day, day, scope.ids, context.members, context.basis)
+    parents = {index: ParentPortfolio(each.ids) for index, each in context.parents.items()}
+    last = LastReview(scope.day, day, scope.ids, context.members, context.basis, parents)
     return Members(replace(context, last_review=last), scope.ids, scope.day)
 
 

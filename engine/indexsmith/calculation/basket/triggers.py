@@ -14,6 +14,9 @@ from indexsmith.rulebook import BasketRules, Series
 from indexsmith.rulebook.attributes import Attribute
 from indexsmith.rulebook.basket.changes import SPUN_OFF, Change, changed_attribute, parent_list
 
+LONGEST_NOTICE = 400
+"""The most days between a trigger and its change."""
+
 
 class Trigger(NamedTuple):
     cause: str
@@ -41,7 +44,7 @@ def triggers(series: Series, rules: BasketRules, market: Market, change: Change)
                     yield Trigger(str(each), each.instrument, each.day, each.day, successor=each.successor)
         elif attribute := changed_attribute(name):
             yield from _of_reference(market, calendar, name, rules.attributes[attribute])
-        elif parent := parent_list(name):
+        elif (parent := parent_list(name)) and parent not in rules.parents:
             yield from _of_list(market, calendar, name, parent)
 
 

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from indexsmith.documents import Map
+from indexsmith.errors import Location
 from indexsmith.language import Expression
 from indexsmith.rulebook.attributes import Attribute, read_attributes
 from indexsmith.rulebook.basket.adjustments import Adjustments, read_adjustments
 from indexsmith.rulebook.basket.chaining import Chaining, read_chaining
-from indexsmith.rulebook.basket.changes import Change, read_change
+from indexsmith.rulebook.basket.changes import Change, parent_list, read_change
+from indexsmith.rulebook.basket.parents import read_parents
 from indexsmith.rulebook.basket.selection import Selection, read_selection, refuse_forgotten_reviews
 from indexsmith.rulebook.basket.weighting import Weighting, read_weighting
 from indexsmith.rulebook.basket_vocabulary import basket_vocabulary
@@ -50,6 +53,22 @@ class BasketRules(Rules):
     weight: Expression
     F: Expression | None
     A: Expression | None
+    parents: Mapping[str, Location]
+    """The calculated indices that its formulas read, each with a place that names it."""
+
+    @cached_property
+    def followed_parents(self) -> frozenset[str]:
+        """The parents whose leavers or entrants set off a change."""
+        return self._named_in_changes & frozenset(self.parents)
+
+    @cached_property
+    def followed_lists(self) -> frozenset[str]:
+        """The lists of the table `members` whose leavers or entrants set off a change."""
+        return self._named_in_changes - frozenset(self.parents)
+
+    @property
+    def _named_in_changes(self) -> frozenset[str]:
+        return frozenset(filter(None, (parent_list(name) for each in self.changes for name in each.after)))
 
     @property
     def keeps_reviews(self) -> bool:
@@ -97,6 +116,7 @@ def read_basket(reader: Reader, document: Map, is_net: bool) -> BasketRules:
         ),
         F=reader.optional(figures, "F", words.level, "number"),
         A=reader.optional(figures, "A", words.level, "number", single=True),
+        parents=read_parents(reader),
         document=document,
         definitions=reader.checker.definitions,
         expressions=tuple(reader.expressions),

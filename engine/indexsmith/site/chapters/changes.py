@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from indexsmith.language.syntax import Choice, Name
 from indexsmith.rulebook import BasketRules
@@ -30,9 +30,10 @@ def changes(rules: BasketRules) -> Chapter:
     return chapter
 
 
-def _cause(trigger: str) -> str:
+def _cause(trigger: str, indices: Collection[str]) -> str:
     if parent := parent_list(trigger):
-        return f"{'deletion from' if trigger.startswith('leaves') else 'admission to'} the list {parent}"
+        event = "deletion from" if trigger.startswith("leaves") else "admission to"
+        return f"{event} the {'index' if parent in indices else 'list'} {parent}"
     if attribute := changed_attribute(trigger):
         return f"a change of {attribute.replace('_', ' ')} in the reference data"
     if trigger == SPUN_OFF:
@@ -42,9 +43,9 @@ def _cause(trigger: str) -> str:
 
 def _occasion(chapter: Chapter, change: Change) -> Iterator[str]:
     condition = fill(" if {}", chapter.clause(change.when)) if change.when else ""
-    occasion = (
-        fill("After {}", listed(map(_cause, change.after), "or")) if change.after else "At a regular chaining"
-    )
+    indices = chapter.rules.parents if isinstance(chapter.rules, BasketRules) else ()
+    causes = (_cause(trigger, indices) for trigger in change.after)
+    occasion = fill("After {}", listed(causes, "or")) if change.after else "At a regular chaining"
     yield fill("{}, {}{}.", occasion, _OUTCOMES[change.do], condition)
     if change.after and change.effective.tree == Name("ex_date"):
         yield "This takes effect on the date of the event."
