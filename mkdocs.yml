@@ -65,12 +65,15 @@ nav:
           - how-to/build-the-site.md
       - Cookbook:
           - cookbook/selection.md
+          - cookbook/capping.md
+          - cookbook/rebalancing.md
           - cookbook/overlays.md
       - Concepts:
           - concepts/rule-files.md
           - concepts/language.md
           - concepts/baskets.md
           - concepts/selection.md
+          - concepts/weighting.md
           - concepts/derived-indices.md
           - concepts/calendars.md
           - concepts/numbers.md

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from indexsmith.days import iso
-from indexsmith.explanation import actions, chaining, portfolio, selection, weighting
+from indexsmith.explanation import actions, chaining, portfolio, selection, trades, weighting
 from indexsmith.explanation.basket_trace import BasketTrace, Period
 from indexsmith.explanation.formulas import basket_places
 from indexsmith.explanation.trace import row_of
@@ -51,6 +51,8 @@ def _history(trace: BasketTrace, period: Period) -> Iterator[Explanation]:
         yield chaining.factor(period.chained, period.traces[period.chained])
     if changes := tuple(_changes(trace, period)):
         yield Explanation("changes of members", parts=changes)
+    if period.traded:
+        yield trades.overview(period.traded)
     if period.weighted:
         yield weighting.weighting(period.weighted)
     if period.reviewed:
@@ -63,7 +65,7 @@ def of_company(trace: BasketTrace, instrument: int) -> Iterator[Explanation]:
     if row is not None:
         steps = list(actions.updates(each for each in past.events() if each.instrument == instrument))
         if past.weighted:
-            steps += actions.ignored(context, instrument, past.weighted.day, trace.day)
+            steps += actions.ignored(context, instrument, (past.traded or past.weighted).day, trace.day)
         note = "" if steps else "It has had no action since the last chaining."
         places = basket_places(context.rules)
         name = next(iter(context.rules.adjustments.update), "c")
@@ -85,3 +87,5 @@ def _choices(trace: BasketTrace, period: Period, instrument: int) -> Iterator[Ex
         yield from chaining.entry(*period.entries[instrument])
     elif period.weighted:
         yield from weighting.count(period.weighted, period.traces[period.weighted], instrument)
+    if period.traded:
+        yield from trades.of_member(period.traded, period.traces[period.traded], instrument)

@@ -67,6 +67,8 @@ class Period:
     weighted: Chained | None = None
     """The last chaining that set the counts."""
     chained: Chained | None = None
+    traded: Chained | None = None
+    """The last that set the counts, if it was a phase or had a cost."""
     adjusted: list[Adjusted] = field(default_factory=list)
     """Since `weighted`."""
     changes: list[Changed] = field(default_factory=list)
@@ -89,6 +91,9 @@ class Period:
         self.chained = record if record.reason else self.chained
         if record.composition:
             self.weighted, self.adjusted, self.entries = record, [], {}
+            self.traded = record if record.trade else None
+        elif record.trade:
+            self.traded, self.adjusted = record, []
         else:
             regular = self.weighted.composition.swaps if self.weighted and self.weighted.composition else []
             unscheduled = (each for each in made if each.swap not in regular)

@@ -25,7 +25,7 @@ def factor(chained: Chained, trace: Trace) -> Explanation:
         "level": shown(chained.level, rules.places),
     }
     if not rule.factor:
-        spread = rule.spread if chained.composition is None else None
+        spread = rule.spread if chained.composition is None and chained.trade is None else None
         note = f"Each count becomes {spread.text}." if spread else "The new counts are worth the level."
         place = cited(rules, "chaining", "spread" if spread else "at")
         return Explanation("chaining", iso(chained.day), note, facts=facts, rule=place)

@@ -57,8 +57,11 @@ class Forecast:
         """The members at the closes that fix their counts, for each share as it is at the chaining."""
         assert self.chained.composition
         scope, weights, lines = self.chained.scope, self.chained.composition.weights, Lines()
-        rows = positions(weights.scope.ids, scope.ids)[0]
-        days = np.broadcast_to(weights.scope.days, weights.scope.size)[rows]
+        rows, is_weighted = positions(weights.scope.ids, scope.ids)  # one that is phased out is not
+        days = np.where(
+            is_weighted, np.broadcast_to(weights.scope.days, weights.scope.size)[rows], weights.scope.day
+        )
+        is_weighted &= weights.weights.value[rows] != 0
         prices = Members(scope.context, scope.ids, weights.scope.day, days=days).get("price")
         ratios = scope.context.market.actions.share_ratios(scope.ids, days, self.chained.day)
         lines.add(
@@ -70,9 +73,12 @@ class Forecast:
             Decimals(prices if ratios is None else prices / ratios, 8, 2),
             shares,
             free_float,
-            Decimals(weights.cap_factors.take(rows), _PLACES),
-            Decimals(weights.weights.take(rows), _PLACES),
-            Labels(np.isin(scope.ids, self.members).astype(np.int32), ("enters", "stays")),
+            Decimals(Num.where(is_weighted, weights.cap_factors.take(rows), 0), _PLACES),
+            Decimals(Num.where(is_weighted, weights.weights.take(rows), 0), _PLACES),
+            Labels(
+                np.where(is_weighted, np.isin(scope.ids, self.members), 2),
+                ("enters", "stays", "is phased out"),
+            ),
             np.minimum(days, self.day),
         )
         return lines.encode()

@@ -203,6 +203,12 @@ _DEFINITIONS = (
         unique=("date", "name", "group"),
         subject="name",
     ),
+    TableDefinition(
+        "covariances",
+        (_DATE, _ID, _key("other_id", refers_to="instrument"), _number("covariance", Range(), filled=True)),
+        unique=("date", "id", "other_id"),
+        skips_unknown_ids=True,
+    ),
     _option_table("options", _DATE, "price", "inclusion_price", is_log=False),
     _option_table("option_means", _DATE, "bid", "ask"),
     _option_table("option_quotes", _key("time", "times"), "bid", "ask"),

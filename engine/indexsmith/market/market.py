@@ -11,6 +11,7 @@ from indexsmith.errors import DataError, Location
 from indexsmith.market import attributes
 from indexsmith.market.actions import Actions
 from indexsmith.market.closes import Closes
+from indexsmith.market.covariances import Covariances
 from indexsmith.market.currencies import Rates
 from indexsmith.market.definitions import TABLES, Part
 from indexsmith.market.forecasts import Forecasts
@@ -113,6 +114,10 @@ class Market:
     @cached_property
     def forecasts(self) -> Forecasts:
         return Forecasts(self.require("dividend_forecasts"), self.instruments, self.horizon)
+
+    @cached_property
+    def covariances(self) -> Covariances:
+        return Covariances(self.require("covariances"), self.instruments, self.horizon)
 
     def attribute(self, attribute: Attribute) -> attributes.Lookup:
         if attribute.values is not None:

@@ -50,6 +50,7 @@ REVIEW = {
         "would end its listing. A repeated close without volume is no trade.",
         "condition",
     ),
+    "current_weight": _each("The share of the index that it has at the chaining's close, before any trade."),
     "previous_basis": _each("What a member's weight was in proportion to at the last chaining."),
 }
 LEVELS = {
@@ -279,7 +280,15 @@ PAIRS = table(
         "The value of `x` for the second member of a pair.",
         "beta * other(beta)",
         shape="each",
-    )
+    ),
+    Function(
+        "given_covariance",
+        (),
+        "number",
+        "The covariance of the pair in the latest rows of the table `covariances`.",
+        "given_covariance()",
+        shape="each",
+    ),
 )
 
 
@@ -296,6 +305,9 @@ class BasketVocabulary:
     fallback: Context
     cap: Context
     count: Context
+    phase: Context
+    cost: Context
+    trigger: Context
     split: Context
     entry: Context
     action: Context
@@ -388,6 +400,17 @@ def _words(
                 "uncapped_weight": _each("The share of the index before any capping."),
             },
         ),
+        phase=review(
+            "a phase",
+            {
+                "old_weight": _each("The share of the index that it had before the first phase."),
+                "new_weight": _each("The share of the index that it is to have after the last phase."),
+                "phase": Symbol("number", "The number of this phase, from 1."),
+                "phases": Symbol("number", "The number of phases."),
+            },
+        ),
+        cost=review("the cost of trading", {"weight": _each("The share of the index after the trades.")}),
+        trigger=review("a trigger", {"weight": _each("The share of the index at the close.")}),
         count=review("a count", weights | LEVELS),
         split=place("`after_split`", COUNT | ratio),
         entry=review("a base price or count", COUNT),

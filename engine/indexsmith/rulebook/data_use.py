@@ -21,7 +21,11 @@ from indexsmith.rulebook.methodology import Series
 
 _BASKET_TABLES = ("instruments", "prices", "actions", "fx", "decisions")
 _DERIVED_TABLES = ("suspensions", "resets")
-_TABLES_OF_FUNCTIONS = {"forecast_dividends": ("dividend_forecasts",), "member_of": ("members",)}
+_TABLES_OF_FUNCTIONS = {
+    "forecast_dividends": ("dividend_forecasts",),
+    "given_covariance": ("covariances",),
+    "member_of": ("members",),
+}
 _KINDS_OF_FUNCTIONS = {"series_value": "series", "spot_rate": "currency", "forward_rate": "currency"}
 _PRICE_COLUMNS = {
     "still_trades": ("turnover", "volume"),

@@ -271,6 +271,9 @@ def _of_basket(rules: BasketRules, always: Requirement, currency: str) -> Iterat
         elif name == "turnover":
             about = "The value traded each day, or else the shares traded."
             yield _for(use, "prices", (name,), about, other_column="volume")
+    if use_of_covariances := called.get("given_covariance"):
+        needed = replace(use_of_covariances, degree=Degree.NEEDED)
+        yield _for(needed, "covariances", ("date", "id", "other_id", "covariance"), "The risk model.")
     if use_of_forecasts := called.get("forecast_dividends"):
         columns = ("date", "id", "ex_date", "amount")
         yield _for(use_of_forecasts, "dividend_forecasts", columns, "The expected dividends.")

@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 
 from indexsmith import DataError, RuleError
+from support.running import read_rows
 from support.weights import Weighted
 
 WHOLE = "sum(x) = 1, x >= 0"
@@ -128,3 +129,42 @@ def test_a_problem_without_an_optimum_says_why(tmp_path, problem, message):
 def test_a_problem_of_the_wrong_form_is_refused(tmp_path, problem, message):
     with pytest.raises(RuleError, match=message):
         optimised(tmp_path, problem, risk=[1, 2])
+
+
+COVARIANCES = """
+date,id,other_id,covariance
+2024-01-02,S00,S02,5
+2024-03-01,S00,S00,4
+2024-03-01,S01,S00,2
+2024-03-01,S01,S01,4
+2024-03-01,S02,S02,3
+2024-03-18,S02,S02,1
+"""
+
+
+def test_covariances_from_the_latest_rows_of_a_table(tmp_path):
+    """Half each of the first two has the variance 3, as the third has."""
+
+    def run(formula, table=COVARIANCES):
+        problem = f"covariance: {formula}, minimise: variance(x), subject_to: [{WHOLE}]"
+        return optimised(tmp_path, problem, [OPPOSITE[0]] * 3, tables={"covariances": table})
+
+    assert run("given_covariance() otherwise 0").has("1/4", "1/4", "1/2")
+    with pytest.raises(DataError, match="not known for S02 and S00 on 2024-03-15"):
+        run("given_covariance()")
+    with pytest.raises(DataError, match="no variance for S02"):
+        run("given_covariance() otherwise 0", COVARIANCES.replace("2024-03-01,S02,S02,3\n", ""))
+
+
+def test_the_worked_example_of_tracking_error(shared, tmp_path):
+    folder = shared / "methods/tracking-error-carbon"
+    columns = {
+        name: [row[name] for row in read_rows(folder / "values.csv")] for name in ("parent_weight", "carbon")
+    }
+    problem = (
+        "covariance: if id = other(id) then 0.04 else 0.01, minimise: variance(x - parent_weight), "
+        f"subject_to: [{WHOLE}, sum(x * carbon) <= sum(parent_weight * carbon) / 2]"
+    )
+    assert optimised(tmp_path, problem, **columns).has(
+        *(row["exact"] for row in read_rows(folder / "expected.csv"))
+    )

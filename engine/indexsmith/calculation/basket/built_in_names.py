@@ -68,6 +68,13 @@ def _adjusted_price(scope: InstrumentScope, *, dividends: bool) -> Num:
     return adjusted(context.market, prices, scope.ids, scope.days, scope.adjusted_to, dividends=dividends)
 
 
+def _current_weight(scope: InstrumentScope) -> Num:
+    weights, (found, member) = scope.context.weights, positions(scope.context.members, scope.ids)
+    if not member.any():
+        return Num.full(scope.size, 0)
+    return Num.where(member, Num.full(1, np.nan) if weights is None else weights.take(found), 0)
+
+
 def _previous_basis(scope: InstrumentScope) -> Num:
     basis, (found, member) = scope.context.basis, positions(scope.context.members, scope.ids)
     if basis is None or not member.any():
@@ -92,5 +99,6 @@ FACTS: dict[str, Callable[[InstrumentScope], Any]] = {
     "chaining_day": lambda scope: scope.context.chaining_day,
     "ended": lambda scope: endings.ended(scope.context, scope.ids, scope.day, ENDING_ACTIONS),
     "still_trades": lambda scope: endings.still_trades(scope.context, scope.ids, scope.day, ENDING_ACTIONS),
+    "current_weight": _current_weight,
     "previous_basis": _previous_basis,
 }

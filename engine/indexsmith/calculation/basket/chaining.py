@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from fractions import Fraction
 
 from indexsmith.calculation.basket.composition import Composition
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.position import Position
-from indexsmith.calculation.basket.records import Chained, changed
+from indexsmith.calculation.basket.records import Chained
 from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.weighting import counts
-from indexsmith.calculation.basket.weighting_notes import weighting_notes
-from indexsmith.calculation.records import Record, Warned
+from indexsmith.calculation.basket.trades import Trade
 from indexsmith.days import iso
-from indexsmith.errors import DataError, Fault
+from indexsmith.errors import DataError
 from indexsmith.exact import Num, positions, shortened
 from indexsmith.language import Scope, Value
 from indexsmith.rulebook import BasketRules
@@ -41,24 +38,13 @@ class Chainer:
     def levels(self) -> dict[str, Value]:
         return {"level": self.position.level, "exact_level": self.position.exact_level}
 
-    def regular(self, composition: Composition, reason: str) -> Iterator[Record]:
-        position, weights = self.position, composition.weights
-        q = counts(self.context, weights, position.day, self.levels)
-        columns = {"q": q, "ff": weights.free_float}
-        if "previous_basis" in self.rules.names:
-            columns["basis"] = weights.basis.settled()
-        if any("cap_factor" in formula.names for change in self.rules.changes for formula in change.formulas):
-            columns["cap_factor"] = weights.cap_factors.settled()
-        holdings = Holdings.entering(weights.scope.ids, **columns)
-        position.holdings = self.entered(holdings if q.value.all() else holdings.only(q.value > 0))
-        if composition.review:
-            position.cutoff, position.reviewed = composition.review.cutoff, position.day
-            position.last_review = composition.review.last
-        yield from self._notes(composition)
-        yield from weighting_notes(self.context, weights, q, position.day)
-        yield self.chain(reason, composition=composition)
-
-    def chain(self, reason: str, spill: Num | None = None, composition: Composition | None = None) -> Chained:
+    def chain(
+        self,
+        reason: str,
+        spill: Num | None = None,
+        composition: Composition | None = None,
+        trade: Trade | None = None,
+    ) -> Chained:
         """Set `K`, or spread the counts, so that the holdings are worth the level. `spill` lowers prices."""
         position, rule = self.position, self.rules.chaining
         if not len(position.holdings):
@@ -69,7 +55,7 @@ class Chainer:
         terms = scope.plus(interim=interim, **self.levels)
         if rule.factor:
             position.K = chaining_factor(self.rules, terms)
-        elif composition is None:
+        elif composition is None and trade is None:
             if not rule.spread:
                 cause = f"the rule cannot chain on {iso(position.day)} ({reason})."
                 raise DataError(
@@ -77,7 +63,7 @@ class Chainer:
                 )
             position.holdings = position.holdings.changed(q=rule.spread.numbers(terms).settled())
         scope = scope.plus(K=position.K, q=position.holdings["q"])
-        return Chained(position.day, reason, position.level, interim, scope, composition)
+        return Chained(position.day, reason, position.level, interim, scope, composition, trade)
 
     def scope(self, spill: Num | None = None) -> Members:
         """The names of the level formula at the close."""
@@ -98,18 +84,3 @@ class Chainer:
         return holdings.changed(
             **position.entries.only(positions(position.entries.ids, holdings.ids)[0]).columns
         )
-
-    def _name(self, instrument: int) -> str:
-        return self.context.market.instruments.ids[instrument]
-
-    def _notes(self, composition: Composition) -> Iterator[Record]:
-        day, review = self.position.day, composition.review
-        if review and self.rules.selection.warns_if_short and review.filled < (review.seats or 0):
-            cause = f"only {review.filled} of {review.seats} seats are filled on {iso(day)}."
-            yield Warned(day, Fault(cause, "selection.csv gives each candidate's reason."), "seats")
-        for reason in (each.reason for each in self.rules.selection.filters if each.warns):
-            for instrument in review.ids[review.reasons.among([reason])].tolist() if review else ():
-                cause = f"{self._name(instrument)} is left out on {iso(day)}: {reason}."
-                yield Warned(day, Fault(cause), reason)
-        yield from (Warned(day, fault, topic) for fault, topic in composition.warnings.items())
-        yield from (changed(self.context, day, swap) for swap in composition.swaps)

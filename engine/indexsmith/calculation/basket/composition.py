@@ -33,6 +33,8 @@ class Dates:
     cutoff: Day | None
     """None if the chaining has no review."""
     initial: bool = False
+    triggered: bool = False
+    """The rule's trigger called for it, and not its schedule."""
 
 
 Compositions = dict[Hashable, Composition]
@@ -80,6 +82,8 @@ def compose(
     if last := context.last_review:
         portfolio += last.eligible.tobytes(), last.incumbents.tobytes()
     portfolio += tuple(each.ids.tobytes() for each in context.parents.values())
+    if context.weights is not None:
+        portfolio += (context.weights.value.tobytes(),)
     key = dates, portfolio, method, rules.currency, rules.price_places, rules.rate_max_age
     if (found := shared.get(key)) is None:
         found = shared[key] = _compose(context, dates, notices, excluded)

@@ -59,6 +59,8 @@ class Context:
     listed_on: Day | None = None
     """The day for which parent lists are read, if not each scope's own."""
     last_review: LastReview | None = None
+    weights: Num | None = None
+    """For each of `members`, its share of the index before a regular chaining, if a formula asks for that."""
     previous_review: LastReview | None = None
     """While a review is held, the one before it."""
     parents: Mapping[str, ParentPortfolio] = field(default_factory=dict)

@@ -13,17 +13,29 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.calculation.basket import adjustments, changes, composition, events, runs, start, valuation
+from indexsmith.calculation.basket import (
+    adjustments,
+    changes,
+    composition,
+    events,
+    runs,
+    start,
+    trades,
+    valuation,
+)
 from indexsmith.calculation.basket.chaining import Chainer
 from indexsmith.calculation.basket.composition import Composition, Compositions, Dates
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.level_sums import level_sums
 from indexsmith.calculation.basket.parents import parents_of
+from indexsmith.calculation.basket.pending import Phase, Triggered
 from indexsmith.calculation.basket.portfolios import Portfolios
 from indexsmith.calculation.basket.position import Position
+from indexsmith.calculation.basket.rebalancing import Rebalancer
 from indexsmith.calculation.basket.records import Adjusted, Chained, Valued
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.unscheduled import UnscheduledChainer
+from indexsmith.calculation.basket.weight_trigger import first_triggered
 from indexsmith.calculation.job import Job, Opening, State
 from indexsmith.calculation.records import Record, Warned
 from indexsmith.days import LAST_DAY, Day, month_start, to_date
@@ -121,7 +133,7 @@ class Basket:
         context = self._at_chaining(day)
         yield from valuation.publish_start(context, position)
         first = self.composition(start.dates(self.job, context, day))
-        yield from Chainer(context, position).regular(first, "start")
+        yield from Rebalancer(context, position).regular(first, "start")
 
     def _scaled_start(self) -> Fraction:
         """The level from which the history before the base date arrives at the base level."""
@@ -158,17 +170,26 @@ class Basket:
         context = replace(context, currency=context.rules.currency)
         if len(holdings) and not (stays := holdings["frozen"].missing & holdings["zero"].missing).all():
             context = replace(context, members=holdings.ids[stays], basis=holdings["basis"].take(stays))
-        notices = [notice for notice in self._notices.on(first) if notice.joins_chaining_of(day)]
+        if len(holdings) and "current_weight" in context.rules.names:
+            held = trades.weights_of(context, holdings, self.position.day, context.members)
+            context = replace(context, weights=held)
+        notices = self._joining(dates)
         excluded = composition.exclusions(self._decisions, first, day)
         return composition.compose(context, dates, notices, excluded, self._shared)
+
+    def _joining(self, dates: Dates) -> list[changes.Notice]:
+        """The changes of members that a scheduled chaining makes itself."""
+        notices = [] if dates.triggered else self._notices.on(self.calendar.shift(dates.chaining, 1))
+        return [notice for notice in notices if notice.joins_chaining_of(dates.chaining)]
 
     def rebalance(self, dates: Dates) -> Iterator[Record]:
         """A regular chaining at the position's close."""
         context, coming = self._at_chaining(dates.chaining), self.composition(dates)
         self._keep_exchanges(context, dates.chaining)
-        return Chainer(context, self.position).regular(
-            coming, "regular" if dates.cutoff is None else "review"
-        )
+        removed = [notice.instrument for notice in self._joining(dates)]
+        removed += [swap.leaver for swap in coming.swaps]
+        reason = "trigger" if dates.triggered else "regular" if dates.cutoff is None else "review"
+        return Rebalancer(context, self.position).regular(coming, reason, np.array(removed, np.int64))
 
     def _keep_exchanges(self, context: Context, day: Day) -> None:
         """The old members' exchanges set the schedule to the month's end, lest the chaining come twice."""
@@ -201,6 +222,16 @@ class Basket:
             # The fault may lie only in the data of a member that has left by then, such as an exchange rate.
             portfolios = Portfolios(context, runs.next_run(context, position, days, notices, may_chain=False))
             valued = valuation.value(portfolios, position.K)
+        if not position.pending and (triggered := first_triggered(context, valued.records)):
+            position.pending = triggered
+            if triggered.due < valued.days[-1]:
+                days = days[days <= triggered.due]
+                notices = self._notices.touching(context.members, first, triggered.due)
+                may_chain = bool(portfolios.run.chainings)
+                portfolios = Portfolios(
+                    context, runs.next_run(context, position, days, notices, may_chain=may_chain)
+                )
+                valued = valuation.value(portfolios, position.K)
         run, last = portfolios.run, position.day
         position.K, position.holdings = valued.K, run.remaining
         yield Adjusted(run.adjusted)
@@ -269,6 +300,8 @@ class Basket:
             last = parent.last_with_same_members(first, last)
         if first <= self.position.exchanges_until:
             last = min(last, self.position.exchanges_until)
+        if self.position.pending:
+            last = min(last, self.position.pending.due)
         for event in filter(None, (*_chaining_events(context), context.rules.chaining.also_at)):
             last = min([last, *context.schedule.between(event, first, last)[:1]])
         return last
@@ -287,6 +320,11 @@ class Basket:
                 yield from UnscheduledChainer(context, position).keep_new_companies(rows, level)
         if _is_chaining(context, position.day):
             yield from self.rebalance(composition.scheduled(context, position.day))
+        elif isinstance(pending := position.pending, Triggered) and pending.due <= position.day:
+            fixing = min(pending.fixing, self.market.horizon)
+            yield from self.rebalance(Dates(position.day, fixing, None, triggered=True))
+        elif isinstance(pending, Phase) and pending.due <= position.day:
+            yield from Rebalancer(self._at_chaining(position.day), position).next_phase(pending)
         elif causes:
             yield Chainer(context, position).chain(adjustments.reason(causes))
         elif also_at and context.schedule.falls_on(also_at, position.day):

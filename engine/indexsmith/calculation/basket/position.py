@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from indexsmith.calculation.basket.context import LastReview, ParentPortfolio
 from indexsmith.calculation.basket.holdings import Holdings
+from indexsmith.calculation.basket.pending import Phase, Triggered, pack_pending, unpack_pending
 from indexsmith.calculation.job import State
 from indexsmith.days import NO_DAY, Day, iso, to_day
 from indexsmith.market.instruments import Instruments
@@ -30,6 +31,7 @@ class Position:
     exchanges: tuple[str, ...] = ()
     exchanges_until: Day = NO_DAY
     """Up to this day the schedule follows `exchanges`, and not the members'."""
+    pending: Triggered | Phase | None = None
 
     def pack(self, instruments: Instruments) -> State:
         return {
@@ -45,6 +47,7 @@ class Position:
             if self.day <= self.exchanges_until
             else [],
             **({"last_review": _pack_review(self.last_review, instruments)} if self.last_review else {}),
+            **({"pending": pack_pending(self.pending, instruments)} if self.pending else {}),
         }
 
     @staticmethod
@@ -62,6 +65,7 @@ class Position:
             _unpack_review(state["last_review"], instruments) if "last_review" in state else None,
             tuple(state["exchanges"][1:]),
             to_day(state["exchanges"][0]) if state["exchanges"] else NO_DAY,
+            pending=unpack_pending(state["pending"], instruments) if "pending" in state else None,
         )
 
 

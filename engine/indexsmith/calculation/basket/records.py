@@ -12,6 +12,7 @@ from indexsmith.calculation.basket.composition import Composition
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.trades import Trade
 from indexsmith.calculation.records import Noted, Record
 from indexsmith.days import Day
 from indexsmith.exact import Ints, Num
@@ -72,6 +73,7 @@ class Chained(Record):
     scope: Members
     """The names of the level formula for the new portfolio at that close."""
     composition: Composition | None = None
+    trade: Trade | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from indexsmith.calculation.basket.changes import Notice, Swap
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.weighting import not_negative
+from indexsmith.calculation.basket.weighting import not_negative, signed_if_allowed
 from indexsmith.exact import Ints, positions
 
 
@@ -36,7 +36,8 @@ def recount(
         scope, columns, differs = scope_of(rows), {}, np.zeros(len(rows), bool)
         for name, formula, title in (("q", change.count, "count"), ("ff", change.free_float, "free float")):
             if formula:
-                columns[name] = not_negative(formula, formula.numbers(scope), scope, title)
+                check = signed_if_allowed if name == "q" else not_negative
+                columns[name] = check(formula, formula.numbers(scope), scope, title)
                 differs |= columns[name].compared(scope.get(name)) != 0
         holdings = holdings.with_values(members[rows], columns)
         made += [Swap(notices[row], -1, -1, updates=True) for row in rows[differs].tolist()]

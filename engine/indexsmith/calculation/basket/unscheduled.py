@@ -15,7 +15,7 @@ from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.records import Chained, changed
 from indexsmith.calculation.basket.recounts import recount
 from indexsmith.calculation.basket.scopes import Members, Terms
-from indexsmith.calculation.basket.weighting import not_negative
+from indexsmith.calculation.basket.weighting import not_negative, signed_if_allowed
 from indexsmith.calculation.records import Noted, Record, Warned
 from indexsmith.days import iso
 from indexsmith.errors import Fault
@@ -133,7 +133,8 @@ class UnscheduledChainer(Chainer):
     @staticmethod
     def _of_entrant(formula: Expression, scope: Members, row: int, what: str) -> Num:
         number = Num.of(formula.for_member(scope, row)).settled()
-        return not_negative(formula, number, scope.only(np.array([row])), what)
+        check = signed_if_allowed if what == "count" else not_negative
+        return check(formula, number, scope.only(np.array([row])), what)
 
     def _implied_price(self, swap: Swap, leaver_price: Num, offer: dict[str, Value]) -> Num:
         """What a share of an acquirer that has never traded is worth, by the terms and the leaver's price."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,11 +37,24 @@ class Weights:
     optimum: Optimum | None
 
 
-def not_negative(expression: Expression, numbers: Num, scope: Members, what: str) -> Num:
+def not_negative(expression: Expression, numbers: Num, scope: Members, what: str, remedy: str = "") -> Num:
     if (bad := ~(numbers.value >= 0) | np.isinf(numbers.value)).any():
         cause = f"the {what} is {numbers.value[bad][0]:g} {scope.subject((int(bad.argmax()),))}."
-        raise DataError(cause, "It cannot be negative. Check the formula and its data.", expression.location)
+        raise DataError(
+            cause,
+            f"It cannot be negative. {remedy or 'Check the formula and its data.'}",
+            expression.location,
+        )
     return numbers
+
+
+def signed_if_allowed(expression: Expression, numbers: Num, scope: Members, what: str) -> Num:
+    """Weights or counts, which may be negative only if the rule allows short positions."""
+    if scope.context.rules.weighting.allows_short:
+        not_negative(expression, abs(numbers), scope, what)
+        return numbers
+    remedy = "Check the formula and its data. For short positions, give `weighting` `allow_short: true`."
+    return not_negative(expression, numbers, scope, what, remedy)
 
 
 def weigh(context: Context, ids: Ints, fixing: Day, chaining: Day) -> Weights:
@@ -56,10 +69,13 @@ def weigh(context: Context, ids: Ints, fixing: Day, chaining: Day) -> Weights:
         source, basis = rule.by.objective, optimum.weights
     else:
         source, basis = rule.by, rule.by.numbers(scope)
-    if not not_negative(source, basis, scope, "weight").value.any():
+    if not signed_if_allowed(source, basis, scope, "weight").value.any():
         raise DataError(
             f"every weight is zero on {iso(fixing)}.", "Check the formula and its data.", source.location
         )
+    if rule.allows_short and (total := basis.total().value[0]) <= 0:
+        cause = f"the weights of {iso(fixing)} total {total:g}, so they cannot be scaled to a total of 1."
+        raise DataError(cause, "The long positions must outweigh the short ones.", source.location)
     state = capped(basis, rule.caps, scope)
     free_float = not_negative(rule.free_float, rule.free_float.numbers(scope), scope, "free float").settled()
     return Weights(scope, basis, state.factors, state.weights, free_float, state.log, optimum)
@@ -79,8 +95,9 @@ def counts(context: Context, weights: Weights, chaining: Day, levels: dict[str, 
     """Each member's `q` for the chaining. `context` has the variant's currency."""
     rule, scope = context.rules.weighting, weights.scope
     if context.currency != scope.context.currency:
-        scope = Members(context, scope.ids, scope.day, days=scope.days if np.ndim(scope.days) else None)  # type: ignore[arg-type]
+        days = scope.days if isinstance(scope.days, np.ndarray) else None
+        scope = Members(replace(scope.context, currency=context.currency), scope.ids, scope.day, days=days)
     q = rule.count.numbers(scope.plus(weight=weights.weights, cap_factor=weights.cap_factors, **levels))
     if (ratios := context.market.actions.share_ratios(scope.ids, scope.days, chaining)) is not None:
         q = Num.where(ratios.value == 1, q, rule.after_split.numbers(scope.plus(q=q, ratio=ratios)))
-    return not_negative(rule.count, q, scope, "count").settled()
+    return signed_if_allowed(rule.count, q, scope, "count").settled()

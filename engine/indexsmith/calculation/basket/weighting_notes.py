@@ -35,6 +35,9 @@ def weighting_notes(context: Context, weights: Weights, q: Num, day: Day) -> Ite
         event = "capped" if each.bound == "cap" else "floored"
         for name, row in sorted((name, row) for row, name in enumerate(each.names)):
             yield Noted(day, event, name, each.described(row))
+    for name in weights.scope.get("id").take((q.value == 0) & (weights.weights.value != 0)).tolist():
+        cause = f"{name} has a weight on {iso(day)}, but its count rounds to zero, so it is not held."
+        yield Warned(day, Fault(cause, "Keep more places in `count`.", rule.count.location), "zero count")
     if not _counts_follow(context, weights, q, day):
         cause = f"the counts of {iso(day)} do not give the weights that `weighting` asks for."
         remedy = "Give `count: round(weight / price * 1e9, 2)` and `free_float: null`, or the like."

@@ -75,6 +75,11 @@ class BasketRules(Rules):
         """Whether a formula looks back at a review."""
         return not self.functions.isdisjoint(("at_review", "at_previous_review"))
 
+    @cached_property
+    def keeps_cap_factors(self) -> bool:
+        """Whether a change between two chainings asks for a member's `cap_factor`."""
+        return any("cap_factor" in formula.names for change in self.changes for formula in change.formulas)
+
 
 def read_basket(reader: Reader, document: Map, is_net: bool) -> BasketRules:
     """`is_net` says whether they are the rules of an `nr` variant."""

@@ -8,6 +8,7 @@ from indexsmith.documents import Map
 from indexsmith.language import Expression
 from indexsmith.rulebook.basket.caps import Cap, read_caps
 from indexsmith.rulebook.basket.optimisation import Optimisation, read_optimisation
+from indexsmith.rulebook.basket.rebalancing import Phasing, Trigger, read_phasing, read_trigger
 from indexsmith.rulebook.basket_vocabulary import BasketVocabulary
 from indexsmith.rulebook.reader import Reader, section
 
@@ -20,6 +21,10 @@ class Weighting:
     count: Expression
     after_split: Expression
     free_float: Expression
+    allows_short: bool
+    phasing: Phasing | None
+    cost: Expression | None
+    trigger: Trigger | None
 
 
 def read_weighting(reader: Reader, rule: Map, words: BasketVocabulary) -> Weighting:
@@ -29,6 +34,9 @@ def read_weighting(reader: Reader, rule: Map, words: BasketVocabulary) -> Weight
         reader.fault(
             "the weights come either from `by` or from `optimise`.", remedy, rule.key_place("optimise")
         )
+    if rule.get("allow_short") and rule.get("caps"):
+        remedy = "Bound the weights with constraints under `optimise`, or write `caps: null`."
+        reader.fault("caps do not apply to weights that may be negative.", remedy, rule.key_place("caps"))
     return Weighting(
         fixing=reader.event(rule, "fixing"),
         by=read_optimisation(reader, section(rule, "optimise"), words)
@@ -38,4 +46,8 @@ def read_weighting(reader: Reader, rule: Map, words: BasketVocabulary) -> Weight
         count=reader.required(rule, "count", words.count, "number", "`weighting`", "weight * level / price"),
         after_split=reader.formula(rule, "after_split", words.split, "number", "q * ratio"),
         free_float=reader.formula(rule, "free_float", context, "number", "1"),
+        allows_short=rule.get("allow_short", False),
+        phasing=read_phasing(reader, rule, words),
+        cost=reader.optional(rule, "cost", words.cost, "number"),
+        trigger=read_trigger(reader, rule, words),
     )

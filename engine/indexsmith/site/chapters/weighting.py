@@ -9,6 +9,7 @@ from indexsmith.rulebook.counts import counts_give_weights
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.chapters.capping import capping
 from indexsmith.site.chapters.dates import on_event
+from indexsmith.site.chapters.rebalancing import rebalancing
 from indexsmith.site.english import places
 from indexsmith.site.markup import fill, joined, tag
 
@@ -44,6 +45,7 @@ def weighting(rules: BasketRules) -> Chapter:
     if rule.fixing:
         chapter.say("A split between that day and the chaining changes the count:")
         chapter.show(chapter.equation("q", rule.after_split, each=True, new=True))
+    rebalancing(chapter, rules)
     return chapter
 
 

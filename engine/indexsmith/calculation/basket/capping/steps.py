@@ -18,7 +18,7 @@ from indexsmith.language.syntax import Binary, bare
 from indexsmith.rulebook.basket.caps import Cap
 
 _MOST_PASSES = 200
-_PASSES_BETWEEN_SETTLING = 3
+_PASSES_BETWEEN_SETTLING = 3  # the exact fractions can grow severalfold in length with each
 
 
 def capped(values: Num, caps: Sequence[Cap], scope: Members) -> CappedWeights:

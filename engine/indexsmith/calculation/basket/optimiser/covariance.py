@@ -25,6 +25,18 @@ class Pairs(Members):
             return Labels(np.atleast_2d(found.codes).T, found.names)
         return np.atleast_2d(found).T if isinstance(found, np.ndarray) else found
 
+    def given_covariance(self) -> Num:
+        matrix = self.context.market.covariances.matrix(self.ids, self.day)
+        if (lacking := np.isnan(matrix.diagonal())).any():
+            cause = f"the table `covariances` gives no variance {self.subject((int(lacking.argmax()),))}."
+            raise DataError(cause, "Add a row with its id twice among the latest, or leave the member out.")
+        return Num(matrix)
+
+    def remedy(self, name: str, index: tuple[int, ...] | None) -> str:
+        if name == "given_covariance":
+            return "Add the pair to `covariances`, or write `given_covariance() otherwise 0`."
+        return super().remedy(name, index)
+
     def subject(self, index: tuple[int, ...] | None) -> str:
         if index is None or len(index) < 2:
             return super().subject(index)
