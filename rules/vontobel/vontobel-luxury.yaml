@@ -132,6 +132,15 @@ adjustments:
   interpretation: >-
     The scanned formulas are damaged. They are read as the usual factors, applied to the count. The guide
     leaves spin-offs to the calculation agent.
+  actions:
+    rights:
+      section: "3.5.2"
+      warn:
+        when: is_empty("dividend_disadvantage") and had_action("dividend")
+        text: >-
+          Its `dividend_disadvantage` is empty and counts as 0, but the guide takes the last dividend paid or
+          proposed. Give that amount, or 0 if the new shares rank for the next dividend.
+      interpretation: The dividend disadvantage is an input, since a proposed dividend is not in the data.
 
 changes:
   extraordinary event:

@@ -165,3 +165,15 @@ def test_a_company_with_two_classes_has_one_seat_and_ranks_by_both(tmp_path):
     assert len(weights) == 10
     assert weights["WA"] == pytest.approx(0.1, abs=1e-4)
     assert "larger class" in read_rows(results.csv("selection"), id="WB")[0]["reason"]
+
+
+@pytest.mark.parametrize(
+    ("paid", "given", "warns"), [(True, None, True), (True, 0, False), (False, None, False)]
+)
+def test_rights_without_a_dividend_disadvantage_warn_if_a_dividend_was_paid(tmp_path, paid, given, warns):
+    made = fashion("2013-04-30")
+    if paid:
+        made.action("2013-03-12", "V00", "dividend", amount=1)
+    terms = {} if given is None else {"dividend_disadvantage": given}
+    made.action("2013-04-16", "V00", "rights", new_shares=1, old_shares=10, price=5, **terms)
+    assert any("`dividend_disadvantage` is empty" in each for each in run(made, tmp_path).warnings) == warns

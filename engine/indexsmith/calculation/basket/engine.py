@@ -23,6 +23,7 @@ from indexsmith.calculation.basket import (
     trades,
     valuation,
 )
+from indexsmith.calculation.basket.action_warnings import action_warnings
 from indexsmith.calculation.basket.chaining import Chainer
 from indexsmith.calculation.basket.composition import Composition, Compositions, Dates
 from indexsmith.calculation.basket.context import Context
@@ -240,6 +241,7 @@ class Basket:
                 ids, day = record.holdings.ids, int(record.days[-1])
                 either = ids if members is ids else np.union1d(members, ids)
                 yield from changes.unheeded(context, either, self._decisions, last, day)
+                yield from action_warnings(context, ids, last, day)
                 members, last, last_days = ids, day, record
             yield record
         yield from valuation.publish(context, position, valued, self._decisions)

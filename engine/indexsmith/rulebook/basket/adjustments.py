@@ -3,16 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from indexsmith.actions import ACTIONS, TYPES
 from indexsmith.documents import Map
-from indexsmith.language import Expression
+from indexsmith.language import Expression, Function, Parameter
+from indexsmith.language.functions import table
 from indexsmith.rulebook.basket_vocabulary import BasketVocabulary
 from indexsmith.rulebook.reader import Reader, entries, section
 from indexsmith.rulebook.rules import CONSTANT
 
 _OF_THE_CLOSE = frozenset(("new_price", "ex_price"))
+_OPTIONAL_COLUMNS = ("amount", "price", "new_id", "currency", "dividend_disadvantage", "announced")
+
+WARNING_FUNCTIONS = table(
+    Function(
+        "is_empty",
+        (Parameter("column", "text", choices="columns of an action"),),
+        "condition",
+        "In an action's `warn`: whether its row leaves a column empty.",
+        'is_empty("dividend_disadvantage")',
+        shape="each",
+    ),
+    Function(
+        "had_action",
+        (Parameter("types", "texts", choices="types of action"),),
+        "condition",
+        "In an action's `warn`: whether the instrument has had an action of these types before the ex-date.",
+        'had_action("dividend")',
+        shape="each",
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +49,8 @@ class Treatment:
     """Its value counts in the member's price on the ex-date, and is reinvested at that close."""
     withholding_tax: Expression | None
     """The share of the markdown that is not reinvested. Only an `nr` variant has it."""
+    warn_when: Expression | None = None
+    warning: str = ""
 
 
 @dataclass(frozen=True)
@@ -145,4 +168,13 @@ def _treatment(reader: Reader, name: str, rule: Map, words: BasketVocabulary, is
     applies = reader.formula(rule, "applies", CONSTANT, "condition", "true")
     tax = reader.optional(rule, "withholding_tax", words.action, "number") if is_net else None
     distribution = rule.get("distribution", False)
-    return Treatment(applies, markdown, ratio, distribution, into, count_factor, at_close, tax)
+    warning = _warning(reader, section(rule, "warn"), words) if "warn" in rule else (None, "")
+    return Treatment(applies, markdown, ratio, distribution, into, count_factor, at_close, tax, *warning)
+
+
+def _warning(reader: Reader, rule: Map, words: BasketVocabulary) -> tuple[Expression, str]:
+    action = words.action
+    choices = {**action.choices, "columns of an action": _OPTIONAL_COLUMNS}
+    context = replace(action, functions={**action.functions, **WARNING_FUNCTIONS}, choices=choices)
+    reader.need(rule, "text", "`warn`", "Check the terms.")
+    return reader.formula(rule, "when", context, "condition", "true"), str(rule.get("text", ""))

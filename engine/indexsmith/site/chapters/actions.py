@@ -91,6 +91,8 @@ def _treatment(chapter: Chapter, treatment: Treatment) -> Markup:
         words.append("It counts as zero until it has a price.")
     elif treatment.at_close and treatment.markdown:
         words.append("It counts in the member's price on the ex-date, and is reinvested at that close.")
+    if treatment.warn_when:
+        words.append(fill("There is a warning if {}.", chapter.clause(treatment.warn_when)))
     if treatment.count_factor:
         words.append("The factor below goes into the member, and an unscheduled chaining absorbs the rest.")
     elif treatment.into == "index":
