@@ -30,7 +30,9 @@ if TYPE_CHECKING:
     from indexsmith.api.listing import trading_days as trading_days
     from indexsmith.api.live import publish_live as publish_live
     from indexsmith.api.loading import load_data as load_data
+    from indexsmith.api.production import approve as approve
     from indexsmith.api.production import export as export
+    from indexsmith.api.production import list_held as list_held
     from indexsmith.api.production import restate as restate
     from indexsmith.api.production import run as run
     from indexsmith.api.production import verify as verify
@@ -51,6 +53,8 @@ if TYPE_CHECKING:
     from indexsmith.importers import Imported as Imported
     from indexsmith.importers import import_files as import_files
     from indexsmith.live.publisher import LiveLevel as LiveLevel
+    from indexsmith.publication.holds import Approval as Approval
+    from indexsmith.publication.holds import HeldFinding as HeldFinding
     from indexsmith.publication.reports import Restated as Restated
     from indexsmith.publication.reports import RunReport as RunReport
     from indexsmith.publication.reports import Verified as Verified
@@ -69,13 +73,14 @@ _HOMES = {
     "api.live": ("publish_live",),
     "api.forecasting": ("forecast", "portfolio"),
     "api.loading": ("load_data",),
-    "api.production": ("export", "restate", "run", "verify"),
+    "api.production": ("approve", "export", "list_held", "restate", "run", "verify"),
     "api.site": ("Site", "build_site"),
     "authoring.reports": ("Checked",),
     "authoring.testing": ("Tested",),
     "batch.results": ("Results",),
     "errors": ("DataError", "Fault", "IndexsmithError", "Location", "RuleError", "TryLater", "UsageError"),
     "explanation.tree": ("Explanation",),
+    "publication.holds": ("Approval", "HeldFinding"),
     "publication.reports": ("Restated", "RunReport", "Verified"),
     "live.publisher": ("LiveLevel",),
     "importers": ("Imported", "import_files"),

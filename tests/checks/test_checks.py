@@ -99,7 +99,7 @@ MOVES = [
     (10, "", "a split of 10 into 1 is likely missing"),
     (1, "split,,2,1,,", "a split with no jump"),
     (1, "split,,5,4,,", "a split with no jump"),
-    (0.25, "split,,1,4,,", "a split with no jump"),
+    (0.25, "split,,1,4,,", "are swapped"),
     (0.1, "split,,2,1,,", "does not fit its action"),
     (1, "dividend,60,,,,", "does not fit its action"),
     (0.5, "dividend,1,,,,", "does not fit its action"),

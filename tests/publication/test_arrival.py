@@ -66,13 +66,15 @@ def test_one_member_or_outsiders_without_a_close_hold_nothing_up(evening, ids):
     assert evening.publish(DAY).series["six tr-eur"]["label"] == "A"
 
 
-def test_suspended_members_hold_nothing_up(evening):
+def test_suspended_members_are_not_waited_for(evening):
+    evening.edit_rule("six", "id: six", "id: six\ngate: {stale_weight: 50%, ended_after: 30}")
     evening.drop("prices", lambda row: row["id"] in "CD" and row["date"] > "2021-03-03")
     evening.publish(DAY)
 
 
-def test_thin_trading_holds_nothing_up(evening):
+def test_thin_trading_is_not_waited_for(evening):
     """Each day two of four members take their turn without a close."""
+    evening.edit_rule("six", "id: six", "id: six\ngate: {stale_weight: 50%, ended_after: 30}")
     idle = {day: "AB" if n % 2 else "CD" for n, day in enumerate(DAYS) if n}
     evening.drop("prices", lambda row: row["id"] in idle.get(row["date"], ""))
     evening.publish(DAY)

@@ -57,7 +57,7 @@ HARMLESS = {
     "row order": reversed_rows,
     "file format": as_parquet,
     "number format": with_decimal_commas,
-    "later price": set_cell("prices", "close", "55", date=NEXT, id="A"),
+    "later price": set_cell("prices", "close", "43", date=NEXT, id="A"),
     "an outsider's price": set_cell("prices", "close", "55", date="2021-03-04", id="H"),
     "a column that nothing reads": set_cell("reference", "employees", "7", id="A"),
     "a name": set_cell("instruments", "name", "Another", id="A"),

@@ -74,7 +74,8 @@ def test_a_failure_stops_only_the_followers_and_publishes_none_of_its_days(desk)
         "date": "2021-03-12",
         "level": "118.00",
         "label": "A",
-        "faults": [],  # 177 - 59
+        "faults": [],
+        "held": [],  # 177 - 59
     }
     assert "it follows six tr-eur, which failed" in result.stderr
     desk.row("actions", id="A")["amount"] = "1.5"

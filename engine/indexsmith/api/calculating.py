@@ -8,6 +8,7 @@ from typing import Any
 
 from indexsmith.authoring.rule_warnings import warnings_of_own_rules
 from indexsmith.batch.data_source import DataSource, open_tables
+from indexsmith.batch.judging import finding_warnings, findings_of
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
 from indexsmith.batch.results import Results
 from indexsmith.batch.running import Outcome, Progress, Task, period_of, run_tasks
@@ -56,7 +57,7 @@ def calc(
         loader, chosen_series(loader.load(rules, parameters), variant), opening(start, level), starts
     )
     checked = load_market(open_tables(data), planned)
-    tasks = [Task(job, until, clipped=True) for job in planned]
+    tasks = [Task(job, until, clipped=True, judged=True) for job in planned]
     outcomes: dict[Key, Outcome] = {}
     with workers_for(checked, tasks, jobs, scheduler) as workers:
         for key, outcome in run_tasks(tasks, checked, workers):
@@ -69,10 +70,12 @@ def calc(
     if errors := [outcome for outcome in in_order if isinstance(outcome, IndexsmithError)]:
         causes = [finding for finding in findings if finding.severity is Severity.ERROR]
         failure = type(errors[0])([*causes, *(fault for error in errors for fault in error.faults)])
-        failure.warnings = (*of_rules, *(finding for finding in findings if finding not in causes))
+        others = (finding for finding in findings if finding not in causes)
+        failure.warnings = (*of_rules, *(fault for error in errors for fault in error.warnings), *others)
         raise failure
     figures = [outcome for outcome in in_order if isinstance(outcome, Figures)]
-    warnings = [*of_rules, *findings, *(fault for each in figures for fault in each.warnings)]
+    judged = finding_warnings(((each.key, found) for each in figures for found in findings_of(each)), checked)
+    warnings = [*of_rules, *judged, *findings, *(fault for each in figures for fault in each.warnings)]
     results = Results({each.key: each.tables for each in figures}, warnings)
     if out is not None:
         results.write(out)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from os import PathLike
+from pathlib import Path
 
 from indexsmith.authoring.rule_warnings import warnings_of_own_rules
 from indexsmith.batch.data_source import DataSource, open_tables
@@ -14,10 +15,12 @@ from indexsmith.batch.results import Results
 from indexsmith.batch.running import Progress, Task
 from indexsmith.batch.workers import workers_for
 from indexsmith.calculation.job import Job, Key
-from indexsmith.days import iso
-from indexsmith.errors import DataError, UsageError
+from indexsmith.days import iso, to_date
+from indexsmith.errors import DataError, UsageError, suggest
+from indexsmith.publication.approving import approve_days
+from indexsmith.publication.holds import Approval, HeldFinding
 from indexsmith.publication.reports import Restated, RunReport, Verified
-from indexsmith.publication.restating import Restating
+from indexsmith.publication.restating import RestatementHeld, Restating
 from indexsmith.publication.revisions import Revision
 from indexsmith.publication.running import Run
 from indexsmith.publication.runs import text_for_record
@@ -39,6 +42,7 @@ def run(
     level: Level | None = None,
     starts: Starts | None = None,
     final: bool = False,
+    enable_gate: bool = False,
     wait: float = WAIT,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -46,14 +50,15 @@ def run(
 ) -> RunReport:
     """Publish every day that a store still lacks, up to a date.
 
-    An index that fails or waits for data does not stop the others, and raises nothing: the report has it, and
-    its `check()` raises. Arguments that are not described here are those of `calc`.
+    An index that fails, waits for data or is held does not stop the others, and raises nothing: the report
+    has it, and its `check()` raises. Arguments not described here are those of `calc`.
 
     Args:
         store: The SQLite file. It is created if need be.
         date: The last day to publish.
         start: Needed only for a series' first run. Later it may be left out, but not changed.
         final: The data is complete up to `date`, so do not wait for more.
+        enable_gate: Hold doubtful days in a store of release 1.0.0 too. The store remembers it.
         wait: For how many seconds to wait if another process holds the store.
     """
     day, (named, planned) = day_of(date), _planned(rules, variant, start, level, starts)
@@ -68,7 +73,7 @@ def run(
             opened, tables, planned, tables.synthetic, max([day, *published, *map(scaled_on, planned)])
         )
         with workers_for(update.checked, [Task(job) for job in planned], jobs, scheduler) as workers:
-            report = Run(update, planned, named, day, final, progress).execute(workers)
+            report = Run(update, planned, named, day, final, progress).execute(workers, enable_gate)
     return replace(report, warnings=(*warnings_of_own_rules(job.series for job in planned), *report.warnings))
 
 
@@ -90,7 +95,8 @@ def restate(
 ) -> Restated:
     """Publish corrected figures, also for the indices in the store that follow. The old ones are kept.
 
-    Nothing is written if any series fails. Arguments that are not described here are those of `run`.
+    Nothing is published if any series fails, or if the data has a gross error that is not approved, which
+    raises `TryLater`. Arguments that are not described here are those of `run`.
 
     Args:
         first: The first day that may change. It is an error if an earlier figure would.
@@ -116,7 +122,67 @@ def restate(
         horizon = max([*(each.last_day for each in revisions.values()), *map(scaled_on, published)])
         update = Update(opened, tables, [*published, *followers], tables.synthetic, horizon)
         with workers_for(update.checked, [Task(job) for job in published], jobs, scheduler) as workers:
-            return Restating(update, day, workers).execute(published, named, reason, dry_run)
+            try:
+                return Restating(update, day, workers).execute(published, named, reason, dry_run)
+            except RestatementHeld as error:
+                held = error
+    raise held  # only now that its findings are stored
+
+
+def approve(
+    index: str | PathLike[str],
+    store: str | PathLike[str],
+    date: Date,
+    by: str,
+    reason: str,
+    *,
+    to: Date | None = None,
+    variant: Variants = None,
+    wait: float = WAIT,
+) -> list[Approval]:
+    """Accept the findings for which a day is held, so that the next run publishes it.
+
+    It covers the findings that `list_held` gives, with the values that were seen.
+
+    Args:
+        index: The id of the index, or its rule file.
+        store: The SQLite file.
+        date: The day that is held.
+        by: Who approves, for the record.
+        reason: Why the data is right, for the record.
+        to: Approve every day from `date` up to this one.
+        variant: Only these variants.
+        wait: For how many seconds to wait if another process holds the store.
+    """
+    by = text_for_record(by, "an approval needs a name", "Say who approves, with --by.")
+    reason = text_for_record(reason, "an approval needs a reason", "Say why the data is right.")
+    first, last = (to_date(day_of(each)) for each in (date, date if to is None else to))
+    if last < first:
+        raise UsageError(f"the range from {first} to {last} ends before it begins.", "Swap the dates.")
+    variants, name = [variant] if isinstance(variant, str) else list(variant or ()), _id_of(index)
+    with open_store(store, wait=wait) as opened, opened.database.writing():
+        return approve_days(opened, name, variants, first, last, by, reason)
+
+
+def list_held(store: str | PathLike[str], indices: str | Iterable[str] = ()) -> list[HeldFinding]:
+    """The findings that wait for a correction or an approval, as the last run saw them.
+
+    Args:
+        store: The SQLite file.
+        indices: Only those of these indices.
+    """
+    wanted = set(map(_id_of, [indices] if isinstance(indices, str) else indices))
+    with open_store(store) as opened, opened.reading():
+        findings = opened.holds.waiting()
+        known = {each.index for each in findings} | {key[0] for key in opened.revisions()}
+        for name in sorted(wanted - known):
+            raise DataError(f"the store has no index `{name}`.", suggest(name, known), opened.database.place)
+    return [each for each in findings if not wanted or each.index in wanted]
+
+
+def _id_of(index: str | PathLike[str]) -> str:
+    is_rule_file = Path(index).suffix in (".yaml", ".yml")
+    return RuleLoader().load(index)[0].id if is_rule_file else str(index)
 
 
 def export(

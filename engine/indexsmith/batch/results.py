@@ -18,11 +18,21 @@ if TYPE_CHECKING:
 
     from indexsmith.batch.wide import Library
 
+_APPROVALS = ("date", "index", "variant", "kind", "id", "finding", "by", "when", "reason")
+"""The columns of the one table that only a store has."""
+
 
 class Results:
     """The output tables. Each property is a `pyarrow.Table`, which `.to_pandas()` turns into a data frame."""
 
-    def __init__(self, series: Mapping[Key, Mapping[str, bytes]], warnings: Iterable[Fault] = ()) -> None:
+    def __init__(
+        self,
+        series: Mapping[Key, Mapping[str, bytes]],
+        warnings: Iterable[Fault] = (),
+        *,
+        approvals: bytes = b"",
+    ) -> None:
+        self._approvals = approvals
         self._series = dict(sorted(series.items()))
         self.warnings = tuple(dict.fromkeys(warnings))
 
@@ -87,20 +97,31 @@ class Results:
 
         return wide.plot(wide.wide_levels(self.levels), ax, rebase=rebase)
 
+    @property
+    def approvals(self) -> pa.Table:
+        """The findings that a person has approved. Only a store has any."""
+        return self._table("approvals")
+
     def csv(self, table: str) -> str:
         """A table as its file has it, with each figure at its published places."""
         return b"".join(self._chunks(table)).decode()
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write every table as a CSV file. Earlier files are replaced only once all are complete."""
-        write_files(Path(folder), {f"{name}.csv": self._chunks(name) for name in HEADERS})
+        names = list(HEADERS)
+        if self._approvals or (Path(folder) / "approvals.csv").exists():
+            names.append("approvals")
+        write_files(Path(folder), {f"{name}.csv": self._chunks(name) for name in names})
 
     def _table(self, name: str) -> pa.Table:
         from indexsmith.batch.typed import typed_table
 
-        return typed_table(b"".join(self._chunks(name)), HEADERS[name])
+        return typed_table(b"".join(self._chunks(name)), HEADERS.get(name, _APPROVALS))
 
     def _chunks(self, name: str) -> Iterator[bytes]:
+        if name == "approvals":
+            yield header(_APPROVALS) + self._approvals
+            return
         yield header(HEADERS[name])
         for _, variants in groupby(self._series.items(), lambda item: item[0][0]):
             bodies = [tables.get(name, b"") for _, tables in variants]

@@ -10,14 +10,19 @@ from typing import Protocol, TypeAlias
 
 import numpy as np
 
+from indexsmith.batch.judging import JudgedFigures, gate_for
 from indexsmith.calculation.basket.composition import Compositions
 from indexsmith.calculation.figures import Figures, calculate
 from indexsmith.calculation.job import Job, Key, State
 from indexsmith.checks import CheckedMarket, Period
+from indexsmith.checks.gate.base import Judging
+from indexsmith.checks.gate.future_dates import today
 from indexsmith.days import LAST_DAY, NO_DAY, Day, to_day
 from indexsmith.errors import DataError, IndexsmithError
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
+
+_LIKELY_CAUSES = 5  # of the gate's last findings before a failure
 
 Outcome: TypeAlias = Figures | IndexsmithError
 Progress: TypeAlias = Callable[[int, int], None]
@@ -31,6 +36,12 @@ class Task:
     state: State | None = None
     clipped: bool = False
     """Stop at the last day of the data, if that comes before `until`."""
+    judged: bool = False
+    """Have the gate look at its days."""
+
+    @property
+    def first_day(self) -> Day:
+        return to_day(self.state["day"]) + 1 if self.state else self.job.first_day
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +50,7 @@ class TaskGroup:
 
     tasks: Sequence[Task]
     levels: Mapping[Key, History]
+    judging: Judging
 
 
 Done: TypeAlias = Sequence[tuple[Key, Outcome]]
@@ -55,13 +67,38 @@ def work(market: Market, task_group: TaskGroup) -> Done:
     outcomes: list[tuple[Key, Outcome]] = []
     for task in task_group.tasks:
         try:
-            figures = calculate(
-                task.job, market, task.until, task.state, task_group.levels, shared, clipped=task.clipped
+            outcomes.append(
+                (task.job.key, perform(task, market, task_group.levels, task_group.judging, shared))
             )
-            outcomes.append((task.job.key, figures))
         except IndexsmithError as error:
             outcomes.append((task.job.key, error))
     return outcomes
+
+
+def perform(
+    task: Task,
+    market: Market,
+    levels: Mapping[Key, History],
+    judging: Judging | None = None,
+    shared: Compositions | None = None,
+) -> Figures:
+    """Calculate a task here. Tasks that are given the same `judging` share the gate's scans of the market."""
+    arguments = task.job, market, task.until, task.state, levels, shared
+    if not task.judged:
+        return calculate(*arguments, clipped=task.clipped)
+    gate = gate_for(task.job, market, judging or _judging([task]), task.first_day - 1)
+    try:
+        figures = calculate(*arguments, clipped=task.clipped, observe=gate.observe)
+    except IndexsmithError as error:
+        error.warnings = tuple(each.anomaly.fault() for each in gate.findings[-_LIKELY_CAUSES:])
+        raise
+    return JudgedFigures(**vars(figures), findings=gate.findings)
+
+
+def _judging(tasks: Sequence[Task]) -> Judging:
+    first = min((task.first_day for task in tasks), default=0)
+    last = max((LAST_DAY if task.until is None else task.until for task in tasks), default=0)
+    return Judging(first, last, today())
 
 
 def run_tasks(
@@ -80,7 +117,7 @@ def run_tasks(
         waiting.setdefault((generation(task.job), task.job.key[0]), []).append(task)
     followed = {key for task in tasks for key in task.job.parents}
     levels, open_, failed = dict(earlier), {task.job.key for task in tasks}, set[Key]()
-    running, finished = 0, SimpleQueue[Future[Done]]()
+    running, finished, judging = 0, SimpleQueue[Future[Done]](), _judging(tasks)
 
     def collect(done: Done) -> Iterator[tuple[Key, Outcome]]:
         for key, outcome in done:
@@ -100,7 +137,7 @@ def run_tasks(
             yield from collect([(task.job.key, error) for task, error in refusals.items() if error])
             ready = [task for task, error in refusals.items() if not error]
             parents = {key: levels[key] for task in ready for key in task.job.parents if key in levels}
-            task_group = TaskGroup(ready, parents)
+            task_group = TaskGroup(ready, parents, judging)
             if workers:
                 workers.submit(task_group).add_done_callback(finished.put)
                 running += 1
@@ -129,7 +166,7 @@ def extended(earlier: History | None, later: History) -> History:
 
 def period_of(task: Task, outcome: Outcome) -> Period:
     """What a task has covered. If it has failed, that is all its days and every instrument."""
-    first = to_day(task.state["day"]) + 1 if task.state else task.job.first_day
+    first = task.first_day
     if not isinstance(outcome, Figures):
         return Period(first, LAST_DAY if task.until is None else task.until)
     nobody = np.array(NO_DAY)  # a derived index has no members

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.records import Chained, Valued
 from indexsmith.calculation.derived.engine import Recurrence
 from indexsmith.calculation.job import Job, Key, State
-from indexsmith.calculation.records import Published, Warned
+from indexsmith.calculation.records import Published, Record, Warned
 from indexsmith.calculation.tables import Tabulator
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.errors import Fault, IndexsmithError, UsageError
@@ -61,6 +61,7 @@ def calculate(
     shared: Compositions | None = None,
     *,
     clipped: bool = False,
+    observe: Callable[[Record], None] | None = None,
 ) -> Figures:
     """Every day after `state` up to `until`, or as far as the data reaches if that is None or `clipped`."""
     tabulator, published, warnings, topics = (
@@ -85,6 +86,8 @@ def calculate(
             if last_held is not None and isinstance(record, Valued | Chained):
                 last_held[record.scope.ids] = record.days[-1] if isinstance(record, Valued) else record.day
             tabulator.add(record)
+            if observe:
+                observe(record)
             if isinstance(record, Published):
                 published.append(record)
             elif isinstance(record, Warned):

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from indexsmith.actions import ENDING_ACTIONS, PRICE_ACTIONS
+from indexsmith.actions import PRICE_ACTIONS
 from indexsmith.calendar import Calendar
 from indexsmith.checks.cases import Cases
 from indexsmith.checks.window import LONGEST_HOLIDAY, Steps, Venue, Window
@@ -16,8 +16,6 @@ from indexsmith.exact import Flags, Ints
 
 _HOLIDAYS_ABROAD = 2
 """How many days in a row two exchanges with one currency may differ."""
-
-_STOPPED_DAYS = 5
 
 
 def gap_in_words(before: Day, after: Day) -> tuple[str, str]:
@@ -66,27 +64,6 @@ def _unpriced(starts: Ints, ends: Ints, run: int) -> tuple[str, str]:
         f"a gap: no instrument has a price on the trading {when}",
         "Likely a delivery is missing, or the shares trade on another exchange than the calendar's.",
     )
-
-
-def prices_end(window: Window) -> Iterator[Cases]:
-    """A member of a list has no more prices while its exchange trades on, and no action ends its listing."""
-    market, members = window.market, window.data.table("members")
-    if members is None:
-        return
-    current = market.instruments.numbers(members.labels("id"))[~members.given("to")]
-    current = np.setdiff1d(current[current >= 0], market.actions.ids[market.actions.of_types(ENDING_ACTIONS)])
-    current = current[window.last_rows[current] > 0]
-    lasts, missed = market.closes.days[window.last_rows[current]], np.zeros(len(current), int)
-    for number, venue in enumerate(window.venues):
-        own = window.venue_of[current] == number
-        missed[own] = len(venue.busy_days) - venue.busy_days.searchsorted(lasts[own], "right")
-    words = (
-        "a gap: the prices end here, but it stays a member",
-        "Likely rows are missing, or its delisting is missing from `actions` and `members`.",
-    )
-    stopped = missed >= _STOPPED_DAYS
-    ids, lasts = current[stopped], lasts[stopped]
-    yield window.data.price_cases(ids, lasts, lambda _: words, np.full(len(ids), LAST_DAY))
 
 
 def close_on_closed_day(window: Window) -> Iterator[Cases]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
 
-from indexsmith.checks import actions, cells, currencies, gaps, jumps, keys, names, series
+from indexsmith.checks import actions, anomalies, cells, currencies, gaps, keys, names, prices, series
 from indexsmith.checks.cases import Cases
 from indexsmith.checks.findings import Severity
 
@@ -21,6 +21,8 @@ class Reach(Enum):
     """It reports the finding, since nobody can tell which instruments and days were meant."""
     OWN = auto()
     """It reports the finding if that touches its own members and days."""
+    GATE = auto()
+    """Its gate makes the same scan with the rule's thresholds, and weighs what touches its members."""
     WHEN_MET = auto()
     """It says so itself when it needs the value that is lacking."""
 
@@ -55,7 +57,7 @@ CHECKS = (
     Check(actions.conflicting_actions, _ERROR, Reach.STOPS),
     Check(currencies.euro_rate, _ERROR, Reach.STOPS),
     Check(currencies.unknown_currency, _ERROR, Reach.OWN),
-    Check(jumps.payment_above_price, _ERROR, Reach.OWN, of_prices=True),
+    Check(prices.payment_above_price, _ERROR, Reach.OWN, of_prices=True),
     Check(names.misnamed_table, _WARNING, Reach.ALWAYS),
     Check(names.doubtful_download, _WARNING, Reach.ALWAYS),
     Check(names.unread_column, _WARNING, Reach.ALWAYS),
@@ -68,16 +70,19 @@ CHECKS = (
     Check(actions.unused_term, _WARNING, Reach.OWN),
     Check(actions.decision_for_derived_index, _WARNING, Reach.OWN),
     Check(actions.repeated_action, _WARNING, Reach.OWN),
-    Check(jumps.rows_before_listing, _WARNING, Reach.OWN, of_prices=True),
-    Check(jumps.price_jump, _WARNING, Reach.OWN, of_prices=True),
-    Check(jumps.stale_price, _WARNING, Reach.WHEN_MET, of_prices=True),
+    Check(prices.rows_before_listing, _WARNING, Reach.OWN, of_prices=True),
+    Check(anomalies.price_jump, _WARNING, Reach.GATE, of_prices=True),
+    Check(anomalies.action_on_two_days, _WARNING, Reach.GATE, of_prices=True),
+    Check(anomalies.stale_price, _WARNING, Reach.GATE, of_prices=True),
     Check(gaps.gap_in_prices, _WARNING, Reach.OWN, of_prices=True),
     Check(gaps.day_without_prices, _WARNING, Reach.WHEN_MET, of_prices=True),
-    Check(gaps.prices_end, _WARNING, Reach.OWN, of_prices=True),
+    Check(anomalies.prices_end, _WARNING, Reach.GATE, of_prices=True),
     Check(gaps.close_on_closed_day, _WARNING, Reach.OWN, of_prices=True),
     Check(gaps.ex_date_on_closed_day, _WARNING, Reach.OWN, of_prices=True),
     Check(series.rate_as_fraction, _WARNING, Reach.OWN),
-    Check(series.unit_change, _WARNING, Reach.OWN),
+    Check(anomalies.series_jump, _WARNING, Reach.GATE),
+    Check(anomalies.rate_jump, _WARNING, Reach.GATE),
+    Check(anomalies.future_date, _WARNING, Reach.GATE),
     Check(series.gap_in_series, _WARNING, Reach.OWN),
     Check(series.value_on_closed_day, _WARNING, Reach.OWN),
 )

@@ -19,8 +19,6 @@ from indexsmith.market.definitions import TABLES
 from indexsmith.market.table import TypedTable
 
 _LARGEST_FRACTION = 0.2
-_NEAR_ZERO = 0.3
-"""A rate below this can move by any factor from one day to the next."""
 
 
 def _histories(data: LoadedData, *names: str) -> Iterator[tuple[TypedTable, Floats, list[Ints]]]:
@@ -60,25 +58,6 @@ def _is_fraction(values: Floats) -> bool:
         return False
     moves_often = np.count_nonzero(np.diff(values)) > len(values) / 4
     return not (moves_often and (np.round(values, 3) == values).all())
-
-
-def unit_change(data: LoadedData) -> Iterator[Cases]:
-    """A series or an exchange rate moves by a factor of about 100."""
-    for table, values, spans in _histories(data, "series", "fx"):
-        before = np.roll(values, 1)
-        with np.errstate(all="ignore"):
-            hundredfold = np.abs(np.abs(np.log(values / before)) - np.log(100)) < np.log(1.25)
-        hundredfold &= np.maximum(np.abs(before), np.abs(values)) >= _NEAR_ZERO
-        hundredfold[[rows[0] for rows in spans]] = False
-        yield Cases.where(table, hundredfold, partial(_hundredfold, values))
-
-
-def _hundredfold(values: Floats, row: int) -> tuple[str, str]:
-    return (
-        "a jump by a factor of about 100: "
-        f"the value goes from {figure(values[row - 1])} to {figure(values[row])}",
-        "Likely two units are mixed, such as percent and fractions, or a decimal mark is lost.",
-    )
 
 
 def gap_in_series(data: LoadedData) -> Iterator[Cases]:

@@ -37,7 +37,7 @@ def explained(source: Source, job: Job, day: Day, id_: str | None) -> tuple[Expl
     fault = source.mismatch(job, day, level)
     note = f"Warning: {fault.cause}" if fault else "" if published else "No level is published on this day."
     facts = {"label": label, "published": source.published(job, day) or ""}
-    parts += [*_amendment(job, day), *_restatements(source, job, day)]
+    parts += [*_amendment(job, day), *_restatements(source, job, day), *_approvals(source, job, day)]
     facts = {name: value for name, value in facts.items() if value}
     node = Explanation(job.key[1], level, note, facts=facts, parts=tuple(parts))
     return node, [fault.about(str(job.series))] if fault else []
@@ -74,3 +74,15 @@ def _restatements(source: Source, job: Job, day: Day) -> Iterator[Explanation]:
             when = each.when.isoformat(timespec="seconds")
             facts = {"from": each.first.isoformat(), "run": str(each.run)}
             yield Explanation("restated", when, each.reason, facts=facts)
+
+
+def _approvals(source: Source, job: Job, day: Day) -> Iterator[Explanation]:
+    """Those of the series and of the indices that it follows."""
+    keys = {each.key for each in job.with_parents()}
+    for each in source.store.approvals() if source.store else ():
+        found = each.finding
+        if (found.index, found.variant) in keys and to_day(found.date) == day:
+            facts = {"by": each.by, "run": str(each.run)}
+            seen = Explanation("finding", f"{found.index} {found.variant}", found.cause)
+            when = each.when.isoformat(timespec="seconds")
+            yield Explanation("approved", when, each.reason, facts=facts, parts=(seen,))

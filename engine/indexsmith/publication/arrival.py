@@ -1,4 +1,4 @@
-"""Whether a day's data has arrived. Only the end of the data is in doubt: a gap inside it is a fact."""
+"""Whether a day's data has arrived. Only the end of the data can be late; the gate judges a gap inside it."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ from statistics import median_low
 
 import numpy as np
 
-from indexsmith.batch.running import Outcome, Task
-from indexsmith.calculation.figures import Figures, calculate
+from indexsmith.batch.running import Outcome, Task, perform
+from indexsmith.calculation.figures import Figures
 from indexsmith.calculation.job import Job, Key
 from indexsmith.checks import CheckedMarket
+from indexsmith.checks.gate.future_dates import today
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso, to_day
 from indexsmith.errors import Fault, Location, RuleError
 from indexsmith.exact import Flags, Ints
@@ -26,6 +27,7 @@ from indexsmith.rulebook.derived_vocabulary import NEEDED_COLUMNS
 _LATER = "Run again when the data is there. If no more will come, add --final."
 _RECENT_DAYS = 5  # a member with no close on any of them is suspended, not late
 _TOLERATED = 0.1  # of the members, or one, may lack a close beyond the number that usually do
+_MISTYPED_YEAR = 300  # days
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ def calculated_up_to(task: Task, until: Day, market: Market, levels: Mapping[Key
     """The first days of a task. None if it has none up to `until`."""
     if until < task.job.first_day or (task.state and until <= to_day(task.state["day"])):
         return None
-    return calculate(task.job, market, until, task.state, levels)
+    return perform(replace(task, until=until), market, levels)
 
 
 class Arrival:
@@ -127,7 +129,7 @@ class Arrival:
         assert isinstance(rules, DerivedRules)
         ends = {self._series.get(each.series or "", NO_DAY) for each in rules.inputs.values()}
         for name in {table for function in rules.functions for table in NEEDED_COLUMNS.get(function, ())}:
-            ends.update(int(table.days.max(initial=NO_DAY)) for table in self._data.each(name))
+            ends.update(self._end(table.days) for table in self._data.each(name))
         if job.first_day < until and max(ends) <= until:
             ends.add(calendar.shift(until, -1))
         done = to_day(task.state["day"]) if task.state else calendar.shift(job.first_day, -1)
@@ -155,7 +157,7 @@ class Arrival:
         closes = self._data.closes
         if closes is None or not self._data.instruments:
             return LAST_DAY  # the calculation says what is wrong
-        return closes.last
+        return self._end(closes.days[1:])
 
     @cached_property
     def _series(self) -> dict[str, Day]:
@@ -163,6 +165,20 @@ class Arrival:
         if (table := self._data.table("series")) is None:
             return {}
         ids, given = table.labels("id"), table.given("value") & table.given("id")
-        ends = np.full(len(ids.names), NO_DAY, np.int32)
-        np.maximum.at(ends, ids.codes[given], table.dates("date")[given])
-        return {name: end for name, end in zip(ids.names, ends.tolist(), strict=True) if end != NO_DAY}
+        ends = {
+            name: self._end(table.days[given & (ids.codes == code)]) for code, name in enumerate(ids.names)
+        }
+        return {name: end for name, end in ends.items() if end != NO_DAY}
+
+    def _end(self, days: Ints) -> Day:
+        """The last of a table's days. A mistyped date does not show that earlier days are complete.
+
+        So beyond the horizon a day counts only if it has come, and follows the one before within a year.
+        """
+        horizon = self._market.horizon
+        end = int(days[days <= horizon].max(initial=NO_DAY))
+        for day in sorted(set(days[(days > horizon) & (days <= today())].tolist())):
+            if day - max(end, horizon) > _MISTYPED_YEAR:
+                break
+            end = day
+        return end

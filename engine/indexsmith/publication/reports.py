@@ -9,8 +9,9 @@ from typing import Any, Literal, TypeAlias
 
 from indexsmith.errors import DataError, Fault, TryLater
 from indexsmith.publication.differences import Difference
+from indexsmith.publication.holds import Approval, HeldFinding
 
-Status: TypeAlias = Literal["published", "current", "waiting", "failed"]
+Status: TypeAlias = Literal["published", "current", "waiting", "held", "failed"]
 
 
 @dataclass(frozen=True)
@@ -19,13 +20,15 @@ class SeriesReport:
     variant: str
     status: Status
     days: int
-    """How many levels the run published. A series that is waiting may have published earlier days."""
+    """How many levels the run published. A series that is waiting or held may have published earlier days."""
     date: datetime.date | None
     level: Decimal | None
     label: str | None
     """These three are of the last level in the store."""
     faults: tuple[Fault, ...]
-    """Why it has failed or is waiting."""
+    """Why it has failed, is waiting or is held."""
+    held: tuple[HeldFinding, ...] = ()
+    """The findings for which its next day is held. They may be those of its parent or of another variant."""
 
 
 @dataclass(frozen=True)
@@ -39,12 +42,19 @@ class RunReport:
     """Some of the changes to past data or rules that the run looked into and found harmless."""
 
     @property
+    def held(self) -> tuple[HeldFinding, ...]:
+        """The findings for which any series is held, each once."""
+        return tuple(dict.fromkeys(finding for each in self.series for finding in each.held))
+
+    @property
     def exit_code(self) -> int:
         statuses = {each.status for each in self.series}
-        return DataError.exit_code if "failed" in statuses else TryLater.exit_code * ("waiting" in statuses)
+        if "failed" in statuses:
+            return DataError.exit_code
+        return TryLater.exit_code if statuses & {"waiting", "held"} else 0
 
     def check(self) -> None:
-        """Raise `DataError` if a series has failed, or else `TryLater` if one is waiting."""
+        """Raise `DataError` if a series has failed, or else `TryLater` if one is waiting or held."""
         if self.exit_code:
             error = TryLater if self.exit_code == TryLater.exit_code else DataError
             raise error(dict.fromkeys(fault for each in self.series for fault in each.faults))
@@ -57,6 +67,7 @@ class RunReport:
                 "date": each.date and each.date.isoformat(),
                 "level": None if each.level is None else f"{each.level:f}",
                 "faults": list(map(str, each.faults)),
+                "held": [finding.summary() for finding in each.held],
             }
             for each in self.series
         ]
@@ -65,6 +76,7 @@ class RunReport:
             "run": self.run,
             "exit_code": self.exit_code,
             "series": series,
+            "held": [finding.summary() for finding in self.held],
             "warnings": list(map(str, self.warnings)),
             "accepted": list(self.accepted),
             "errors": [],
@@ -79,6 +91,7 @@ def failure_summary(date: str, error: BaseException) -> dict[str, Any]:
         "run": None,
         "exit_code": getattr(error, "exit_code", 1),
         "series": [],
+        "held": [],
         "warnings": [],
         "accepted": [],
         "errors": errors,
@@ -103,3 +116,4 @@ class Verified:
     restatements: int
     warnings: tuple[Fault, ...] = ()
     """Withdrawn figures of an earlier release that this release calculates differently."""
+    approvals: tuple[Approval, ...] = ()

@@ -17,6 +17,7 @@ from indexsmith.errors import DataError, UsageError, suggest
 from indexsmith.market.series import History
 from indexsmith.publication import observations
 from indexsmith.publication.database import Database
+from indexsmith.publication.holds import Approval, Holds, approval_lines
 from indexsmith.publication.inputs import Snapshot
 from indexsmith.publication.publications import NOW, Publications
 from indexsmith.publication.revisions import Revision, RuleArchive, revisions_at
@@ -51,6 +52,7 @@ class Store:
 
     def __init__(self, database: Database, run: int = NOW) -> None:
         self.database, self.rules, self._run = database, RuleArchive(database), run
+        self.holds = Holds(database)
 
     def as_of(self, moment: datetime | int) -> Store:
         """The store as it stood at a moment, or after the run of that number."""
@@ -141,7 +143,11 @@ class Store:
         """The figures as they stand, or as they stood at a moment or after the run of that number."""
         with self.reading():
             run = self._run if as_of is None else self._run_at(as_of)
-            return Results({key: self.publications(e).tables(run) for key, e in self.revisions(run).items()})
+            tables = {key: self.publications(each).tables(run) for key, each in self.revisions(run).items()}
+            return Results(tables, approvals=approval_lines(self.holds.approvals(run)))
+
+    def approvals(self) -> list[Approval]:
+        return self.holds.approvals(self._run)
 
     def restatements(self) -> list[Restatement]:
         found = self.database.rows(

@@ -13,7 +13,6 @@ from indexsmith.calculation.tables import HEADERS
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError, Fault
 from indexsmith.publication import observations
-from indexsmith.publication.database import Database
 from indexsmith.publication.differences import differences
 from indexsmith.publication.publications import NOW
 from indexsmith.publication.reports import Verified
@@ -29,7 +28,7 @@ _SHOWN = 3  # differences of one series
 def verify_store(store: Store, processes: int, scheduler: str | None, progress: Progress | None) -> Verified:
     """Raises a `DataError` with each series that does not follow from its rules and inputs."""
     database = store.database
-    _check_file(database)
+    _check_file(store)
     total = database.value("SELECT count(*) FROM revisions")
     closings = database.rows("SELECT DISTINCT closed FROM revisions WHERE closed ORDER BY 1")
     groups: dict[tuple[int, int], list[Revision]] = {}
@@ -53,11 +52,12 @@ def verify_store(store: Store, processes: int, scheduler: str | None, progress: 
     if errors:
         raise DataError(errors)
     levels = database.value("SELECT count(*) FROM current_levels")
-    return Verified(len(store.revisions()), levels, len(closings), tuple(warnings))
+    return Verified(len(store.revisions()), levels, len(closings), tuple(warnings), tuple(store.approvals()))
 
 
-def _check_file(database: Database) -> None:
+def _check_file(store: Store) -> None:
     """All that a run relies on and that no calculation gives."""
+    database = store.database
     if (found := database.value("PRAGMA integrity_check(1)")) != "ok":
         raise database.damaged(" ".join(found.split()))
     if table := database.value("PRAGMA foreign_key_check"):
@@ -67,6 +67,8 @@ def _check_file(database: Database) -> None:
     for (time,) in database.rows("SELECT time FROM runs"):
         run_time(database, time)
     observations.recorded(database)
+    store.holds.gate_is_on()
+    store.holds.waiting()
 
 
 @dataclass(eq=False)

@@ -11,7 +11,7 @@ from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.records import Chained, Valued
 from indexsmith.calculation.job import Job, State
 from indexsmith.days import Day, iso
-from indexsmith.exact import Num, shortened
+from indexsmith.exact import Ints, Num, shortened
 from indexsmith.language import Missing
 from indexsmith.market.currencies import major
 from indexsmith.market.market import Market
@@ -26,6 +26,7 @@ class Portfolios:
         self._job, self._market, self._states = job, market, states
         self._baskets: dict[str, Basket] = {}
         self._values: dict[str, dict[Day, Fraction | Weights]] = {}
+        self._members: dict[tuple[str, Day], Ints] = {}
 
     def states(self) -> dict[str, State]:
         return {**self._states, **{name: basket.state() for name, basket in self._baskets.items()}}
@@ -40,6 +41,10 @@ class Portfolios:
             remedy = f"Start it no later than this index: --start-of {source.index} DATE LEVEL."
             raise Missing(cause, remedy, source.location)
         return values[day]
+
+    def has_measured(self, source: Input, instrument: int, day: Day) -> bool:
+        """Whether an instrument was in the portfolio of which a `measure` was taken on a day."""
+        return instrument in self._members.get((source.name, day), ())
 
     def advance(self, source: Input, until: Day) -> Basket:
         """Calculate the other index up to a day, and take the input's `measure` on each day."""
@@ -57,6 +62,7 @@ class Portfolios:
             else:
                 continue
             values = Num.of(source.measure.evaluate(record.scope.plus(Base=base))).spread((len(days), 1))
+            self._members.update(dict.fromkeys(((source.name, day) for day in days), record.scope.ids))
             measured.update(dict.fromkeys(days, Fraction(0)))
             rows = np.flatnonzero(values.value)
             for row, value in zip(

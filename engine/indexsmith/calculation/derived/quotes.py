@@ -38,25 +38,36 @@ class Quote(NamedTuple):
             return f"the series {self.name}"
         return f"the {self.tenor} {self.kind} rate of {self.name}".replace("  ", " ")
 
+    def history(self, market: Market) -> History:
+        if self.kind == "series":
+            return market.series(self.name)
+        if self.kind == "spot":
+            return spot_rates(market, self.name)
+        return forward_rates(market, self.name, self.tenor)
+
+    def locate(self, market: Market, day: Day) -> Location:
+        """The row of its value of a day."""
+        table = market.table_or_empty(_TABLES[self.kind])
+        rows = table.labels(table.definition.subject).among([self.name]) & (table.days == day)
+        if self.tenor:
+            rows &= table.labels("tenor").among([self.tenor])
+        return table.locate(int(rows.argmax()))
+
 
 class Quotes:
     """Raises `Missing`, which names the quote and the date."""
 
     def __init__(self, market: Market, calendar: Calendar) -> None:
         self._market, self._calendar = market, calendar
-
-    def history(self, quote: Quote) -> History:
-        if quote.kind == "series":
-            return self._market.series(quote.name)
-        if quote.kind == "spot":
-            return spot_rates(self._market, quote.name)
-        return forward_rates(self._market, quote.name, quote.tenor)
+        self.read: dict[tuple[Quote, Day], None] = {}
+        """Each quote that a formula has read, with the day of its value. The gate empties it."""
 
     def value(self, quote: Quote, day: Day, max_age: Duration | None) -> Fraction:
         """That of the day, or the last within `max_age`. A closed day has that of the last session."""
-        history = self.history(quote)
+        history = quote.history(self._market)
         found = history.last(day)
         if found and (found[0] == day or found[0] >= self._oldest(day, max_age)):
+            self.read[quote, found[0]] = None
             return as_written(found[1])
         within = f" or in the {max_age} before" if max_age and max_age.count else ""
         remedy = f"Add it to the table `{_TABLES[quote.kind]}`."

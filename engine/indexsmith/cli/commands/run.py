@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 @options.start
 @click.option("--final", is_flag=True, help="The data is complete up to DATE: wait for no more.")
 @click.option(
+    "--enable-gate", is_flag=True, help="Hold doubtful days in a store of release 1.0.0 too, from now on."
+)
+@click.option(
     "--wait", type=click.FloatRange(0, 86400), metavar="SECONDS", help="How long to wait for a store in use."
 )
 @options.workers
@@ -29,11 +32,11 @@ if TYPE_CHECKING:
 def command(rules: tuple[str, ...], whole: bool, form: str, log: str | None, **given: Any) -> None:
     """Publish every day that the store still lacks, up to a date.
 
-    Repeating a run changes nothing. An index that fails stops only those that follow it.
+    Repeating a run changes nothing. An index that fails or is held stops only those that follow it.
 
     \b
     Exit codes: 0 all is published, 1 an index has failed,
-    75 the data has not arrived or the store is in use.
+    75 the data has not arrived, a day is held, or the store is in use.
     """
     import json
 
@@ -57,6 +60,7 @@ def command(rules: tuple[str, ...], whole: bool, form: str, log: str | None, **g
     unlogged = run_log.end(summary)
     summary["warnings"] += map(str, unlogged)
     click.echo(json.dumps(summary, indent=2) if form == "json" else _in_words(done))
+    report.warn((finding.fault() for finding in done.held), every=True)
     report.warn([*unlogged, *done.warnings])
     done.check()
 

@@ -18,6 +18,8 @@ def command(**given: Any) -> None:
         done = verify(progress=progress, **given)
     click.echo(
         f"The store agrees with its recalculation. Series: {done.series:,}; levels: {done.levels:,}; "
-        f"restatements: {done.restatements:,}."
+        f"restatements: {done.restatements:,}; approvals: {len(done.approvals):,}."
     )
+    for approval in done.approvals:
+        click.echo(approval)
     report.warn(done.warnings)

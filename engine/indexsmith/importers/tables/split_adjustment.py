@@ -16,7 +16,6 @@ import numpy as np
 
 from indexsmith.actions import CASH_ACTIONS
 from indexsmith.checks.findings import figure
-from indexsmith.checks.jumps import VISIBLE_SPLIT
 from indexsmith.days import Day, iso
 from indexsmith.errors import Fault, Location
 from indexsmith.importers.columns import names
@@ -28,6 +27,9 @@ from indexsmith.importers.tables.actions import SPLIT_WINDOW, split_ratio
 
 Splits: TypeAlias = Mapping[Day, Fraction]
 """New shares over old, by ex-date."""
+
+VISIBLE_SPLIT = 1.2
+"""A smaller split cannot be told from an ordinary day."""
 
 _NEAR_ROWS = 5
 

@@ -1,0 +1,71 @@
+"""Whether an instrument could have had a new close on a day."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from indexsmith.calendar import Calendar
+from indexsmith.errors import RuleError
+from indexsmith.exact import Flags, Ints
+from indexsmith.market.market import Market
+
+Session: TypeAlias = Literal["open", "closed", "presumably closed"]
+
+_WINDOW = 20  # earlier days that show whether a close usually moves
+_FEWEST_STEPS = 3
+_LEAST_SHARE_MOVED = 0.75
+_YEAR = 260  # rows
+_FEWEST_LISTINGS = 3  # whose silence says anything of their exchange
+
+
+class Sessions:
+    """A venue is the instruments of one exchange or, where none is named, of one currency."""
+
+    def __init__(self, market: Market, calendar_of: Callable[[str], Calendar]) -> None:
+        self._closes, self._calendar_of = market.closes, calendar_of
+        self._exchanges, currencies = market.instruments.exchanges, market.instruments.currencies
+        self.venues: Ints = np.where(self._exchanges.codes >= 0, self._exchanges.codes, -1 - currencies.codes)
+        self._known: dict[tuple[int, int], Session] = {}
+        self._matrix = self._closes.matrix
+
+    def of(self, venue: int, row: int) -> Session:
+        if (venue, row) not in self._known:
+            self._known[venue, row] = self._judged(venue, row)
+        return self._known[venue, row]
+
+    def _judged(self, venue: int, row: int) -> Session:
+        """The prices are asked first, since an exchange's calendar is slow to build."""
+        ids = np.flatnonzero(self.venues == venue)
+        today, before = self._matrix[row, ids], self._matrix[row - 1, ids]
+        if (~np.isnan(today) & ~np.isnan(before) & (today != before)).any():
+            return "open"
+        day = self._closes.days[[row]]
+        if venue >= 0:
+            try:
+                return (
+                    "open" if self._calendar_of(self._exchanges.names[venue]).are_open(day)[0] else "closed"
+                )
+            except RuleError:
+                pass  # it has no calendar
+        if not np.isnan(today).all():
+            return "open"
+        is_weekend = not np.is_busday(day.astype("datetime64[D]"))[0]
+        return "closed" if is_weekend else "presumably closed" if self._keeps_holidays(ids, row) else "open"
+
+    def _keeps_holidays(self, ids: Ints, row: int) -> bool:
+        """Whether a venue has paused as a whole within the last year, and traded again."""
+        priced = ~np.isnan(self._matrix[max(row - _YEAR, 1) : row, ids[: 10 * _WINDOW]])
+        counts = priced.sum(axis=1)
+        trading = np.flatnonzero(counts)
+        return bool(counts.max(initial=0) >= _FEWEST_LISTINGS and (np.diff(trading) > 1).any())
+
+    def usually_move(self, ids: Ints, row: int) -> Flags:
+        """Whether each close changed on most of the days before a row."""
+        steps = np.diff(self._matrix[max(row - _WINDOW - 1, 0) : row, ids], axis=0)
+        known = (~np.isnan(steps)).sum(axis=0)
+        moved = known - (steps == 0).sum(axis=0)
+        found: Flags = (moved >= _FEWEST_STEPS) & (moved >= _LEAST_SHARE_MOVED * known)
+        return found
