@@ -58,6 +58,9 @@ nav:
           - how-to/import.md
           - how-to/check-and-test-rules.md
           - how-to/explain.md
+          - how-to/compare.md
+          - how-to/notebooks.md
+          - how-to/factsheet.md
           - how-to/forecast.md
           - how-to/publish-daily.md
           - how-to/many-indices.md
@@ -91,5 +94,7 @@ nav:
       - reference/file-formats.md
       - reference/store.md
       - reference/python.md
+      - reference/comparison.md
+      - reference/statistics.md
       - reference/guide-sections.md
       - reference/developing.md

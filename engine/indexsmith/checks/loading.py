@@ -98,7 +98,9 @@ class CheckedMarket:
         members = [period.last_held for period in periods if period.last_held is not None]
         last_held = reduce(np.maximum, members) if len(members) == len(periods) else None
         found: list[Finding] = []
-        for check, cases in self._suspect(first, last, (Reach.ALWAYS, Reach.OWN)):
+        key = (self.data, self.market.horizon, self.market.ahead, first, last)  # a sweep checks these once
+        suspect = self.tables.kept(key, lambda: list(self._suspect(first, last, (Reach.ALWAYS, Reach.OWN))))
+        for check, cases in suspect:
             if check.reach is Reach.OWN:
                 cases = cases.only(self._touches(cases, Period(first, last, last_held)))
             found += cases.findings(check.name, check.severity)

@@ -257,11 +257,11 @@ class Phraser:
         arguments, name = node.arguments, node.name
         within = fill(" within its {}", self.label(node.per)) if node.per else ""
         if name in _WINDOWS:
-            words = fill(
+            daily = fill(
                 _WINDOWS[name].replace("daily ", "daily " * (not arguments[2:])),
                 *map(self._part, arguments[:2]),
             )
-            return fill("{}, in steps of {}", words, self._part(arguments[2])) if arguments[2:] else words
+            return fill("{}, in steps of {}", daily, self._part(arguments[2])) if arguments[2:] else daily
         if name in _OF_VALUES:
             return fill(_OF_VALUES[name], *map(self._part, arguments))
         match name:
