@@ -79,7 +79,8 @@ weighting:
   caps: [{each: company, limit: 10%, section: "2.3"}]
   interpretation: >-
     The counts and caps are fixed on the closes of the fixing day, and K on those of the chaining day. A
-    split in between scales the fixed count. New shares from a capital increase count once the data has them.
+    split or an issue of free shares in between scales the fixed count. New shares that are paid for count
+    once the data has them.
 
 chaining: {section: "2.6.2"}
 
@@ -163,7 +164,11 @@ amendments:
         filters:
           HFCAA: {section: "2.5.1", require: not faces_ban, reason: it faces a trading ban under the HFCAA}
         rank: [sub_sector_share desc, market_value desc]
-        limits: [{per: sub_sector, take: 5, section: "1.1"}]
+        limits:
+          - per: sub_sector
+            take: 5
+            section: "1.1"
+            interpretation: The index has 20 issues, so a company's second class of shares takes a seat of its own.
       changes:
         trading ban:
           section: "2.5.1"

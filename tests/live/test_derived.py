@@ -283,3 +283,15 @@ def test_a_suspension_to_the_end_of_trading_moves_the_averaging_to_the_next_day(
     assert (result.at["13:44:00"][0], result.at["13:45:00"][0]) == ("1011.01", expected)
     assert result.rows[-1]["time"] == f"{NEXT}T17:45:00+01:00"
     assert monday(tmp_path) == expected
+
+
+def test_histories_that_are_calculated_side_by_side_give_the_same_levels(tmp_path):
+    rules = [
+        write_rule(
+            tmp_path, f'id: x{n}\nextends: levdax-x2\nparameters: {{L: {n}}}\nintraday: {{to: "09:01"}}', n
+        )
+        for n in range(1, 7)
+    ]
+    result = live(rules, leverage_data(tmp_path), DAY, feed(DAY, "09:00:00,DAX,10010"), *START, "--jobs", 2)
+    expected = [cents(1000 * (1 + n * F("0.001") + (1 - n) * F("0.0001"))) for n in range(1, 7)]
+    assert [row["level"] for row in result.rows[-6:]] == expected

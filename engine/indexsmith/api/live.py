@@ -40,6 +40,7 @@ def publish_live(
     hold_unchecked: bool = False,
     commands: str | PathLike[str] | None = None,
     decimal: Literal["point", "comma"] | None = None,
+    jobs: int = 1,
     warn: Callable[[Fault], None] | None = None,
 ) -> Iterator[LiveLevel]:
     """Open a day from the last close, and return its levels as the ticks bring them out.
@@ -61,6 +62,7 @@ def publish_live(
         hold_unchecked: Keep the label `U` until the level is confirmed or comes back.
         commands: A file to which an operator appends commands. It is read before each interval's levels.
         decimal: The decimal mark of the prices, where the first ticks do not show it.
+        jobs: The most local processes in which to calculate the histories that the store lacks.
         warn: Called with each warning as it arises. Without it they are Python warnings.
     """
     loader, day, path = RuleLoader(), day_of(date), None if store is None else Path(store)
@@ -80,7 +82,7 @@ def publish_live(
         with open_store(path, create=True) as opened:
             past, tables = stored_past(past.jobs, day, opened, diagnostics), opened.with_observations(tables)
     checked = load_market(tables, past.jobs, day - 1, ahead=day)
-    catch_up(past, checked, diagnostics)
+    catch_up(past, checked, diagnostics, jobs)
     market = checked.market
     options = LiveOptions(market, folder, day, latest_prices_for(past.jobs, tables, diagnostics), diagnostics)
     publishers = open_publishers(past, market, day, options, diagnostics, hold_unchecked)

@@ -171,4 +171,8 @@ def _of_exchange(document: Map, weekdays: Calendar) -> Calendar:
         index.to_numpy().astype("datetime64[D]").astype(np.int32)
         for index in (exchange.sessions, exchange.early_closes)
     )
-    return replace(weekdays, first=first, last=last, days=days, early_closes=early, remedy=OWN_CALENDAR)
+    calendar = replace(weekdays, first=first, last=last, days=days, early_closes=early, remedy=OWN_CALENDAR)
+    if (first, last) == (weekdays.first, weekdays.last):
+        return calendar
+    remedy = f"The package exchange_calendars has no more; a later release may. {OWN_CALENDAR}"
+    return replace(calendar, remedy=remedy, location=document.place("exchange"))

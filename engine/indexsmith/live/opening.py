@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from indexsmith.batch.running import Task, extended, run_tasks
+from indexsmith.batch.workers import workers_for
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.figures import Figures, engine_for
 from indexsmith.calculation.job import Job, Key, State
@@ -28,6 +29,8 @@ from indexsmith.market.series import History
 from indexsmith.publication import Store
 from indexsmith.readers.table import Tables
 from indexsmith.rulebook import DerivedRules, Series
+
+_HISTORIES_A_WORKER = 3  # with fewer, starting the process costs more than it saves
 
 
 @dataclass
@@ -93,7 +96,7 @@ def stored_past(jobs: Sequence[Job], day: Day, store: Store, diagnostics: Diagno
     return past
 
 
-def catch_up(past: Past, checked: CheckedMarket, diagnostics: Diagnostics) -> None:
+def catch_up(past: Past, checked: CheckedMarket, diagnostics: Diagnostics, jobs: int) -> None:
     """Calculate what is missing up to the market's horizon. A series that fails is left out."""
     market = checked.market
     tasks, last = [], market.horizon
@@ -111,7 +114,10 @@ def catch_up(past: Past, checked: CheckedMarket, diagnostics: Diagnostics) -> No
         elif not state or len(job.series.methodology.calendar.between(to_day(state["day"]) + 1, last)):
             tasks.append(Task(job, last, state))
     taken_over = {task.job.key for task in tasks if task.job.opening and not task.state}
-    for key, outcome in run_tasks(tasks, checked, earlier=past.levels):
+    histories = {task.job.key[0] for task in tasks if not task.state}
+    with workers_for(checked, tasks, min(jobs, len(histories) // _HISTORIES_A_WORKER or 1), None) as workers:
+        outcomes = dict(run_tasks(tasks, checked, workers, earlier=past.levels))
+    for key, outcome in ((task.job.key, outcomes[task.job.key]) for task in tasks):
         if not isinstance(outcome, Figures):
             diagnostics.failures[key] = outcome
         elif key in past.edited and (objection := past.edited[key].objection(outcome)):

@@ -9,8 +9,17 @@ from markupsafe import Markup
 from indexsmith.language import AGGREGATES, GENERAL, TRAILING, Context, Function, Symbol
 from indexsmith.language.mathml import typeset
 from indexsmith.language.parser import parse
+from indexsmith.rulebook.basket.adjustments import WARNING_FUNCTIONS
 from indexsmith.rulebook.basket_vocabulary import DATE, basket_vocabulary
-from indexsmith.rulebook.derived_vocabulary import LEVELS, MOMENT, OPTIONS
+from indexsmith.rulebook.derived_vocabulary import (
+    BASE_DATE,
+    GROUP,
+    LEVELS,
+    MOMENT,
+    OPTIONS,
+    OVERLAYS,
+    WINDOWS,
+)
 from indexsmith.site.english import listed, sentence
 from indexsmith.site.markup import fill, heading, joined, page, prose, table, tag
 from indexsmith.site.terms import math
@@ -74,7 +83,7 @@ def _blocks() -> Iterator[str]:
         "A formula may use the rule's `parameters`, `definitions`, `inputs` and `state`, `Base` and "
         "`performance`. The level formula itself cannot use `level` or `published`."
     )
-    own = DATE | MOMENT | LEVELS
+    own = DATE | BASE_DATE | GROUP | MOMENT | LEVELS
     yield tag("dl", *(_name(name, symbol) for name, symbol in own.items()), class_="entries keys")
 
 
@@ -100,6 +109,9 @@ def _functions(contexts: list[Context]) -> Iterator[str]:
     groups["Functions of market data, in a basket"] = {
         name: each for context in contexts for name, each in context.functions.items() if name not in common
     }
+    groups["Functions for a warning about an action, in a basket"] = WARNING_FUNCTIONS
+    own_windows = {name: each for name, each in WINDOWS.items() if name not in TRAILING}
+    groups["Functions of series, currencies and futures, in a derived index"] = own_windows | OVERLAYS
     groups["Functions of options, in a derived index"] = OPTIONS
     for title, functions in groups.items():
         yield heading(2, title)

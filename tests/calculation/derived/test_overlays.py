@@ -130,7 +130,7 @@ class World:
 
 
 def hedge(folder, more="", variant="tr-eur"):
-    weighting = "weighting: {by: free_float_value, count: shares}\n"
+    weighting = "weighting: {by: market_value, count: shares}\n"
     rule(folder, "divisor", weighting + HOURS, variant=variant, name="parent")
     inputs = "inputs: {U: {index: parent}, W: {index: parent, per: currency}}\n"
     return rule(folder, "currency-hedge", inputs + HOURS + more, variant=variant)

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 import click
 
 from indexsmith.cli import options, report
+
+_MOST_JOBS = 8
 
 
 @click.command("live")
@@ -25,6 +28,13 @@ from indexsmith.cli import options, report
 @click.option("--commands", metavar="FILE", help="Obey the commands that are appended to this file.")
 @click.option(
     "--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, if the ticks do not show it."
+)
+@click.option(
+    "--jobs",
+    type=click.IntRange(1),
+    default=lambda: min(os.cpu_count() or 1, _MOST_JOBS),
+    metavar="N",
+    help="Calculate histories in up to N processes. One for each processor, up to 8, unless given.",
 )
 @click.option("--encoding", metavar="NAME", help="The feed's encoding, if not Unicode or Windows-1252.")
 def command(rules: tuple[str, ...], whole: bool, encoding: str | None, **given: Any) -> None:
