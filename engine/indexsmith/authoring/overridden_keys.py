@@ -38,7 +38,7 @@ def overridden_keys(methodology: Methodology, versions: Sequence[Rules], file: s
 
 def nulls_in_changes(methodology: Methodology, file: str) -> Iterator[Fault]:
     """A null under `set` that removes nothing."""
-    document, faults = methodology.document, []
+    document, faults = methodology.document, list[Fault]()
     for amendment in methodology.amendments:
         changes = section(amendment.document, "set")
         faults += idle_nulls(document, changes)

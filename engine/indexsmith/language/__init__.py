@@ -1,9 +1,11 @@
 """The formula language: grammar, type check and evaluation."""
 
+from indexsmith.language.aggregate_functions import AGGREGATES
 from indexsmith.language.checker import Checker
 from indexsmith.language.expression import Expression
-from indexsmith.language.functions import AGGREGATES, GENERAL, TRAILING
+from indexsmith.language.functions import GENERAL
 from indexsmith.language.scope import Missing, Scope, Thunk, Value
+from indexsmith.language.trailing_functions import TRAILING
 from indexsmith.language.vocabulary import Context, Definition, Function, Kind, Parameter, Symbol
 
 __all__ = [

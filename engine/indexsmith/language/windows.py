@@ -1,4 +1,4 @@
-"""Functions across the days of a trailing window."""
+"""Functions of an earlier day, and across the days of a trailing window."""
 
 from __future__ import annotations
 
@@ -16,6 +16,11 @@ from indexsmith.language.scope import Frame, Thunk, Value
 
 _COVERED = 0.9  # of a window's days; the holidays of a foreign exchange explain the rest
 _MOST_STEPS = 10_000
+
+
+def as_of(frame: Frame, day: Day, value: Thunk) -> Value:
+    frame.refuse(day > frame.scope.day, "looks ahead with `as_of`")
+    return value.alike(frame.scope.at(day))
 
 
 def _steps_back(frame: Frame, step: Duration, number: int) -> Day:

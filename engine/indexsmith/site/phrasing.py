@@ -256,6 +256,8 @@ class Phraser:
     def _call(self, node: Call) -> Markup | None:
         arguments, name = node.arguments, node.name
         within = fill(" within its {}", self.label(node.per)) if node.per else ""
+        if name in _WINDOWS and not arguments[2:]:
+            return fill(_WINDOWS[name], *map(self._part, arguments))
         if name in _WINDOWS:
             daily = fill(
                 _WINDOWS[name].replace("daily ", "daily " * (not arguments[2:])),

@@ -24,7 +24,7 @@ from indexsmith.language.syntax import Call, Name, walk
 from indexsmith.language.windows import window_days
 from indexsmith.market.attributes import source_of
 from indexsmith.rulebook.attributes import Attribute
-from indexsmith.rulebook.basket_vocabulary import DAILY_FUNCTIONS
+from indexsmith.rulebook.basket_functions import DAILY_FUNCTIONS
 
 
 def _texts(one_or_more: str | tuple[str, ...]) -> tuple[str, ...]:
@@ -152,7 +152,8 @@ class Members(InstrumentScope):
             days = expected = window_days(value.frame, window, step)
         table = self._on_days(value, days)
         if by_closes and not (is_open := calendar.are_open(days)).all():
-            counts = is_open[:, None] | ~self.context.market.prices.on(self.ids, days[:, None]).missing
+            has_close = ~self.context.market.prices.on(self.ids, days[:, None]).missing
+            counts = is_open[:, None] | (has_close & value.call.each)
             table = Num.where(counts, table, Num.full(1, np.nan))
         coverage.check_days(self, value, expected, int((~table.missing).any(axis=1).sum()))
         return table.rearranged(np.transpose)
@@ -167,7 +168,7 @@ class Members(InstrumentScope):
         rows = [value.where_known(self.at(day)).spread((self.size,)) for day in days.tolist()]
         return Num.joined(rows).rearranged(lambda array: array.reshape(shape))
 
-    # The functions that rulebook.basket_vocabulary declares
+    # The functions that rulebook.basket_functions declares
 
     def among(self, condition: Thunk, value: Thunk) -> Value:
         meets = np.broadcast_to(condition.whole(self), self.size)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from indexsmith.errors import Location
 from indexsmith.language.syntax import Call, Node, constants, walk
-from indexsmith.rulebook.basket_vocabulary import PARENT_FUNCTIONS
+from indexsmith.rulebook.basket_functions import PARENT_FUNCTIONS
 from indexsmith.rulebook.reader import Reader
 
 
