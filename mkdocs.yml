@@ -70,6 +70,7 @@ nav:
           - cookbook/selection.md
           - cookbook/capping.md
           - cookbook/rebalancing.md
+          - cookbook/corporate-actions.md
           - cookbook/overlays.md
       - Concepts:
           - concepts/rule-files.md
@@ -77,6 +78,7 @@ nav:
           - concepts/baskets.md
           - concepts/selection.md
           - concepts/weighting.md
+          - concepts/corporate-actions.md
           - concepts/derived-indices.md
           - concepts/calendars.md
           - concepts/numbers.md

@@ -18,11 +18,11 @@ class Forecasts:
         self._days, self._ids, self._ex_days = distinct[:, :3].astype(np.int32).T
         self._amounts, self._size = distinct[:, 3], len(instruments)
 
-    def between(self, ids: Ints, day: Day, after: Day, until: Day) -> Num:
-        """What was expected on `day` to go ex after one date, up to another."""
+    def between(self, ids: Ints, day: Day, after: Day, until: Day) -> tuple[Num, Ints]:
+        """What was expected on `day` to go ex after one date, up to another, and each forecast's date."""
         known = np.arange(self._days.searchsorted(day, "right"))
         latest = np.full(self._size, NO_DAY)
         np.maximum.at(latest, self._ids[known], self._days[known])
         rows = known[self._days[known] == latest[self._ids[known]]]
         rows = rows[(after < self._ex_days[rows]) & (self._ex_days[rows] <= until)]
-        return Num(self._amounts[rows]).totals(self._ids[rows], self._size).take(ids)
+        return Num(self._amounts[rows]).totals(self._ids[rows], self._size).take(ids), latest[ids]

@@ -306,7 +306,10 @@ class Members(InstrumentScope):
                 self.warn(Fault(cause, remedy, value.frame.location), "amounts before a split")
 
     def forecast_dividends(self, after: Day, until: Day) -> Num:
-        return self.context.market.forecasts.between(self.ids, self.day, after, until)
+        market = self.context.market
+        amounts, made = market.forecasts.between(self.ids, self.day, after, until)
+        ratios = market.actions.share_ratios(self.ids, made, self.day)
+        return amounts if ratios is None else amounts / ratios  # a forecast is for the shares of its own day
 
     def paid(self, types: str | tuple[str, ...]) -> Num:
         market, days = self.context.market, np.reshape(self.days, -1)

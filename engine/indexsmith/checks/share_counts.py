@@ -1,0 +1,73 @@
+"""Counts of shares in `reference` that contradict a split or an issue of free shares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from indexsmith.checks.cases import Cases
+from indexsmith.checks.data import LoadedData
+from indexsmith.checks.findings import figure
+from indexsmith.days import LAST_DAY, iso
+from indexsmith.exact import Floats, Ints
+from indexsmith.market.actions import Actions
+from indexsmith.market.table import TypedTable
+from indexsmith.rulebook.attributes import Attribute
+
+_VISIBLE = np.log(1.04)  # a smaller split cannot be told from an ordinary change of the count
+_SAME = 0.2  # of the logarithm of the split's ratio
+
+
+def count_against_split(data: LoadedData) -> Iterator[Cases]:
+    """A count of shares misses a split before its date, or includes one after it."""
+    table, instruments = data.table("actions"), data.instruments
+    if table is None or instruments is None:
+        return
+    for (name, part), reference in data.tables.items():
+        if (
+            name == "reference"
+            and reference is not None
+            and isinstance(part, Attribute)
+            and part.follows_splits
+        ):
+            actions = Actions(table, instruments, LAST_DAY, LAST_DAY)
+            yield from _out_of_step(
+                reference, part.column, instruments.numbers(reference.labels("id")), actions
+            )
+
+
+def _out_of_step(reference: TypedTable, column: str, numbers: Ints, actions: Actions) -> Iterator[Cases]:
+    counts = reference.numbers(column)
+    rows = np.flatnonzero((numbers >= 0) & (counts > 0))
+    rows = rows[np.lexsort([reference.days[rows], numbers[rows]])]
+    ids, days = numbers[rows], reference.days[rows]
+    follows = np.diff(ids, prepend=-1) == 0
+    before, after = np.roll(days, 1), np.where(np.roll(follows, -1), np.roll(days, -1), LAST_DAY)
+
+    def splits(since: Ints, until: Ints) -> Floats:
+        ratios = actions.issued_ratios(ids, since, until)
+        return np.zeros(len(ids)) if ratios is None else np.log(ratios.value)
+
+    rise, past, coming = np.diff(np.log(counts[rows]), prepend=0), splits(before, days), splits(days, after)
+    surprise = rise - past
+    early = follows & (np.abs(coming) > _VISIBLE) & (np.abs(surprise - coming) < _SAME * np.abs(coming) / 10)
+    late = follows & (np.abs(past) > _VISIBLE) & (np.abs(rise) < _SAME * np.abs(past)) & ~np.roll(early, 1)
+    previous = np.zeros(len(reference), np.int64)
+    previous[rows] = np.roll(rows, 1)
+    for wrong, problem, remedy in (
+        (late, "misses a split in between", "A count from the ex-date on must include the split."),
+        (early, "seems to include a later split, which then counts twice", "Date it on the ex-date."),
+    ):
+        yield Cases(
+            reference, np.sort(rows[wrong]), partial(_about, reference, column, previous, problem, remedy)
+        )
+
+
+def _about(
+    table: TypedTable, column: str, previous: Ints, problem: str, remedy: str, row: int
+) -> tuple[str, str]:
+    counts, earlier = table.numbers(column), previous[row]
+    last = f"{figure(counts[earlier])} on {iso(table.days[earlier])}"
+    return f"`{column}` is {figure(counts[row])} after {last}, and so {problem}", remedy

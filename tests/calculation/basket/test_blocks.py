@@ -1,0 +1,112 @@
+"""Days that are evaluated in blocks give the same files and states as days that are taken one chaining at a time."""
+
+import random
+
+import pytest
+
+from indexsmith import trading_days
+from indexsmith.calculation.basket.engine import Basket
+from indexsmith.calculation.basket.records import Rechained
+from indexsmith.calculation.job import Job
+from indexsmith.calculation.records import Warned
+from indexsmith.calculation.tables import Tabulator
+from indexsmith.checks import load_market
+from indexsmith.readers.folder import open_tables
+from indexsmith.rulebook import RuleLoader
+from support.running import write_tables
+
+DAYS = [day.isoformat() for day in trading_days("weekdays", "2024-03-01", "2024-04-12")]
+COMMON = "id: drawn\nbase: {date: 2024-03-01, level: 1000}\ncalendar: xetra\nvariants: {nr-usd: {}}\n"
+RULES = {
+    "modern": "extends: modern-all-share",
+    "at the close": "extends: [modern-all-share, blocks/reinvest-at-close]",
+    "spin-offs sold": "extends: modern-all-share\nadjustments: {actions: {spin_off: {into: index}}}",
+    "price weighted": "extends: price-weighted\nselection: {where: null}\nchanges: {deletion: null, admission: null}",
+    "limited": "extends: capped-all-share\nweighting: {caps: null}\nparameters: {limit_distributions: true}",
+}
+
+
+def drawn_market(folder, seed):
+    """Synthetic closes, with actions on about every fifth day of each share, some on closed days."""
+    rng, ids = random.Random(seed), [f"S{number}" for number in range(9)]
+    tables = {"instruments": [], "reference": [], "prices": [], "actions": []}
+    for number, id_ in enumerate(ids):
+        currency, last = ("EUR", "USD", "CHF")[number % 3], rng.randint(8, 60) if number > 2 else 99
+        tables["instruments"].append({"id": id_, "name": "Synthetic", "currency": currency, "country": "DE"})
+        for position, day in enumerate(DAYS[:last]):
+            if not position or rng.random() < 0.07:
+                shares = rng.randint(9 * 10**8, 11 * 10**8)
+                tables["reference"].append({"date": day, "id": id_, "shares": shares, "free_float": 0.85})
+            if not position or rng.random() < 0.9:
+                tables["prices"].append({"date": day, "id": id_, "close": round(rng.uniform(90, 110), 2)})
+            for terms in rng.sample(kinds(rng, id_), rng.choices([0, 1, 2], [8, 2, 1])[0] * bool(position)):
+                tables["actions"].append({"ex_date": day, "id": id_, **terms})
+        if last < len(DAYS):
+            merger = {"type": "merger", "new_shares": 1, "old_shares": 2, "new_id": "S0"}
+            tables["actions"].append(
+                {"ex_date": DAYS[last], "id": id_, **rng.choice([{"type": "delisting"}, merger])}
+            )
+    tables["instruments"].append({"id": "N", "name": "Synthetic", "currency": "EUR", "country": "DE"})
+    tables["reference"].append({"date": DAYS[0], "id": "N", "shares": 10**8, "free_float": 1})
+    tables["prices"] += [{"date": day, "id": "N", "close": 7} for day in DAYS]
+    rates = [
+        {"date": day, "currency": currency, "rate": round(rng.uniform(1, 1.1), 4)}
+        for day in DAYS
+        for currency in ("USD", "CHF")
+    ]
+    return write_tables(folder, **tables, fx=rates, tax_rates="country,rate\nDE,0.26375")
+
+
+def kinds(rng, id_):
+    return [
+        {"type": "dividend", "amount": round(rng.uniform(1, 6), 4)},
+        {"type": "bonus", "amount": 1},
+        {"type": "special_dividend", "amount": 7},
+        rng.choice(
+            [
+                {"type": "split", "new_shares": 4, "old_shares": 3},
+                {"type": "rights", "new_shares": 1, "old_shares": 7, "price": rng.choice([0, 40, 200])},
+                {"type": "spin_off", "new_shares": 1, "old_shares": 3, "new_id": "N"},
+            ]
+        ),
+    ]
+
+
+def calculated(job, market, in_blocks):
+    basket, tabulator = Basket(job, market), Tabulator(job.series)
+    records = list(basket.advance(basket.last_day(), in_blocks=in_blocks))
+    for record in records:
+        tabulator.add(record)
+    warnings = {record.fault for record in records if isinstance(record, Warned)}
+    tables = {name: lines.decode().splitlines() for name, lines in tabulator.encode().items()}
+    return records, (tables, basket.state(), warnings)
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("name", RULES)
+def test_blocks_change_no_figure(tmp_path, name, seed):
+    job = Job(RuleLoader().load(COMMON + RULES[name])[0].variant("nr-usd"))
+    market = load_market(open_tables(drawn_market(tmp_path, seed)), [job]).market_for(job)
+    records, outcome = calculated(job, market, in_blocks=True)
+    assert any(isinstance(record, Rechained) for record in records)
+    assert outcome == calculated(job, market, in_blocks=False)[1]
+
+
+def test_a_member_that_has_left_needs_no_exchange_rate(tmp_path):
+    data = write_tables(
+        tmp_path,
+        instruments="id,name,currency\nA,Synthetic A,USD\nB,Synthetic B,CHF",
+        reference="date,id,shares,free_float\n2024-03-01,A,1,1\n2024-03-01,B,1,1",
+        prices=[
+            {"date": DAYS[0], "id": "B", "close": 5},
+            *({"date": d, "id": "A", "close": 5} for d in DAYS),
+        ],
+        fx=[
+            {"date": "2024-02-23", "currency": "CHF", "rate": 1},
+            *({"date": d, "currency": "USD", "rate": 1} for d in DAYS),
+        ],
+        actions="ex_date,id,type\n2024-03-05,B,delisting",
+    )
+    job = Job(RuleLoader().load(COMMON + RULES["modern"])[0].variant("nr-usd"))
+    tables = calculated(job, load_market(open_tables(data), [job]).market_for(job), in_blocks=True)[1][0]
+    assert {line.split(",")[3] for line in tables["levels"]} == {"1000.00"}
