@@ -54,6 +54,8 @@ def _verdicts(rules: Rules) -> Iterator[Verdict]:
         yield from _sessions_and_level(rules)
         yield from _selection(section(rules.document, "selection"))
         yield from _weighting(rules)
+        yield from _adjustments(rules)
+        yield from _chaining(rules)
         for _, change in entries(rules.document, "changes"):
             yield from _change(change)
     elif isinstance(rules, DerivedRules):
@@ -111,10 +113,12 @@ def _data(rules: BasketRules) -> Iterator[Verdict]:
         yield Verdict(
             section(rules.document, "data"), name, name not in used, "no formula uses it", remedy, True
         )
-        for key in ("column", "key", "table", "values", "default", "follows_splits"):
+        for key in ("column", "key", "table", "values", "default", "follows_splits", "follows_rights"):
             yield Verdict(
                 entry, key, "series" in entry, "the value comes from the `series`", "Keep one of the two."
             )
+        why = "it applies only beside `follows_splits`"
+        yield Verdict(entry, "follows_rights", not attributes[name].follows_splits, why)
         yield Verdict(entry, "max_age", "series" not in entry, "it applies only to a `series`")
         yield Verdict(entry, "column", "values" in entry, "the `values` are given in the rule")
         yield Verdict(
@@ -161,28 +165,71 @@ def _weighting(rules: BasketRules) -> Iterator[Verdict]:
         yield Verdict(section(rule, "optimise"), key, is_idle, why, shareable=True)
 
 
+def _adjustments(rules: BasketRules) -> Iterator[Verdict]:
+    document, rule = section(rules.document, "adjustments"), rules.adjustments
+    for name in rule.update:
+        update, remedy = section(document, "update"), "Put the factor into a name of the level formula."
+        yield Verdict(
+            update, name, name not in rules.level.names, "the level formula does not use it", remedy
+        )
+    reinvested = [each for each in rule.treatments.values() if each.into == "member" or each.count_factor]
+    unread = not any("factor" in formula.names for formula in rule.update.values())
+    why = "no action goes into a member through it"
+    yield Verdict(document, "places", unread or not reinvested, why, shareable=True)
+    yield Verdict(
+        document,
+        "distribution_limit",
+        not any(each.distribution and each.into == "member" for each in rule.treatments.values()),
+        "no type of action with `distribution: true` goes into its member",
+        shareable=True,
+    )
+    for name, entry in entries(document, "actions"):
+        treatment = rule.treatments[name]
+        for key in ("markdown", "ratio"):
+            remedy = f"Use `{key}` in `adjustments.factor`."
+            yield Verdict(entry, key, key not in rule.factor.names, "the factor does not use it", remedy)
+        idle = not (treatment.markdown or treatment.ratio or treatment.into == "new_company")
+        for key in ("into", "at", "distribution"):
+            why, remedy = "the action has no `markdown` and no `ratio`", "Give it one, or remove this key."
+            yield Verdict(entry, key, idle, why, remedy, shareable=True)
+        why = "there is no `distribution_limit`"
+        yield Verdict(entry, "distribution", treatment.distribution and not rule.limit, why, shareable=True)
+        why, remedy = "only an `nr` variant is net of tax", "Add such a variant, or remove it."
+        yield Verdict(entry, "withholding_tax", not treatment.withholding_tax, why, remedy, shareable=True)
+
+
+def _chaining(rules: BasketRules) -> Iterator[Verdict]:
+    document, has_factor = section(rules.document, "chaining"), "K" in rules.level.names
+    remedy = "Put `K` into the level formula, or give `spread` instead."
+    yield Verdict(document, "factor", not has_factor, "the level formula has no `K`", remedy)
+    yield Verdict(document, "spread", has_factor, "the chaining factor `K` keeps the level unchanged")
+    for key in ("p0", "q0"):
+        yield Verdict(document, key, key not in rules.names, "no formula uses it", shareable=True)
+
+
 def _change(rule: Map) -> Iterator[Verdict]:
     after, do, successors = rule.get("after", ()), rule.get("do", "remove"), rule.get("successor", ())
     if not after:
         why = "without `after`, a change only removes members at a regular chaining, which weights them anew"
-        for key in ("effective", "count", "chain"):
+        for key in ("effective", "count", "free_float", "price", "chain"):
             yield Verdict(rule, key, True, why, "Say with `after` what sets it off, or remove this key.")
         yield Verdict(rule, "do", do != "remove", why, "Say with `after` what sets it off.")
-    for key in ("successor", "successor_where", "ranked_at", "without_successor", "chain"):
+    for key in ("successor", "successor_where", "ranked_at", "without_successor", "price", "chain"):
         yield Verdict(rule, key, do != "remove" and rule.get(key) != [], f"with `do: {do}` no member leaves")
     for key in ("successor_where", "ranked_at"):
         why = "it applies only to the `next` in the ranking"
-        yield Verdict(rule, key, "next" not in successors, why, "Add `next` to `successor`, or remove it.")
+        read = "next" in successors or (key == "successor_where" and "acquirer" in successors)
+        yield Verdict(rule, key, not read, why, "Add `next` to `successor`, or remove it.")
     only_lists = all(trigger.startswith(("leaves ", "joins ")) for trigger in after)
     yield Verdict(
         rule,
         "successor",
-        list(successors) == ["named"] and only_lists,
+        successors and "next" not in successors and only_lists,
         "only an action or a decision can name a successor",
         "Write `successor: [next]`, or remove it.",
     )
-    no_entrant = do != "add" and not (do == "remove" and successors)
-    for key in ("count", "chain"):
+    no_entrant = do not in ("add", "update") and not (do == "remove" and successors)
+    for key in ("count", "free_float", "chain"):
         yield Verdict(rule, key, no_entrant, "no instrument enters", "Add a `successor`, or remove it.")
 
 

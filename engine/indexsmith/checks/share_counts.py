@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from indexsmith.actions import TYPES
 from indexsmith.checks.cases import Cases
 from indexsmith.checks.data import LoadedData
 from indexsmith.checks.findings import figure
@@ -17,7 +18,7 @@ from indexsmith.market.table import TypedTable
 from indexsmith.rulebook.attributes import Attribute
 
 _VISIBLE = np.log(1.04)  # a smaller split cannot be told from an ordinary change of the count
-_SAME = 0.2  # of the logarithm of the split's ratio
+_UNMOVED, _MATCHING = 0.2, 0.02  # of the logarithm of the split's ratio
 
 
 def count_against_split(data: LoadedData) -> Iterator[Cases]:
@@ -25,17 +26,13 @@ def count_against_split(data: LoadedData) -> Iterator[Cases]:
     table, instruments = data.table("actions"), data.instruments
     if table is None or instruments is None:
         return
+    sound = (table.numbers("new_shares") > 0) & (table.numbers("old_shares") > 0)
+    sound &= table.labels("type").among(each.name for each in TYPES if each.split or each.offered)
+    actions = Actions(table.take(np.flatnonzero(sound)), instruments, LAST_DAY, LAST_DAY)
     for (name, part), reference in data.tables.items():
-        if (
-            name == "reference"
-            and reference is not None
-            and isinstance(part, Attribute)
-            and part.follows_splits
-        ):
-            actions = Actions(table, instruments, LAST_DAY, LAST_DAY)
-            yield from _out_of_step(
-                reference, part.column, instruments.numbers(reference.labels("id")), actions
-            )
+        if name == "reference" and reference and isinstance(part, Attribute) and part.follows_splits:
+            numbers = instruments.numbers(reference.labels("id"))
+            yield from _out_of_step(reference, part.column, numbers, actions)
 
 
 def _out_of_step(reference: TypedTable, column: str, numbers: Ints, actions: Actions) -> Iterator[Cases]:
@@ -52,8 +49,8 @@ def _out_of_step(reference: TypedTable, column: str, numbers: Ints, actions: Act
 
     rise, past, coming = np.diff(np.log(counts[rows]), prepend=0), splits(before, days), splits(days, after)
     surprise = rise - past
-    early = follows & (np.abs(coming) > _VISIBLE) & (np.abs(surprise - coming) < _SAME * np.abs(coming) / 10)
-    late = follows & (np.abs(past) > _VISIBLE) & (np.abs(rise) < _SAME * np.abs(past)) & ~np.roll(early, 1)
+    early = follows & (np.abs(coming) > _VISIBLE) & (np.abs(surprise - coming) < _MATCHING * np.abs(coming))
+    late = follows & (np.abs(past) > _VISIBLE) & (np.abs(rise) < _UNMOVED * np.abs(past)) & ~np.roll(early, 1)
     previous = np.zeros(len(reference), np.int64)
     previous[rows] = np.roll(rows, 1)
     for wrong, problem, remedy in (

@@ -2,6 +2,7 @@
 
 import pytest
 
+from indexsmith import RuleError
 from support.small import Run, actions
 
 B = [50] * 10
@@ -173,3 +174,52 @@ def test_a_row_given_twice_counts_once(tmp_path):
     run = Run(tmp_path, {"A": [100, 96], "B": B[:2]}, actions=actions(*["2024-03-12,A,dividend,4"] * 2))
     assert run.column("adjustments", "c") == ["1.041667"]
     assert "given twice" in run.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "reason"),
+    [
+        (["split,,2,1"], "split"),
+        (["dividend,4"], "distribution"),
+        (["dividend,4", "split,,2,1"], "distribution, split"),
+    ],
+)
+def test_a_chaining_names_the_actions_that_it_spreads(tmp_path, rows, reason):
+    rule = "adjustments: {actions: {split: {into: index}, dividend: {into: index}}}"
+    run = Run(
+        tmp_path,
+        {"A": [100, 50], "B": B[:2]},
+        rule,
+        actions=actions(*(f"2024-03-12,A,{row}" for row in rows)),
+    )
+    assert run.column("chainings", "reason") == ["start", f"unscheduled: {reason}"]
+
+
+@pytest.mark.parametrize(
+    ("treatment", "fault"),
+    [
+        ("spin_off: {markdown: amount}", "either by a `markdown` or by a `ratio`"),
+        ("spin_off: {at: open}", "not known before the close"),
+        ("spin_off: {into: new_company, ratio: 2}", "needs no `ratio`"),
+        ("split: {at: close}", "can wait for the close"),
+        ("dividend: {into: new_company}", "brings no new company"),
+        ("rights: {count_factor: 2}", "leaves the rest to the index"),
+    ],
+)
+def test_keys_that_cannot_go_together_are_refused(tmp_path, treatment, fault):
+    with pytest.raises(RuleError, match=fault):
+        Run(tmp_path, {"A": [100], "B": B[:1]}, f"adjustments: {{actions: {{{treatment}}}}}")
+
+
+@pytest.mark.parametrize(
+    ("rule", "key"),
+    [
+        ("chaining: {spread: q}", "spread"),
+        ("adjustments: {factor: ratio, actions: {dividend: {markdown: amount}}}", "markdown"),
+        ("adjustments: {actions: {dividend: {withholding_tax: 15%}}}", "withholding_tax"),
+        ("adjustments: {actions: {split: {ratio: null, into: index}}}", "into"),
+    ],
+)
+def test_keys_without_effect_are_reported(tmp_path, rule, key):
+    (warning,) = Run(tmp_path, {"A": [100], "B": B[:1]}, rule).warnings
+    assert f"`{key}` has no effect" in warning

@@ -1,17 +1,17 @@
-"""Days that are evaluated in blocks give the same files and states as days that are taken one chaining at a time."""
+"""Days in blocks give the same files and states as days that are taken one chaining at a time."""
 
 import random
 
 import pytest
 
 from indexsmith import trading_days
+from indexsmith.batch.data_source import open_tables
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.records import Rechained
 from indexsmith.calculation.job import Job
 from indexsmith.calculation.records import Warned
 from indexsmith.calculation.tables import Tabulator
 from indexsmith.checks import load_market
-from indexsmith.readers.folder import open_tables
 from indexsmith.rulebook import RuleLoader
 from support.running import write_tables
 
@@ -21,7 +21,8 @@ RULES = {
     "modern": "extends: modern-all-share",
     "at the close": "extends: [modern-all-share, blocks/reinvest-at-close]",
     "spin-offs sold": "extends: modern-all-share\nadjustments: {actions: {spin_off: {into: index}}}",
-    "price weighted": "extends: price-weighted\nselection: {where: null}\nchanges: {deletion: null, admission: null}",
+    "price weighted": "extends: price-weighted\nselection: {where: null}\n"
+    "changes: {deletion: null, admission: null}",
     "limited": "extends: capped-all-share\nweighting: {caps: null}\nparameters: {limit_distributions: true}",
 }
 

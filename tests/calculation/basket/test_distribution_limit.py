@@ -4,11 +4,11 @@ from fractions import Fraction
 
 import pytest
 
+from indexsmith.batch.data_source import open_tables
 from indexsmith.calculation.figures import calculate
 from indexsmith.calculation.job import Job
 from indexsmith.checks import load_market
 from indexsmith.days import to_day
-from indexsmith.readers.folder import open_tables
 from indexsmith.rulebook import RuleLoader
 from support.small import RULE, Run, actions, market
 

@@ -1,4 +1,4 @@
-"""Counts of shares stay in step with the actions. The level is (A * 1000 * c + B * 2000) / 200 at the start."""
+"""Counts of shares stay in step with the actions. The level starts as (A * 1000 * c + B * 2000) / 200."""
 
 import pytest
 

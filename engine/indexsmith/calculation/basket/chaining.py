@@ -55,11 +55,13 @@ class Chainer:
         terms = scope.plus(interim=interim, **self.levels)
         if rule.factor:
             position.K = chaining_factor(self.rules, terms)
-        elif composition is None and trade is None:
+        if "K" not in self.rules.level.names and composition is None and trade is None:
             if not rule.spread:
                 cause = f"the rule cannot chain on {iso(position.day)} ({reason})."
                 raise DataError(
-                    cause, "Give `chaining` a `factor` or a `spread`.", self.rules.cite("chaining").location
+                    cause,
+                    "Put `K` into the level formula, or give `chaining` a `spread`.",
+                    self.rules.cite("chaining").location,
                 )
             position.holdings = position.holdings.changed(q=rule.spread.numbers(terms).settled())
         scope = scope.plus(K=position.K, q=position.holdings["q"])

@@ -211,7 +211,7 @@ class Basket:
         portfolios = Portfolios(context, runs.next_run(context, position, days, notices, may_chain=may_chain))
         if causes := portfolios.run.causes.get(-1):
             yield self._chain_for_open(portfolios, adjustments.reason(causes))
-            if not context.rules.chaining.factor:  # every count has changed
+            if "K" not in context.rules.level.names:  # every count has changed
                 portfolios = Portfolios(
                     context, runs.next_run(context, position, days, notices, may_chain=False)
                 )
@@ -270,7 +270,7 @@ class Basket:
         columns, divisors = portfolios.before_the_run()
         position.holdings = before.changed(**columns)
         chained = Chainer(self.context(position.day), position).chain(reason, divisors)
-        if chained.scope.context.rules.chaining.factor:
+        if "K" in chained.scope.context.rules.level.names:
             position.holdings = before
         return chained
 

@@ -92,4 +92,4 @@ def level_sums(rules: BasketRules) -> LevelSums | None:
     sums, factor = LevelSums(rules.level), rules.chaining.factor
     if not factor or not _uses_only(factor.tree, _OF_A_CHAINING) or rules.hold or rules.sessions_of:
         return None
-    return sums if sums.are_separable else None
+    return sums if "K" in rules.level.names and sums.are_separable else None

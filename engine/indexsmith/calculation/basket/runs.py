@@ -223,7 +223,7 @@ class _Planner:
         """The chaining comes before a factor goes into its member, unless that factor sets the count."""
         step, ids = self._adjust(run, opening, which, moments), opening.scope.ids
         is_first = np.zeros(len(which), bool)
-        if self._context.rules.chaining.factor and opening.sets_count.any():
+        if "K" in self._context.rules.level.names and opening.sets_count.any():
             cells = ids.astype(np.int64) * len(self._days) + self._days.searchsorted(opening.days)
             is_first = np.isin(cells[which], cells[opening.sets_count])
         run.revisions.append((step.members, moments + ~is_first, run.adjusted[-1][2]))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from indexsmith.documents import Map
 from indexsmith.errors import Location, suggest
 from indexsmith.language import Expression
 from indexsmith.rulebook.attributes import Attribute
+from indexsmith.rulebook.basket.adjustments import Adjustments
 from indexsmith.rulebook.basket_vocabulary import BasketVocabulary
 from indexsmith.rulebook.reader import Reader
 
@@ -93,3 +94,18 @@ def _read_watched(
     else:
         cause = f"`{name}` is no attribute that `reference` gives for each instrument."
         reader.fault(cause, suggest(name, own), place)
+
+
+def check_updates(reader: Reader, changes: Iterable[Change], adjustments: Adjustments) -> None:
+    """Where splits go into `c`, a count that is set to the shares in issue would hold them twice."""
+    for change in changes:
+        count = change.count
+        if (
+            change.do == "update"
+            and count
+            and "c" in adjustments.update
+            and count.names.isdisjoint({"c", "q"})
+        ):
+            cause = "this count ignores `c`, which holds the splits since the last regular chaining."
+            remedy = "Divide it by `c`, or let `adjustments.update` put the factors into `q`."
+            reader.fault(cause, remedy, count.location)

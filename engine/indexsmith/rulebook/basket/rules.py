@@ -12,7 +12,7 @@ from indexsmith.language import Expression
 from indexsmith.rulebook.attributes import Attribute, read_attributes
 from indexsmith.rulebook.basket.adjustments import Adjustments, read_adjustments
 from indexsmith.rulebook.basket.chaining import Chaining, read_chaining
-from indexsmith.rulebook.basket.changes import Change, parent_list, read_change
+from indexsmith.rulebook.basket.changes import Change, check_updates, parent_list, read_change
 from indexsmith.rulebook.basket.parents import read_parents
 from indexsmith.rulebook.basket.selection import Selection, read_selection, refuse_forgotten_reviews
 from indexsmith.rulebook.basket.weighting import Weighting, read_weighting
@@ -127,5 +127,6 @@ def read_basket(reader: Reader, document: Map, is_net: bool) -> BasketRules:
         expressions=tuple(reader.expressions),
     )
     refuse_forgotten_reviews(reader, rules.selection)
+    check_updates(reader, rules.changes, rules.adjustments)
     finish_reading(reader, document, words.every())
     return rules
