@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any
 
@@ -10,7 +10,7 @@ from indexsmith.authoring.rule_warnings import warnings_of_own_rules
 from indexsmith.batch.data_source import DataSource, open_tables
 from indexsmith.batch.judging import finding_warnings, findings_of
 from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
-from indexsmith.batch.results import Results
+from indexsmith.batch.results import Results, chosen_tables
 from indexsmith.batch.running import Outcome, Progress, Task, period_of, run_tasks
 from indexsmith.batch.workers import workers_for
 from indexsmith.calculation.figures import Figures
@@ -31,6 +31,7 @@ def calc(
     level: Level | None = None,
     starts: Starts | None = None,
     to: Date | None = None,
+    only: str | Iterable[str] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -48,16 +49,18 @@ def calc(
         level: Their level at that close.
         starts: A date and a level by `index` or `index:variant`, for parents too.
         to: The last day, if not the last of the data.
+        only: The output tables to build, such as `["levels"]`. The others then cost no time.
         jobs: The number of local processes.
         scheduler: The address of a dask.distributed scheduler, whose workers then do the work.
         progress: Called with the number of series done and their total.
     """
     loader, until = RuleLoader(), None if to is None else day_of(to)
+    tables = chosen_tables(only)
     planned = plan(
         loader, chosen_series(loader.load(rules, parameters), variant), opening(start, level), starts
     )
     checked = load_market(open_tables(data), planned)
-    tasks = [Task(job, until, clipped=True, judged=True) for job in planned]
+    tasks = [Task(job, until, clipped=True, judged=True, tables=tables) for job in planned]
     outcomes: dict[Key, Outcome] = {}
     with workers_for(checked, tasks, jobs, scheduler) as workers:
         for key, outcome in run_tasks(tasks, checked, workers):
@@ -76,7 +79,7 @@ def calc(
     figures = [outcome for outcome in in_order if isinstance(outcome, Figures)]
     judged = finding_warnings(((each.key, found) for each in figures for found in findings_of(each)), checked)
     warnings = [*of_rules, *judged, *findings, *(fault for each in figures for fault in each.warnings)]
-    results = Results({each.key: each.tables for each in figures}, warnings)
+    results = Results({each.key: each.tables for each in figures}, warnings, tables=tables)
     if out is not None:
         results.write(out)
     return results

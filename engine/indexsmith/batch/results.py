@@ -5,13 +5,14 @@ from __future__ import annotations
 import errno
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from html import escape
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from indexsmith.calculation.job import Key
 from indexsmith.calculation.tables import HEADERS
-from indexsmith.errors import Fault, UsageError
+from indexsmith.errors import Fault, UsageError, suggest
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -31,7 +32,9 @@ class Results:
         warnings: Iterable[Fault] = (),
         *,
         approvals: bytes = b"",
+        tables: Sequence[str] | None = None,
     ) -> None:
+        self._tables = tables
         self._approvals = approvals
         self._series = dict(sorted(series.items()))
         self.warnings = tuple(dict.fromkeys(warnings))
@@ -42,6 +45,8 @@ class Results:
     def _repr_html_(self) -> str:
         from indexsmith.batch import wide
 
+        if self._tables and "levels" not in self._tables:
+            return escape(repr(self))
         return wide.summary(wide.wide_levels(self.levels), self.warnings)
 
     @property
@@ -83,6 +88,7 @@ class Results:
         """
         from indexsmith.batch import wide
 
+        self._require("constituents")
         baskets = [key for key, tables in self._series.items() if tables.get("constituents")]
         chosen = [key for key in baskets if index in (None, key[0]) and variant in (None, key[1])]
         if len(chosen) != 1:
@@ -108,8 +114,8 @@ class Results:
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write every table as a CSV file. Earlier files are replaced only once all are complete."""
-        names = list(HEADERS)
-        if self._approvals or (Path(folder) / "approvals.csv").exists():
+        names = list(self._tables or HEADERS)
+        if not self._tables and (self._approvals or (Path(folder) / "approvals.csv").exists()):
             names.append("approvals")
         write_files(Path(folder), {f"{name}.csv": self._chunks(name) for name in names})
 
@@ -118,14 +124,32 @@ class Results:
 
         return typed_table(b"".join(self._chunks(name)), HEADERS.get(name, _APPROVALS))
 
+    def _require(self, name: str) -> None:
+        if self._tables and name not in self._tables:
+            raise UsageError(f"the table `{name}` was not built.", "Add it to `only`, or leave that out.")
+
     def _chunks(self, name: str) -> Iterator[bytes]:
         if name == "approvals":
             yield header(_APPROVALS) + self._approvals
             return
+        self._require(name)
         yield header(HEADERS[name])
         for _, variants in groupby(self._series.items(), lambda item: item[0][0]):
             bodies = [tables.get(name, b"") for _, tables in variants]
             yield from [_each_review_once(bodies)] if name == "selection" else bodies
+
+
+def chosen_tables(only: str | Iterable[str] | None) -> tuple[str, ...] | None:
+    """The names of some output tables, from a list of them or from one text with commas."""
+    if only is None:
+        return None
+    names = [
+        name.strip().removesuffix(".csv") for name in (only.split(",") if isinstance(only, str) else only)
+    ]
+    for name in names or [""]:
+        if name not in HEADERS:
+            raise UsageError(f"there is no output table `{name}`.", suggest(name, HEADERS))
+    return tuple(dict.fromkeys(names))
 
 
 def header(columns: Sequence[str]) -> bytes:

@@ -38,6 +38,8 @@ class Task:
     """Stop at the last day of the data, if that comes before `until`."""
     judged: bool = False
     """Have the gate look at its days."""
+    tables: tuple[str, ...] | None = None
+    """The output tables to build. None is all of them."""
 
     @property
     def first_day(self) -> Day:
@@ -85,10 +87,10 @@ def perform(
     """Calculate a task here. Tasks that are given the same `judging` share the gate's scans of the market."""
     arguments = task.job, market, task.until, task.state, levels, shared
     if not task.judged:
-        return calculate(*arguments, clipped=task.clipped)
+        return calculate(*arguments, clipped=task.clipped, tables=task.tables)
     gate = gate_for(task.job, market, judging or _judging([task]), task.first_day - 1)
     try:
-        figures = calculate(*arguments, clipped=task.clipped, observe=gate.observe)
+        figures = calculate(*arguments, clipped=task.clipped, tables=task.tables, observe=gate.observe)
     except IndexsmithError as error:
         error.warnings = tuple(each.anomaly.fault() for each in gate.findings[-_LIKELY_CAUSES:])
         raise

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,10 +62,14 @@ def calculate(
     *,
     clipped: bool = False,
     observe: Callable[[Record], None] | None = None,
+    tables: Collection[str] | None = None,
 ) -> Figures:
-    """Every day after `state` up to `until`, or as far as the data reaches if that is None or `clipped`."""
+    """Every day after `state` up to `until`, or as far as the data reaches if that is None or `clipped`.
+
+    Only the output `tables` are built, if they are given.
+    """
     tabulator, published, warnings, topics = (
-        Tabulator(job.series),
+        Tabulator(job.series, tables),
         list[Published](),
         list[Fault](),
         Counter[str](),

@@ -7,7 +7,18 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
 
-from indexsmith.checks import actions, anomalies, cells, currencies, gaps, keys, names, prices, series
+from indexsmith.checks import (
+    actions,
+    anomalies,
+    cells,
+    currencies,
+    gaps,
+    keys,
+    names,
+    prices,
+    series,
+    share_counts,
+)
 from indexsmith.checks.cases import Cases
 from indexsmith.checks.findings import Severity
 
@@ -70,6 +81,7 @@ CHECKS = (
     Check(actions.unused_term, _WARNING, Reach.OWN),
     Check(actions.decision_for_derived_index, _WARNING, Reach.OWN),
     Check(actions.repeated_action, _WARNING, Reach.OWN),
+    Check(share_counts.count_against_split, _WARNING, Reach.OWN),
     Check(prices.rows_before_listing, _WARNING, Reach.OWN, of_prices=True),
     Check(anomalies.price_jump, _WARNING, Reach.GATE, of_prices=True),
     Check(anomalies.action_on_two_days, _WARNING, Reach.GATE, of_prices=True),

@@ -14,6 +14,7 @@ from indexsmith.cli import options, report
 @options.variant
 @options.start
 @click.option("--to", metavar="DATE", help="The last day, if not the last of the data.")
+@click.option("--only", metavar="TABLE,...", help="Build only these output files, such as `levels`.")
 @options.workers
 def command(rules: tuple[str, ...], whole: bool, **given: Any) -> None:
     """Calculate the whole history of indices.
