@@ -1,5 +1,6 @@
 """What holds on every market for rules with steps of capping, phases, costs and triggers."""
 
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -49,13 +50,12 @@ def test_no_phase_or_trigger_moves_the_level(rng, files):
 def test_runs_that_stop_anywhere_give_the_figures_of_one_calculation(rng, files):
     rule, tables = TradedRule.draw(rng, costs=True), DrawnMarket(rng).tables
     whole, store, out = files.calc(rule, tables), files.folder / "store", files.folder / "out"
-    ungated = files.folder / "ungated.yaml"
-    ungated.write_text(f"{rule}gate: null\n")
+    run = ("run", files.rule(rule), "--data", files.folder / "data-1", "--store", store, "--final")
+    approve = ("approve", "drawn", "--store", store, "--by", "operations", "--reason", "synthetic data")
     for day in [*sorted(rng.sample(DAYS[1:-1], 5)), DAYS[-1]]:
-        done = indexsmith(
-            "run", ungated, "--data", files.folder / "data-1", "--store", store, "--date", day, "--final"
-        )
-        assert done.exit_code == 0, done.output
+        while (done := indexsmith(*run, "--date", day)).exit_code:
+            held = re.search(r"(\S+) is held", done.output)
+            assert held and indexsmith(*approve, "--date", held[1]).exit_code == 0, done.output
     indexsmith("export", "--store", store, "--out", out)
     for name in ("levels", "chainings", "constituents"):
         assert read_rows(out / f"{name}.csv") == whole[name]

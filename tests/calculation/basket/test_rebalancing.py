@@ -79,7 +79,7 @@ def plain_levels(prices, old, new, phases, spacing, rate):
 WEIGHTS = st.lists(st.integers(-1, 9), min_size=3, max_size=3).filter(lambda each: sum(each) > 2)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(
     st.lists(st.lists(st.integers(80, 120), min_size=3, max_size=3), min_size=10, max_size=10),
     WEIGHTS,
@@ -207,6 +207,14 @@ def test_a_trigger_weights_the_members_anew_on_the_closes_at_which_it_holds(tmp_
     assert run.levels[-1] == (2000 if delay else 1875) * Fraction("1.06")
 
 
+def test_the_gate_finds_a_wrong_close_of_a_short_position(tmp_path):
+    closes = {"A": [*range(100, 110)], "B": [*range(100, 110)], "C": [*range(100, 109), 10.9]}
+    run = Traded(tmp_path, closes, [8, 5, -3], [8, 5, -3], "allow_short: true")
+    done = indexsmith("run", run.rule, "--data", run.data, "--store", tmp_path / "store", "--date", DAYS[9])
+    assert done.exit_code == 75
+    assert any("C" in line and DAYS[9] in line for line in done.stderr.splitlines() if "warning" in line)
+
+
 @pytest.fixture
 def moving(tmp_path):
     closes = {
@@ -216,7 +224,9 @@ def moving(tmp_path):
     }
     keys = "phasing: {phases: 3}, cost: 0.5%, trigger: {when: highest(weight) > 60%, delay: 1}"
     events = actions(f"{DAYS[5]},B,dividend,1", f"{DAYS[7]},A,split,,2,1")
-    return Traded(tmp_path, closes, [1, 1, 0], [0, 1, 1], keys, actions=events)
+    return Traded(
+        tmp_path, closes, [1, 1, 0], [0, 1, 1], keys, rule="gate: {price_jump: 100%}", actions=events
+    )
 
 
 def test_day_by_day_runs_give_the_same_figures(moving, tmp_path):

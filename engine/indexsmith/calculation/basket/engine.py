@@ -259,6 +259,10 @@ class Basket:
         """A day up to `last` until whose close the members certainly stay those of the opening of `first`."""
         context, actions = self.context(first), self.market.actions
         last = self._last_unbroken(context, first, last)
+        if trigger := context.rules.weighting.trigger:  # its chaining may leave a member without weight
+            last = (
+                min([last, *context.schedule.between(trigger.at, first, last)[:1]]) if trigger.at else first
+            )
         days = [notice.effective - 1 for notice in self._notices.touching(context.members, first, last)]
         rows = actions.between(self.position.day, last)
         rows = rows[(actions.new_ids[rows] >= 0) & np.isin(actions.ids[rows], context.members)]

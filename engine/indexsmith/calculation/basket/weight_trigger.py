@@ -24,8 +24,8 @@ def first_triggered(context: Context, records: Iterable[Record]) -> Triggered | 
         for row, day in enumerate(days):
             if day in tested:
                 if weights is None:
-                    table = Num.of(context.rules.weight.evaluate(valued.scope))
-                    weights = table.spread((len(days), valued.scope.size))
+                    table = Num.of(context.rules.weight.evaluate(valued.scope))  # it may be in percent
+                    weights = (table / table.total()).spread((len(days), valued.scope.size))
                 groups = Groups(trigger.each, Members(context, valued.scope.ids, day))
                 if single(groups.evaluate(trigger.when, {"weight": groups.totals(weights.take(row))})):
                     return Triggered(

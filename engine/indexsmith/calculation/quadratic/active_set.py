@@ -164,9 +164,15 @@ def _multipliers(columns: Floats, wanted: Floats, any_sign: Flags) -> Floats:
     """The least-squares combination of columns in which only those of `any_sign` may be negative."""
     if not columns.size:
         return np.zeros(columns.shape[1])
-    found = np.linalg.lstsq(columns, wanted, rcond=_RANK)[0]
-    if (found[~any_sign] >= 0).all():
-        return np.asarray(found)
+    used = np.ones(len(any_sign), bool)
+    while True:  # leaving out the negative ones is quick, and nearly always right
+        found = np.zeros(len(used))
+        found[used] = np.linalg.lstsq(columns[:, used], wanted, rcond=_RANK)[0]
+        if not (negative := ~any_sign & (found < 0)).any():
+            break
+        used &= ~negative
+    if ((wanted - columns @ found) @ columns[:, ~used] <= 0).all():
+        return found
     from scipy.optimize import lsq_linear
 
     size = float(np.abs(wanted).max())

@@ -7,14 +7,22 @@ the appetite at which a condition changes its sign.
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeAlias
 
 import numpy as np
 
-from indexsmith.calculation.quadratic.programme import Constraints, Infeasible, Objective, Unbounded
+from indexsmith.calculation.quadratic.active_set import Solution
+from indexsmith.calculation.quadratic.programme import Constraints, Infeasible, Objective, Unbounded, Unsolved
 from indexsmith.calculation.quadratic.solver import solve
 from indexsmith.exact import Floats
 
 _DECADES = 9  # the appetite is looked for this many powers of ten on either side of the natural one
+_SETTLED = 1e-13
+_MOST_STEPS = 300
+
+_Sample: TypeAlias = tuple[float, float]
+"""An appetite, and the value of a function there."""
 
 
 class Riskless(Exception):
@@ -27,58 +35,74 @@ class _Frontier:
         self.unit = risk.scale / loss.scale
         """The appetite of the scaled objectives times this is the appetite of those that were given."""
         self._constraints = constraints
-        self._last: Floats | None = None
+        self._last: Solution | None = None
+
+    def point(self, appetite: float) -> Solution:
+        self._last = solve(self.objective(appetite), self._constraints, self._last.x if self._last else None)
+        return self._last
 
     def objective(self, appetite: float) -> Objective:
         return self._risk + self._loss.times(appetite)
 
-    def point(self, appetite: float) -> Floats:
-        self._last = solve(self.objective(appetite), self._constraints, self._last).x
-        return self._last
+    def root(self, rising: Callable[[float, Floats], float]) -> float:
+        """The appetite at which a function of it and its point turns positive.
 
-    def root(self, rising: Callable[[float], float]) -> float:
-        """The appetite at which a function turns positive: 0 if it always is, and infinity if it never is."""
-        from scipy.optimize import brentq
+        That is 0 if it always is, and infinity if it never is.
+        """
 
-        factor = 0.1 if rising(1.0) > 0 else 10.0
-        for decade in range(_DECADES):
-            here, beyond = factor**decade, factor ** (decade + 1)
-            if (rising(beyond) > 0) == (factor > 1):
-                return float(brentq(rising, here, beyond, xtol=1e-15 * here, disp=False))
+        def at(appetite: float) -> tuple[float, float]:
+            return appetite, rising(appetite, self.point(appetite).x)
+
+        here = at(1.0)
+        factor = 0.1 if here[1] > 0 else 10.0
+        for decade in range(1, _DECADES + 1):
+            beyond = at(factor**decade)
+            if (beyond[1] > 0) != (here[1] > 0):
+                return _root_between(here, beyond, at)
+            here = beyond
         return np.inf if factor > 1 else 0.0
 
+    def optimum(self, appetite: float) -> tuple[Objective, Solution]:
+        appetite = min(max(appetite, 10.0**-_DECADES), 10.0**_DECADES)
+        return self.objective(appetite), self.point(appetite)
 
-def best_ratio(loss: Objective, risk: Objective, constraints: Constraints) -> Objective:
-    """An objective whose optimum has the largest `-loss / sqrt(risk)`, or the least loss if none gains."""
-    try:
-        if loss.value(solve(loss, constraints).x) >= 0:
-            return loss
-        is_bounded = True
-    except Unbounded:
-        is_bounded = False
+
+def _root_between(earlier: _Sample, later: _Sample, at: Callable[[float], _Sample]) -> float:
+    """The secant method, with bisection wherever that would leave the bracket, and at every fifth step.
+
+    The function is smooth while the same constraints bind, so a few steps reach the last digits.
+    """
+    low, high = sorted((earlier[0], later[0]))
+    for step in range(1, _MOST_STEPS):
+        rise = later[1] - earlier[1]
+        guess = later[0] - later[1] * (later[0] - earlier[0]) / rise if rise else np.inf
+        if abs(guess - later[0]) <= _SETTLED * high or high - low <= _SETTLED * high:
+            return float(min(max(guess, low), high))
+        earlier, later = later, at(guess if low < guess < high and step % 5 else (low * high) ** 0.5)
+        low, high = (low, later[0]) if later[1] > 0 else (later[0], high)
+    raise Unsolved
+
+
+def best_ratio(loss: Objective, risk: Objective, constraints: Constraints) -> tuple[Objective, Solution]:
+    """The largest `-loss / sqrt(risk)`, or the least loss if none gains, and an objective that gives it."""
     frontier = _Frontier(risk, loss, constraints)
-
-    def past_the_best(appetite: float) -> float:
-        x = frontier.point(appetite)
-        return -appetite * frontier.unit * loss.value(x) - 2 * risk.value(x)
-
-    appetite = frontier.root(past_the_best)
+    appetite = frontier.root(
+        lambda appetite, x: -appetite * frontier.unit * loss.value(x) - 2 * risk.value(x)
+    )
     if not appetite:
         raise Riskless
-    if np.isinf(appetite) and not is_bounded:
-        raise Unbounded
-    return frontier.objective(min(appetite, 10.0**_DECADES))
+    return frontier.optimum(appetite) if appetite < np.inf else (loss, solve(loss, constraints))
 
 
-def within_risk(loss: Objective, excess_risk: Objective, constraints: Constraints) -> Objective:
-    """The objective whose optimum has the least loss among the points with no `excess_risk`."""
-    try:
-        if excess_risk.value(solve(loss, constraints).x) <= 0:
-            return loss
-    except Unbounded:
-        pass
-    if excess_risk.value(solve(excess_risk, constraints).x) > 1e-14 * excess_risk.scale:
+def within_risk(
+    loss: Objective, excess_risk: Objective, constraints: Constraints
+) -> tuple[Objective, Solution]:
+    """The least loss among the points with no `excess_risk`, and an objective that gives it."""
+    with suppress(Unbounded):
+        if excess_risk.value((unlimited := solve(loss, constraints)).x) <= 0:
+            return loss, unlimited
+    safest = solve(excess_risk, constraints)
+    if excess_risk.value(safest.x) > _SETTLED * excess_risk.scale:
         raise Infeasible
     frontier = _Frontier(excess_risk, loss, constraints)
-    appetite = frontier.root(lambda appetite: excess_risk.value(frontier.point(appetite)))
-    return frontier.objective(min(appetite, 10.0**_DECADES))
+    return frontier.optimum(frontier.root(lambda _, x: excess_risk.value(x)))

@@ -117,14 +117,14 @@ class BasketGate(Gate):
 
     def _weigh(self, block: _Block, row: int, anomaly: Anomaly, weight: float, factor: float) -> None:
         """For an anomaly that has multiplied the value of members with that weight by `factor`."""
-        if (level := block.level(row)) is None or not weight > 0:
+        if (level := block.level(row)) is None or not abs(weight) > 0:
             return
         day, rules = int(block.days[row]), block.context.rules
         counts = not anomaly.actions or _applies(block.context, anomaly.actions, day)
         share = 1 - weight + weight / factor if counts else 1.0
         without = f"{block.valued.levels.value[row] * share:.{rules.places}f}" if counts else None
         least = rules.gate.error_effect if anomaly.is_gross or anomaly.actions else rules.gate.jump_effect
-        self._add(anomaly, day, counts and abs(1 / share - 1) >= least, level, without)
+        self._add(anomaly, day, counts and abs(1 - share) >= least * abs(share), level, without)
 
     def _currencies(self, ids: Ints) -> list[str]:
         listed = self._market.instruments.currencies.take(ids)
@@ -146,10 +146,14 @@ class BasketGate(Gate):
             return
         for id_, anomaly in stale.anomalies(self._after, int(block.days[-1]), block.ids[expected]):
             if level := block.level(row := block.row(anomaly.day)):
-                self._add(anomaly, int(block.days[row]), block.weight(row, id_) >= limits.jump_effect, level)
-        for row in np.flatnonzero(stale.reach_limit(np.einsum("ij,ij->i", block.weights, marks))).tolist():
+                self._add(
+                    anomaly, int(block.days[row]), abs(block.weight(row, id_)) >= limits.jump_effect, level
+                )
+        for row in np.flatnonzero(
+            stale.reach_limit(np.einsum("ij,ij->i", np.abs(block.weights), marks))
+        ).tolist():
             day, marked = int(block.days[row]), marks[row]
-            found = stale.of_day(day, block.ids[marked], block.weights[row, marked])
+            found = stale.of_day(day, block.ids[marked], np.abs(block.weights[row, marked]))
             if found and (level := block.level(row)) and not self._is_disrupted(day):
                 self._add(found[0], day, found[1], level, self._level_of_the_others(block, row, marked))
 
@@ -200,11 +204,11 @@ class BasketGate(Gate):
         for close_day in sorted({fixing, day, composition.review.cutoff if composition.review else day}):
             entrants = ids[old[ids] == 0]
             for id_, anomaly in scans.prices_of(close_day).anomalies(close_day - 1, close_day, entrants):
-                at_stake = new[id_] * abs(1 / anomaly.factor - 1)
+                at_stake = abs(new[id_] * (1 / anomaly.factor - 1))
                 least = rules.gate.error_effect if anomaly.is_gross else rules.gate.jump_effect
                 self._add(anomaly, day, at_stake >= least, level, level)
         for id_, anomaly in scans.stale.at_chaining(ids, day):
-            self._add(anomaly, day, new[id_] >= rules.gate.jump_effect, level, level)
+            self._add(anomaly, day, abs(new[id_]) >= rules.gate.jump_effect, level, level)
         for name in (each.series for each in rules.attributes.values() if each.name in rules.names):
             # The chaining has used the last value of such a series.
             if name and (used := self._market.series(name).last(fixing)):
@@ -213,7 +217,7 @@ class BasketGate(Gate):
                     if anomaly.kind == "series_jump":
                         self._add(anomaly, day, True, level, level)
         if block and (before := self._last_fixing(context, day)) < fixing:
-            self._judge_sizes(rules, (before, fixing), new - old, (new > 0) != (old > 0), day, level)
+            self._judge_sizes(rules, (before, fixing), new - old, (new != 0) != (old != 0), day, level)
 
     def _last_fixing(self, context: Context, day: Day) -> Day:
         """The day whose share counts the portfolio before a chaining had."""

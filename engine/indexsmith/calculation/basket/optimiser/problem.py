@@ -97,12 +97,12 @@ class _Problem:
         limit = next((each for each in self._conditions if each.is_quadratic), None)
         excess_risk = limit and translation.objective(limit.formula, limit.excess)
         if risk:
-            objective = frontier.best_ratio(loss, self._with_ridge(risk), constraints)
+            objective, solution = frontier.best_ratio(loss, self._with_ridge(risk), constraints)
         elif excess_risk:
-            objective = frontier.within_risk(loss, excess_risk, constraints)
+            objective, solution = frontier.within_risk(loss, excess_risk, constraints)
         else:
             objective = self._with_ridge(loss)
-        solution = solver.solve(objective, constraints)
+            solution = solver.solve(objective, constraints)
         x = solver.nearest_optimum(objective, constraints, solution, self._reference_weights())
         if excess_risk and excess_risk.value(x) > 1e-12 * excess_risk.scale:
             x = solution.x
