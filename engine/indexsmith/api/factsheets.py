@@ -94,7 +94,7 @@ def _related(found: OneSeries, key: Key) -> History | None:
     try:
         if found.source.store:
             return found.source.store.levels(key)
-        job = Job(found.job.series.methodology.variant(key[1]), found.job.opening)
+        job = Job(found.job.series.methodology.variant(key[1]), found.job.opening, found.job.parents)
         if job.series.methodology.kind == "basket":
             market = load_market(found.source.checked(found.job).tables, [job]).market_for(job)
             return calculate(job, market, int(found.history.days[-1]), clipped=True).levels
