@@ -131,7 +131,7 @@ def test_loaded_data_is_read_once_and_keeps_its_values(monkeypatch):
 
 
 def test_the_other_functions_take_frames_and_text(tmp_path):
-    rule, day, store = small.RULE, "2024-03-13", tmp_path / "levels.db"
+    rule, day, store = small.RULE + "gate: {stale_weight: 200%}\n", "2024-03-13", tmp_path / "levels.db"
     assert not indexsmith.check(rule, data=DATA).errors
     assert "1050.00" in str(indexsmith.explain(rule, day, data=DATA, variant="tr-eur")).replace(",", "")
     assert len(indexsmith.forecast(rule, day, data=DATA, variant="tr-eur").table("forecast")) == 2

@@ -84,7 +84,7 @@ def test_turnover_and_groups(tmp_path):
     assert "Country Weight DE 100.00%" in text
     assert "Price variant, rebased on 11 March 2024" in text
     assert "ynthetic" not in text
-    rule, store = write_rule(tmp_path, small.RULE), tmp_path / "levels.db"
+    rule, store = write_rule(tmp_path, small.RULE + "gate: {stale_weight: 200%}"), tmp_path / "levels.db"
     assert indexsmith("run", rule, "--data", data, "--store", store, "--date", "2024-03-15").exit_code == 0
     assert "Sector Weight Banks 75.00%" in factsheet(tmp_path, "small", "--store", store)
     write_tables(
