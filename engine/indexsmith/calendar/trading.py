@@ -85,9 +85,8 @@ class Calendar:
     def are_open(self, days: Ints) -> Flags:
         """As `is_open`, except that a weekday outside the range of validity counts as open."""
         outside = (days < self.first) | (days > self.last)
-        return np.where(
-            outside, (days + 3) % 7 < 5, self.days.take(self.days.searchsorted(days), mode="clip") == days
-        )
+        listed = self.days.searchsorted(days, "right") > self.days.searchsorted(days)
+        return np.where(outside, (days + 3) % 7 < 5, listed)
 
     def on_or_before(self, day: Day) -> Day:
         return self._at(bisect_right(self._listed, day) - 1, day)
