@@ -63,6 +63,9 @@ nav:
           - how-to/factsheet.md
           - how-to/forecast.md
           - how-to/publish-daily.md
+          - how-to/held-days.md
+          - how-to/corrections.md
+          - how-to/schedulers.md
           - how-to/many-indices.md
           - how-to/publish-live.md
           - how-to/build-the-site.md
@@ -94,6 +97,8 @@ nav:
       - reference/options.md
       - reference/ticks.md
       - reference/file-formats.md
+      - reference/daily-run.md
+      - reference/gate.md
       - reference/store.md
       - reference/python.md
       - reference/comparison.md

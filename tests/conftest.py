@@ -37,3 +37,7 @@ def pytest_addoption(parser):
         "--faults", type=int, default=14, help="how many faults to plant in the DAX for `compare`"
     )
     parser.addoption("--first-seed", type=int, default=0, help="the seed of the first of those cases")
+    parser.addoption("--kills", type=int, default=12, help="how many commands test_interruptions.py kills")
+    parser.addoption(
+        "--airflow", metavar="PATH", help="the `airflow` command with which to run the manual's DAG"
+    )

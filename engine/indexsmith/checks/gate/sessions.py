@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from indexsmith.calendar import Calendar
+from indexsmith.days import to_date
 from indexsmith.errors import RuleError
 from indexsmith.exact import Flags, Ints
 from indexsmith.market.market import Market
@@ -42,17 +44,13 @@ class Sessions:
         today, before = self._matrix[row, ids], self._matrix[row - 1, ids]
         if (~np.isnan(today) & ~np.isnan(before) & (today != before)).any():
             return "open"
-        day = self._closes.days[[row]]
+        day = int(self._closes.days[row])
         if venue >= 0:
-            try:
-                return (
-                    "open" if self._calendar_of(self._exchanges.names[venue]).are_open(day)[0] else "closed"
-                )
-            except RuleError:
-                pass  # it has no calendar
+            with suppress(RuleError):  # it has no calendar, or none for this day
+                return "open" if self._calendar_of(self._exchanges.names[venue]).is_open(day) else "closed"
         if not np.isnan(today).all():
             return "open"
-        is_weekend = not np.is_busday(day.astype("datetime64[D]"))[0]
+        is_weekend = to_date(day).weekday() >= 5
         return "closed" if is_weekend else "presumably closed" if self._keeps_holidays(ids, row) else "open"
 
     def _keeps_holidays(self, ids: Ints, row: int) -> bool:
