@@ -15,9 +15,12 @@ from benchmarks.agreement import Disagreement
 from benchmarks.many import many
 from benchmarks.measuring import ROOT, Bench
 from benchmarks.peers.comparing import peers
+from benchmarks.world.parts import large, world
 
 PARTS = {
-    "floor": (targets.floor, "At most 4 times the floor's time, in under 1 GB"),
+    "world": (world, "The world index beside its floor and vectorbt"),
+    "large": (large, "A large world market costs time and memory in proportion"),
+    "floor": (targets.floor, "At most 2.5 times the floor's time, in under 1 GB"),
     "peers": (peers, "At least 3 times faster than the fastest peer"),
     "dividends": (targets.dividends, "With dividends, at most twice the time"),
     "scaling": (targets.scaling, "Ten times the input costs at most 12 times the time and memory"),

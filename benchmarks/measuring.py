@@ -79,6 +79,15 @@ class Bench:
             self._markets.add(folder)
         return folder
 
+    def world(self, names: int, years: int | None = None) -> Path:
+        """A folder with the world market in `data`, and its rule."""
+        years = years or (3 if self.quick else 20)
+        folder = self.scratch / f"world-{names}-{years}"
+        if folder not in self._markets:
+            execute(module("world.market", folder, "--names", names, "--years", years))
+            self._markets.add(folder)
+        return folder
+
     def calc(self, data: Path, variant: str = "pr-eur") -> Command:
         out = self.scratch / "out"
         return [INDEXSMITH, "calc", "capped-all-share", "--variant", variant, "--data", data, "--out", out]

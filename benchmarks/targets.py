@@ -24,7 +24,7 @@ def floor(bench: Bench) -> str:
                 names,
                 f"{seconds(bare.seconds)}, {memory(bare)}",
                 seconds(ours.seconds),
-                f"{ratio:.2f}×" if names == bench.sizes[0] else at_most(ratio, 4),
+                f"{ratio:.2f}×" if names == bench.sizes[0] else at_most(ratio, 2.5),
                 memory(ours) + f", {verdict(ours.megabytes < 1000)}" * (names == bench.sizes[-1]),
                 f"{largest_gap(bench.scratch / 'out', levels):.2f}",
             )

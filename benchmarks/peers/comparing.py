@@ -16,7 +16,7 @@ _SLOW = ("py-beacon-kit", "bt")  # minutes at the largest size
 
 def peers(bench: Bench) -> str:
     pythons = {name: bench.peers / name / "bin" / "python" for name in _SCRIPTS}
-    versions = {name: _installed(name, python) for name, python in pythons.items()}
+    versions = {name: installed(name, python) for name, python in pythons.items()}
     rows: list[tuple[object, ...]] = []
     for names in bench.sizes:
         data = bench.market(names)
@@ -44,7 +44,7 @@ def peers(bench: Bench) -> str:
     return table(("Names", "Program", "Time", "Peak memory", "Ratio", "Largest gap"), rows)
 
 
-def _installed(name: str, python: Path) -> str:
+def installed(name: str, python: Path) -> str:
     """A peer's version, after installing it in an environment of its own if need be."""
     asking = [python, "-c", f"from importlib.metadata import version; print(version({name!r}))"]
     try:
