@@ -15,11 +15,13 @@ from benchmarks.agreement import Disagreement
 from benchmarks.many import many
 from benchmarks.measuring import ROOT, Bench
 from benchmarks.peers.comparing import peers
+from benchmarks.sweep.part import sweep
 from benchmarks.world.parts import large, world
 
 PARTS = {
     "world": (world, "The world index beside its floor and vectorbt"),
     "large": (large, "A large world market costs time and memory in proportion"),
+    "sweep": (sweep, "No rule costs more than 5 times the world index"),
     "floor": (targets.floor, "At most 2.5 times the floor's time, in under 1 GB"),
     "peers": (peers, "At least 3 times faster than the fastest peer"),
     "dividends": (targets.dividends, "With dividends, at most twice the time"),

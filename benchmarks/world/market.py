@@ -54,6 +54,11 @@ weighting:
 """)
 
 
+def world_rule(names: int, base: str) -> str:
+    """The rule that holds the larger half of a market."""
+    return _RULE.substitute(base=base, seats=names // 2, largest=names * 2 // 5, buffer=names * 3 // 5)
+
+
 def _listing(random: np.random.Generator, days: int) -> range:
     """The rows of the days on which a share is listed. Three in ten begin late, and as many end early."""
     first = int(random.integers(days - _SHORTEST_LISTING - 1)) if random.random() < 0.3 else 0
@@ -114,10 +119,7 @@ def write_market(folder: Path, names: int, years: int = 20, seed: int = 1) -> No
     rates = np.exp(random.normal(0, 0.004, (len(days), len(foreign))).cumsum(axis=0)).round(4)
     fx = {"date": days.repeat(len(foreign)), "currency": foreign * len(days), "rate": rates.ravel()}
     _write_csv(data / "fx.csv", fx)
-    sizes = {"seats": names // 2, "largest": names * 2 // 5, "buffer": names * 3 // 5}
-    (folder / "world.yaml").write_text(
-        _RULE.substitute(sizes, base=days[_DAYS_BEFORE_BASE]), encoding="utf-8"
-    )
+    (folder / "world.yaml").write_text(world_rule(names, str(days[_DAYS_BEFORE_BASE])), encoding="utf-8")
 
 
 def main() -> None:
