@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from fractions import Fraction
 from functools import cached_property
-from math import prod
 
 import numpy as np
 
 from indexsmith.days import NO_DAY, Day
-from indexsmith.exact import Ints, Num
+from indexsmith.exact import Ints, Num, positions
 
 
 def stamp(keys: Ints | int, days: Ints | Day) -> Ints:
@@ -42,7 +40,8 @@ class ShareRatios:
 
     def __init__(self, timeline: Timeline, ratios: Callable[[Ints], Num]) -> None:
         self._timeline, self._ratios = timeline, ratios
-        self._products: dict[int, Fraction] = {}
+        self._spans, self._products = np.zeros(1, np.int64), Num.full(1, 1)
+        """The spans of actions that have been asked for, in order, and their products. The first is empty."""
 
     def __call__(self, ids: Ints, after: Ints | Day, until: Ints | Day) -> Num | None:
         """The arguments are broadcast against each other. None if there is no action in between."""
@@ -52,11 +51,18 @@ class ShareRatios:
         first, last = np.broadcast_arrays(timeline.passed(ids, after), timeline.passed(ids, until))
         if not (changed := last > first).any():
             return None
-        spans, inverse = np.unique((first[changed] << 32) + last[changed], return_inverse=True)
-        for span in spans.tolist():
-            if span not in self._products:
-                ratios = self._ratios(timeline.rows[span >> 32 : span & 0xFFFFFFFF])
-                self._products[span] = Fraction(prod(ratios.exact(row) for row in range(len(ratios))))
+        spans = (first[changed] << 32) + last[changed]
+        if not (known := positions(self._spans, spans)[1]).all():
+            self._add(np.unique(spans[~known]))
         which = np.zeros(changed.shape, np.int64)
-        which[changed] = inverse + 1
-        return Num.from_fractions([Fraction(1), *map(self._products.get, spans.tolist())]).take(which)
+        which[changed] = self._spans.searchsorted(spans)
+        return self._products.take(which)
+
+    def _add(self, spans: Ints) -> None:
+        first, last, products = spans >> 32, spans & 0xFFFFFFFF, Num.full(len(spans), 1)
+        for step in range(int((last - first).max())):
+            longer = np.flatnonzero(first + step < last)
+            ratios = self._ratios(self._timeline.rows[first[longer] + step])
+            products = products.put(longer, (products.take(longer) * ratios if step else ratios).settled())
+        order = np.argsort(every := np.append(self._spans, spans))
+        self._spans, self._products = every[order], Num.joined([self._products, products]).take(order)

@@ -394,7 +394,8 @@ class Num:
     def _decided(self, value: Floats, undecided: Flags, decide: Callable[[Ratios], Ratios]) -> Num:
         if not np.count_nonzero(undecided):
             return Num(value)
-        whole = undecided & ((self.error == 0) | (self.value == 0))
+        is_whole = self._decimals() & (self.value == np.floor(self.value))
+        whole = undecided & (is_whole | (self.error == 0) | (self.value == 0))
         value[whole] = self.value[whole]
         cells = np.flatnonzero(undecided & ~whole)
         return _stored(value, cells, decide(self.at(cells))) if len(cells) else Num(value)
@@ -441,7 +442,9 @@ def _stored(value: Floats, cells: Ints, numbers: Ratios) -> Num:
     """`value` with exact numbers put into some cells. A fraction is held where no float reads as it."""
     value.flat[cells] = floats = numbers.floats()
     fractional = numbers.top * 10**22 % numbers.bottom != 0
-    fractional[~fractional] = (Ratios.written(floats[~fractional]) - numbers[~fractional]).top != 0
+    if not fractional.all():
+        decimals, read = numbers[~fractional], Ratios.written(floats[~fractional])
+        fractional[~fractional] = read.top * decimals.bottom != decimals.top * read.bottom
     if not fractional.any():
         return Num(value)
     held = np.full(value.shape, None)

@@ -21,30 +21,24 @@ DIGITS = 1e15
 _FEW = 6  # numbers, up to which one after another is the quickest way
 _LONG = 1 << 300
 _PLACES = (0, 2, 4, 6, 8, 10)
+_SCALES = 10.0 ** np.array(_PLACES)[:, None]
+_SAMPLE = 97
 
 
 def as_decimals(values: Floats) -> tuple[Floats, int, Flags]:
     """The values in units of one decimal place, that place, and which values are no whole number of units."""
-    sample = values.ravel()[:: max(values.size // 61, 1)]
-    first = next((places for places in _PLACES if not _in_units(sample, places)[1].any()), 0)
-    best: tuple[Floats, int, Flags] | None = None
-    for places in _PLACES[_PLACES.index(first) :]:
-        units, others = _in_units(values, places)
-        if best is None or np.count_nonzero(others) < np.count_nonzero(best[2]):
-            best = units, places, others
-        if not others.any():
-            break
-    assert best
-    return best
+    sample = values.ravel()[:: values.size // _SAMPLE + 1]
+    places = _PLACES[int(_in_units(sample, _SCALES)[1].sum(axis=1).argmax())]
+    units, fits = _in_units(values, 10.0**places)
+    if fits.all():
+        return units, places, ~fits
+    units[~fits] = 0
+    return units, places, ~(fits | np.isnan(values))
 
 
-def _in_units(values: Floats, places: int) -> tuple[Floats, Flags]:
-    units = np.rint(values * 10.0**places)
-    others = ~((units / 10.0**places == values) & (np.abs(units) < DIGITS))
-    if others.any():
-        units[others] = 0
-        others &= ~np.isnan(values)
-    return units, others
+def _in_units(values: Floats, scale: Floats | float) -> tuple[Floats, Flags]:
+    units = np.rint(values * scale)
+    return units, (units / scale == values) & (np.abs(units) < DIGITS)
 
 
 class Ratios:

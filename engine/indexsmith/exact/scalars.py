@@ -11,6 +11,8 @@ CARRIED_LIMIT = 10**CARRIED_DIGITS
 
 def written(value: float) -> Fraction:
     """The decimal that a float was read from. Every decimal of up to 15 digits comes back as it was."""
+    if value % 1 == 0 and -1e15 < value < 1e15:
+        return Fraction(int(value))
     return Fraction(*Decimal(repr(float(value))).as_integer_ratio())
 
 

@@ -125,6 +125,14 @@ class Rates:
         if (sources == targets).all():
             return amounts
         crossing = same[sources] != same[targets]
+        if crossing.any() and np.ndim(days) == 2 and targets.shape == (1,) and sources.ndim == 1:
+            # For a column of days, the rates are looked up once for each currency and not for each member.
+            every, used = np.arange(len(majors)), np.bincount(sources[crossing], minlength=len(majors)) > 0
+            rates = self.per_pivot(majors, days, every, max_age)
+            selling, buying = np.where(used, rates, 1.0), np.where(used, rates[:, targets], 1.0)
+            if not np.isnan(selling + buying).any():
+                amounts, crossing = amounts / Num(selling.take(sources, axis=1)), crossing[:0]
+                amounts = amounts if (buying == 1).all() else amounts * Num(buying.take(sources, axis=1))
         if crossing.any():
             selling = self._needed(majors, days, sources, max_age, crossing, amounts, ids)
             buying = self._needed(majors, days, targets, max_age, crossing, amounts, ids)

@@ -55,10 +55,13 @@ class Prices:
         closes = self.closes
         rows = closes.rows(days if known is None else known)
         values = closes.cells(closes.matrix, rows, ids)
-        if np.isnan(values).any():
-            rows = closes.last_rows[rows, ids]
-            values = closes.matrix[rows, ids]
         origins = closes.days[rows]
+        if (lacking := np.isnan(values)).any():
+            cells = np.unravel_index(np.flatnonzero(lacking), values.shape)
+            columns = np.broadcast_to(ids, values.shape)[cells]
+            earlier = closes.last_rows[np.broadcast_to(rows, values.shape)[cells], columns]
+            values, origins = values.copy(), np.broadcast_to(origins, values.shape).copy()
+            values[cells], origins[cells] = closes.matrix[earlier, columns], closes.days[earlier]
         carried = (origins < days) & (origins != NO_DAY)
         if not carried.any() or not len(self._actions):
             return Num(values), origins
@@ -175,7 +178,8 @@ class Prices:
     ) -> Num:
         timeline = self._actions.moving_prices
         cells = np.flatnonzero(carried)
-        ids, origins, until = (np.broadcast_to(part, carried.shape)[carried] for part in (ids, origins, days))
+        at = np.unravel_index(cells, carried.shape)
+        ids, origins, until = (np.broadcast_to(part, carried.shape)[at] for part in (ids, origins, days))
         first, last = timeline.passed(ids, origins), timeline.passed(ids, until)
         if not (moved := last > first).any():
             return Num(values)

@@ -43,6 +43,8 @@ def _price_age(scope: InstrumentScope) -> Num:
 
 def _turnover(scope: InstrumentScope) -> Num:
     prices = scope.context.market.prices
+    if prices.closes.extra("turnover") is None:
+        return scope.converted(scope.get("volume") * prices.on(scope.ids, scope.days))
     given = prices.on(scope.ids, scope.days, "turnover")
     if prices.closes.extra("volume") is not None and given.missing.any():
         given = Num.where(given.missing, scope.get("volume") * prices.on(scope.ids, scope.days), given)
