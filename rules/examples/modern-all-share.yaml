@@ -11,7 +11,7 @@ extends:
   - blocks/share-updates
 calendar: weekdays
 currency: USD
-base: {date: 1999-12-30, level: 1000}
+base: {date: 2019-12-20, level: 1000}
 variants:
   pr-usd: {}
   tr-usd: {}

@@ -150,6 +150,8 @@ TAX_RATES = tuple(
     for day, rates in {
         "2001-01-01": {"CH": 0.35, "FR": 0.25, "GB": 0, "HK": 0, "US": 0.3},
         "2018-01-01": {"FR": 0.28},
+        "2019-01-01": dict.fromkeys(("BR", "CN", "ID", "IN", "MY", "PH", "RU", "SG", "TH"), 0.1)
+        | dict.fromkeys(("DE", "IT", "JP", "KR", "TW"), 0.25),
     }.items()
     for country, rate in rates.items()
 )
