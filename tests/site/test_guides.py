@@ -1,5 +1,7 @@
 import dataclasses
+import importlib
 import json
+import pkgutil
 from itertools import product
 
 import pytest
@@ -29,9 +31,13 @@ def methodologies():
 
 def test_the_guides_read_every_part_of_the_rules(methodologies, monkeypatch):
     """A key that is added to the format fails here until the guides say it."""
+    sections = [
+        importlib.import_module(f"{basket.__name__}.{each.name}")
+        for each in pkgutil.iter_modules(basket.__path__)
+    ]
     kinds = {
         kind
-        for module in (basket, derived, rules)
+        for module in (*sections, derived, rules)
         for kind in vars(module).values()
         if dataclasses.is_dataclass(kind) and kind.__module__ == module.__name__
     } - {rules.Citation}

@@ -42,6 +42,7 @@ _TERMS = {
     "selection.rank": "Ranking",
     "selection.ties": "Ranking of ties",
     "selection.take": "Number of members",
+    "selection.one_seat_per": "What holds a seat",
     "selection.limits.*": "Limit of members for each",
     "selection.admit.*": "Tier of admission",
     "weighting.by": "Weights in proportion to",
