@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from indexsmith.bundle import SCHEMAS
+from indexsmith.bundle import DOCS, SCHEMAS
 from indexsmith.days import to_day
 from indexsmith.errors import Location
 from indexsmith.language import AGGREGATES, GENERAL, TRAILING, Checker, Context, Scope, Symbol
@@ -21,7 +21,9 @@ from indexsmith.site import language_reference
 from indexsmith.site.format_reference import format_reference
 from indexsmith.site.guide import guide
 from indexsmith.site.logic import opposite
+from support.manual import blocks
 from support.pages import guide_of, text_of, variation
+from support.running import write_rule
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +31,16 @@ def methodologies():
     return RuleLoader().load(list(catalogue_paths()))
 
 
-def test_the_guides_read_every_part_of_the_rules(methodologies, monkeypatch):
+def recipes(folder):
+    """The indices of the cookbook, which use the keys that the catalogue does not."""
+    for page in sorted((DOCS / "cookbook").glob("*.md")):
+        for _, title, text in blocks(page):
+            if title.endswith(".yaml"):
+                write_rule(folder / page.stem, text, title.removesuffix(".yaml"))
+        yield from RuleLoader().load(folder / page.stem)
+
+
+def test_the_guides_read_every_part_of_the_rules(methodologies, monkeypatch, tmp_path):
     """A key that is added to the format fails here until the guides say it."""
     sections = [
         importlib.import_module(f"{basket.__name__}.{each.name}")
@@ -41,7 +52,7 @@ def test_the_guides_read_every_part_of_the_rules(methodologies, monkeypatch):
         for kind in vars(module).values()
         if dataclasses.is_dataclass(kind) and kind.__module__ == module.__name__
     } - {rules.Citation}
-    read = set()
+    read, methodologies = set(), [*methodologies, *recipes(tmp_path)]
 
     def noting(self, name):
         read.update((kind.__name__, name) for kind in type(self).__mro__)
@@ -56,10 +67,11 @@ def test_the_guides_read_every_part_of_the_rules(methodologies, monkeypatch):
     words_of_messages = {
         ("Filter", "reason"),
         ("Trigger", "report"),
-        ("Trigger", "warning"),
+        ("Treatment", "warning"),
         ("Input", "location"),
     }
-    assert unread == words_of_messages | {("BasketRules", "attributes")}  # those are read from the document
+    # The attributes and calendars are read from the document.
+    assert unread == words_of_messages | {("BasketRules", "attributes"), ("DerivedRules", "calendars")}
 
 
 def test_every_guide_has_its_codes_amendments_and_interpretations(methodologies):
