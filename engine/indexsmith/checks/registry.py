@@ -97,4 +97,5 @@ CHECKS = (
     Check(anomalies.future_date, _WARNING, Reach.GATE),
     Check(series.gap_in_series, _WARNING, Reach.OWN),
     Check(series.value_on_closed_day, _WARNING, Reach.OWN),
+    Check(series.weight_in_percent, _WARNING, Reach.OWN),
 )

@@ -92,3 +92,12 @@ def value_on_closed_day(data: LoadedData) -> Iterator[Cases]:
             "If there was trading, add the day to the calendar. Otherwise correct or remove the row.",
         )
         yield Cases.where(own, moves & own.given("date") & ~calendar.are_open(own.days), words)
+
+
+def weight_in_percent(data: LoadedData) -> Iterator[Cases]:
+    """A set of weights adds up to about 100, as weights in percent do."""
+    if (table := data.table("group_weights")) is not None:
+        sets = table.first_alike(("date", "name"))
+        totals = np.bincount(sets, np.nan_to_num(table.numbers("weight")), len(table))
+        words = "the weights of this day add up to about 100", "Weights are fractions. Write 0.5 or 50%."
+        yield Cases.where(table, (totals > 20) & (totals < 200), words)

@@ -112,7 +112,8 @@ def catch_up(past: Past, checked: CheckedMarket, diagnostics: Diagnostics, jobs:
         elif errors := checked.errors_for(job):
             diagnostics.failures[job.key] = DataError(error.about(str(job.series)) for error in errors)
         elif not state or len(job.series.methodology.calendar.between(to_day(state["day"]) + 1, last)):
-            tasks.append(Task(job, last, state))
+            # Only the figures of an edited rule are compared with the store's, so only it needs tables.
+            tasks.append(Task(job, last, state, tables=None if job.key in past.edited else ()))
     taken_over = {task.job.key for task in tasks if task.job.opening and not task.state}
     histories = {task.job.key[0] for task in tasks if not task.state}
     with workers_for(checked, tasks, min(jobs, len(histories) // _HISTORIES_A_WORKER or 1), None) as workers:

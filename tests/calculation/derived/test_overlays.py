@@ -37,7 +37,9 @@ def walk(random, start, days=DAYS, places=4):
     """Exact decimals that move by up to 1% a day."""
     values, value = {}, F(start)
     for day in days:
-        values[day] = value = round(value * F(random.randint(990, 1010), 1000), places)
+        values[day] = value = round(
+            value * F(random.choice([*range(990, 1000), *range(1001, 1011)]), 1000), places
+        )
     return values
 
 
@@ -317,3 +319,11 @@ def test_a_rule_keeps_its_own_meaning_of_group(tmp_path):
         "group_weights": f"date,name,group,weight\n{DAYS[0]},Y,A,2",
     }
     assert levels_of(tmp_path, rule(tmp_path, "overlay", text), **tables)[DAYS[1]] == "6.00"
+
+
+def test_weights_in_percent_are_reported(tmp_path):
+    path = rule(tmp_path, "overlay", "inputs: {U: {series: X}, W: {weights: Y}}\nstate: {W_T: {start: W}}")
+    weights = f"date,name,group,weight\n{DAYS[0]},Y,A,60\n{DAYS[0]},Y,B,40"
+    result = calculated(tmp_path, path, DAYS[0], 1, series=series(X={DAYS[0]: 1}), group_weights=weights)
+    assert "group_weights.csv:2" in result.stderr
+    assert "add up to about 100" in result.stderr
