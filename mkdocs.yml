@@ -94,6 +94,8 @@ nav:
       - reference/language.md
       - reference/rule-checks.md
       - reference/tables.md
+      - reference/checks.md
+      - reference/output-files.md
       - reference/options.md
       - reference/ticks.md
       - reference/file-formats.md
