@@ -29,7 +29,21 @@ SOUND = {
     "decisions": "date,index,decision,id,new_id,until,by,reason\n2024-03-12,small,exclude,C,,,committee,test",
     "taxes": "date,land,tax\n2020-01-01,DE,0.2\n2020-01-01,GB,0",
 }
-CELLS = ["", "0", "-1", "1e40", "x", "a", "A", "EUR", "eur", "split", "2024-03-16", "1900-01-01", "2099-01-01"]
+CELLS = [
+    "",
+    "0",
+    "-1",
+    "1e40",
+    "x",
+    "a",
+    "A",
+    "EUR",
+    "eur",
+    "split",
+    "2024-03-16",
+    "1900-01-01",
+    "2099-01-01",
+]
 
 
 def damaged(rng):
@@ -48,7 +62,9 @@ def damaged(rng):
             if harm < 0.5:
                 rows.append(row := list(row))
             row[rng.randrange(len(row))] = rng.choice(CELLS)
-    columns = {name: {each[0]: list(each[1:]) for each in zip(*rows, strict=True)} for name, rows in tables.items()}
+    columns = {
+        name: {each[0]: list(each[1:]) for each in zip(*rows, strict=True)} for name, rows in tables.items()
+    }
     return Tables({name: Table.from_columns(name, own) for name, own in columns.items()}, "memory")
 
 

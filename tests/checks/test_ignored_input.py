@@ -170,6 +170,7 @@ def test_a_calculation_reports_only_its_own_members_and_days(tmp_path):
     [
         {"fx": "date,currency,rate\n2024-03-11,USD,x"},
         {"instruments": DOLLARS, "fx": FX + "2024-03-11,JPY,-1"},
+        {"instruments": DOLLARS, "fx": FX + ",JPY,160"},
         {"members": "universe,id\nALL,A\nALL,B\nOTHER,Z"},
         {"series": "date,id,value\nx,y,z"},
         {"decisions": DECISIONS + "2024-03-12,another,remove,Z,,,committee,test"},

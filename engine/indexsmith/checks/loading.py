@@ -188,14 +188,21 @@ def audit(tables: Tables, jobs: Iterable[Job] = ()) -> Findings:
 
 def _checked(data: LoadedData) -> CheckedMarket:
     errors = tuple(each for check in CHECKS if check.reach is Reach.STOPS for each in _run(check, data))
-    tables = {key: table for key, table in data.tables.items() if key != ("prices", None)}
-    if (actions := data.table("actions")) is not None:
-        # Whoever would read a faulty action is stopped. The checks of prices go on with the sound ones.
-        sound = np.ones(len(actions), bool)
-        for cases in (cases for _, cases in errors if cases.table is actions):
-            sound[cases.rows] = False
-        tables["actions", None] = actions if sound.all() else actions.take(np.flatnonzero(sound))
+    tables = {
+        key: _sound_rows(table, errors) for key, table in data.tables.items() if key != ("prices", None)
+    }
     return CheckedMarket(Market(data.source.origin, tables, data.closes), data, errors)
+
+
+def _sound_rows(table: TypedTable | None, errors: Iterable[tuple[Check, Cases]]) -> TypedTable | None:
+    """Whoever would read a faulty row is stopped, and the others go on without it.
+
+    The rows of `instruments` all stay, because their numbers are the columns of the prices.
+    """
+    faulty = [cases.rows for _, cases in errors if cases.table is table]
+    if table is None or not faulty or table.name == "instruments":
+        return table
+    return table.take(np.delete(np.arange(len(table)), np.concatenate(faulty)))
 
 
 def _run(check: Check, argument: LoadedData | Window) -> Iterator[tuple[Check, Cases]]:

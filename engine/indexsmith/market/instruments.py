@@ -17,7 +17,7 @@ class Instruments:
         numbers, rows = np.unique(self.numbers(table.labels("id")), return_index=True)
         self.rows: Ints = rows[numbers >= 0]
         """Each instrument's row of the table."""
-        self.currencies = table.labels("currency").take(self.rows)
+        self.currencies = Labels.of(table.labels("currency").take(self.rows).tolist())
         self.exchanges = table.labels("exchange").take(self.rows)
 
     def __len__(self) -> int:

@@ -59,7 +59,8 @@ class BasketSearch(Search):
         counts = np.sort(firsts).searchsorted(self._days, "right") - np.sort(lasts).searchsorted(self._days)
         if spans := self._spans(self._days, counts <= 0):
             yield self._item("members", ["universe", "id", "from", "to"], [name], spans)
-        if (instruments := self._data.instruments) is not None:
+        if (instruments := self._data.instruments) and (given := self._data.table("members")) is not None:
+            own = given.take(np.flatnonzero(given.labels("universe").among([name])))
             unknown = own.given("id") & (instruments.numbers(own.labels("id")) < 0)
             if ids := own.labels("id").take(unknown).tolist():
                 yield self._item("instruments", ["id", "currency"], ids)
@@ -187,4 +188,5 @@ class BasketSearch(Search):
 
 
 def _gaps(scope: Members, attribute: Attribute) -> Flags:
-    return np.broadcast_to(gaps_in(scope.get(attribute.name)), scope.size)
+    keys = scope.get(attribute.key) if attribute.key else scope.ids
+    return np.broadcast_to(gaps_in(scope.context.market.attribute(attribute)(keys, scope.day)), scope.size)
