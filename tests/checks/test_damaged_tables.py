@@ -1,6 +1,5 @@
 """On randomly damaged tables, `check` and `calc` give messages and no traceback, and they agree."""
 
-import os
 import random
 
 import pytest
@@ -74,7 +73,7 @@ def series(tmp_path_factory):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(int(os.environ.get("N", 60))))
+@pytest.mark.parametrize("seed", range(60))
 def test_check_finds_whatever_calc_finds(series, seed):
     tables, task = damaged(random.Random(seed)), Task(Job(series))
     report = check_data(tables, {"small": [series]}, None, None, demanded=True)

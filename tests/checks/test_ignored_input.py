@@ -3,9 +3,9 @@
 import pytest
 
 from indexsmith import DataError, calc, check
+from indexsmith.batch.data_source import open_tables
 from indexsmith.checks import Finding
 from indexsmith.market.currencies import MINOR_UNITS
-from indexsmith.readers import folder as folders
 from support import small
 from support.running import indexsmith, read_rows, write_rule, write_tables
 
@@ -147,9 +147,19 @@ def test_a_code_that_may_mean_cents_is_not_merely_corrected(tmp_path):
     assert "`ZAC` if 100 of them make one ZAR" in error.remedy
 
 
-def test_a_failure_still_shows_the_warnings(tmp_path):
+@pytest.mark.parametrize(
+    "command",
+    [
+        "calc --out out",
+        "run --store store.db --date 2024-03-11 --final",
+        "explain --date 2024-03-11",
+        "forecast --date 2024-03-11 --out out",
+    ],
+)
+def test_a_failure_still_shows_the_warnings(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
     data = small.market(tmp_path, {"A": [100], "b": [50]})
-    result = indexsmith("calc", write_rule(tmp_path, small.RULE), "--data", data, "--out", tmp_path / "out")
+    result = indexsmith(*command.split(), write_rule(tmp_path, small.RULE), "--data", data)
     assert result.exit_code == 1
     assert "there is no instrument `b`, so its rows are left out" in result.stderr
     assert "Did you mean `B`?" in result.stderr
@@ -161,8 +171,12 @@ def test_a_calculation_reports_only_its_own_members_and_days(tmp_path):
     ]
     data = small.market(tmp_path, CLOSES | {"C": [7, 8, 9]}, actions=small.actions(*rows * 2))
     rule = write_rule(tmp_path, small.RULE)
-    assert [each.subject for each in calc(rule, data, to="2024-03-12").warnings] == ["B"]
-    assert [each.subject for each in check(rule, data=data).warnings] == ["A", "B", "C", "A"]
+
+    def repeated(warnings):
+        return [each.subject for each in warnings if getattr(each, "check", "") == "repeated_action"]
+
+    assert repeated(calc(rule, data, to="2024-03-12").warnings) == ["B"]
+    assert repeated(check(rule, data=data).warnings) == ["A", "B", "C", "A"]
 
 
 @pytest.mark.parametrize(
@@ -222,7 +236,7 @@ def test_a_series_on_a_closed_day_and_a_decision_for_a_derived_index_are_reporte
 
 
 def test_one_opened_folder_serves_many_calculations(tmp_path, monkeypatch):
-    rule, tables = write_rule(tmp_path, small.RULE), folders.open_tables(small.market(tmp_path, CLOSES))
+    rule, tables = write_rule(tmp_path, small.RULE), open_tables(small.market(tmp_path, CLOSES))
     first = calc(rule, tables).csv("levels")
     monkeypatch.setattr("indexsmith.checks.loading.LoadedData", None)
     assert calc(rule, tables).csv("levels") == first

@@ -74,7 +74,7 @@ def calc(
         causes = [finding for finding in findings if finding.severity is Severity.ERROR]
         failure = type(errors[0])([*causes, *(fault for error in errors for fault in error.faults)])
         others = (finding for finding in findings if finding not in causes)
-        failure.warnings = (*of_rules, *(fault for error in errors for fault in error.warnings), *others)
+        failure.warnings = (*of_rules, *others, *(fault for each in in_order for fault in each.warnings))
         raise failure
     figures = [outcome for outcome in in_order if isinstance(outcome, Figures)]
     judged = finding_warnings(((each.key, found) for each in figures for found in findings_of(each)), checked)

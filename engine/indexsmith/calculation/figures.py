@@ -98,7 +98,9 @@ def calculate(
                 topics[record.topic] += 1
                 warnings += [record.fault] * (not record.topic or topics[record.topic] <= _WARNINGS_A_TOPIC)
     except IndexsmithError as error:
-        raise type(error)(fault.about(str(job.series)) for fault in error.faults) from None
+        failure = type(error)(fault.about(str(job.series)) for fault in error.faults)
+        failure.warnings = tuple(fault.about(job.series.methodology.id) for fault in warnings)
+        raise failure from None
     for topic, count in topics.items():
         if topic and count > _WARNINGS_A_TOPIC:
             warnings.append(Fault(f"{count - _WARNINGS_A_TOPIC:,} more warnings like those on `{topic}`."))

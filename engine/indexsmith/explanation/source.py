@@ -105,7 +105,8 @@ def open_source(
         loader = RuleLoader()
         asked = chosen_series(loader.load(rules), variant)
         planned = {job.series: job for job in plan(loader, asked, start, starts)}
-        yield Source([planned[series] for series in asked], tables, None)
+        with _warning_on_failure(Source([planned[series] for series in asked], tables, None)) as source:
+            yield source
         return
     if start or starts:
         raise UsageError("the store has its own starts.", "Leave out --start, --level and --start-of.")
@@ -115,7 +116,19 @@ def open_source(
     with open_store(store) as current:
         opened = current if as_of is None else current.as_of(moment_of(as_of))
         jobs = _stored(opened.jobs(), rules, variant)
-        yield Source(jobs, None if tables is None else opened.with_observations(tables), opened)
+        observed = None if tables is None else opened.with_observations(tables)
+        with _warning_on_failure(Source(jobs, observed, opened)) as source:
+            yield source
+
+
+@contextmanager
+def _warning_on_failure(source: Source) -> Iterator[Source]:
+    """Add to an error in the data the warnings about names, of which one may be its cause."""
+    try:
+        yield source
+    except DataError as error:
+        error.warnings = (*error.warnings, *source.warnings(LAST_DAY))
+        raise
 
 
 def _stored(jobs: Sequence[Job], rules: RuleNames | None, variant: Variants) -> list[Job]:
