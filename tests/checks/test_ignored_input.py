@@ -195,6 +195,13 @@ def test_an_error_in_rows_that_an_index_does_not_read_does_not_stop_it(tmp_path,
     assert of_check and not of_calc
 
 
+def test_rows_that_are_left_out_may_contradict_each_other(tmp_path):
+    reference = "date,id,shares,free_float\n" + "".join(
+        f"2024-01-02,{id_},{shares},1\n" for id_, shares in zip("ABZZ", (1000, 2000, 5, 6), strict=True)
+    )
+    assert small.Run(tmp_path, CLOSES, reference=reference).levels[0] == "1000.00"
+
+
 def test_an_action_that_is_not_yet_known_does_not_stop_a_run(tmp_path):
     data = small.market(tmp_path, CLOSES, actions=small.actions("2024-03-13,A,rights,,1,2"))
     words = (

@@ -73,7 +73,11 @@ def publish_live(
     tables, past = open_tables(data), Past(live_jobs(planned, asked, day, diagnostics))
     if not past.jobs:
         return iter(())
-    folder = load_market(tables, past.jobs, day).market
+    of_the_day = load_market(tables, past.jobs, day)
+    for error in dict.fromkeys(error for job in past.jobs for error in of_the_day.errors_for(job)):
+        if error.table == "suspensions" and error.day == day:  # an earlier error stops the series
+            diagnostics.report(error)
+    folder = of_the_day.market
     if path:
         if not path.exists():
             diagnostics.report(

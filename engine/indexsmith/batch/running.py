@@ -92,7 +92,7 @@ def perform(
     try:
         figures = calculate(*arguments, clipped=task.clipped, tables=task.tables, observe=gate.observe)
     except IndexsmithError as error:
-        error.warnings = tuple(each.anomaly.fault() for each in gate.findings[-_LIKELY_CAUSES:])
+        error.warnings += tuple(each.anomaly.fault() for each in gate.findings[-_LIKELY_CAUSES:])
         raise
     return JudgedFigures(**vars(figures), findings=gate.findings)
 

@@ -51,7 +51,9 @@ def missing_term(data: LoadedData) -> Iterator[Cases]:
         yield _cases(table, offers & (new != old), "has only half of an exchange ratio", remedy)
     if (decisions := data.table("decisions")) is not None:
         for column in ("id", "new_id"):
-            needed = decisions.labels("decision").among(k for k, own in DECISIONS.items() if column in own)
+            needed = decisions.labels("decision").among(
+                kind for kind, (required, _) in DECISIONS.items() if column in required
+            )
             yield _cases(decisions, needed & ~decisions.given(column), f"has no `{column}`", "Fill it in.")
 
 
@@ -73,7 +75,7 @@ def unused_term(data: LoadedData) -> Iterator[Cases]:
     if (decisions := data.table("decisions")) is not None:
         for column in ("id", "new_id", "until"):
             unused = decisions.labels("decision").among(
-                k for k, own in DECISIONS.items() if column not in own
+                kind for kind, (required, optional) in DECISIONS.items() if column not in required + optional
             )
             problem = f"has a value in `{column}`, which is not used for this decision"
             yield _cases(decisions, unused & decisions.given(column), problem, remedy)

@@ -29,6 +29,8 @@ def conflicting_rows(data: LoadedData) -> Iterator[Cases]:
             continue
         firsts = table.first_alike(unique)
         shared = np.flatnonzero(np.bincount(firsts)[firsts] > 1)
+        if table.definition.skips_unknown_ids and data.instruments is not None:
+            shared = shared[data.instruments.numbers(table.labels("id").take(shared)) >= 0]
         shared = shared[np.argsort(firsts[shared], kind="stable")]
         for column in (each for each in table.definition.columns if each.name not in unique):
             # Only an instrument's first row is read, so there an empty cell contradicts a filled one.

@@ -19,12 +19,12 @@ LARGEST = 1e30
 """No figure of a market is larger, and products of a few such numbers still fit in a float."""
 
 DECISIONS = {
-    "replace": ("id", "new_id"),
-    "remove": ("id",),
-    "exclude": ("id", "until"),
-    "disruption": ("until",),
+    "replace": (("id", "new_id"), ()),
+    "remove": (("id",), ("new_id",)),
+    "exclude": (("id",), ("until",)),
+    "disruption": ((), ("until",)),
 }
-"""Each kind of decision, with the optional columns that mean something for it."""
+"""Each kind of decision, with the columns that it must fill and the others that mean something for it."""
 
 OPTION_TYPES = ("call", "put")
 
