@@ -9,11 +9,13 @@ from support.running import indexsmith, read_rows
 from support.selecting import REVIEW, START, Outcome, days, market, published, rule
 
 PARENT = """
+gate: {price_jump: 1000%}
 selection: {rank: [price desc], take: 3}
 weighting: {caps: [{each: id, limit: 40%}]}
 changes: {extraordinary event: {successor: [next], count: 1e7}}
 """
 CHILD = """
+gate: {price_jump: 1000%}
 selection: {where: in_index("parent")}
 weighting: {by: weight_in("parent")}
 intraday: {every: 60 seconds, from: "09:00", to: "09:02", zone: UTC}
