@@ -64,6 +64,12 @@ def test_a_limit_on_absolute_deviations(tmp_path):
     assert optimised(tmp_path, problem, b=[0.5, 0.3, 0.2], score=[1, 2, 3]).has("0.4", "0.3", "0.3")
 
 
+def test_a_band_around_each_sector(tmp_path):
+    """Sector a may fall from 80% to 75%, all of it in its better member."""
+    problem = f"maximise: sum(x * score), subject_to: [{WHOLE}, abs(sum(x - b per sector)) <= 5%]"
+    assert optimised(tmp_path, problem, b=[0.5, 0.3, 0.2], score=[1, 2, 3], sector="aab").has(0, "3/4", "1/4")
+
+
 def test_a_constraint_on_some_members_only(tmp_path):
     problem = f"maximise: sum(x * score), subject_to: [{WHOLE}, sum(if score > 1 then x else 0) <= 30%]"
     assert optimised(tmp_path, problem, score=[1, 2, 3]).has("0.7", 0, "0.3")

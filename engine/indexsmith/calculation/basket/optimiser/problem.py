@@ -70,7 +70,11 @@ class _Problem:
             node = node.left
         self._sign = -1.0 if rule.maximise else 1.0
         self._loss = linear(rule.objective, _under_root(node), scope).times(self._sign)
-        self._formulas = [self._risk or self._loss, self._loss, *(each.excess for each in self._conditions)]
+        self._formulas = [
+            self._risk or self._loss,
+            self._loss,
+            *(side for each in self._conditions for side in each.sides),
+        ]
         self._translation = Translation(scope.size, self._formulas, lambda: self._covariance)
 
     @cached_property

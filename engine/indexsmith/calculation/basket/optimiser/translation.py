@@ -35,6 +35,19 @@ class Condition:
     equal: bool
 
     @property
+    def sides(self) -> list[Linear]:
+        """The excess, or two without absolute values if a row has only one, as in `abs(x - b) <= 2%`."""
+        others = dict(self.excess.coefficients)
+        terms = [term for term in others if term is not WEIGHTS]
+        if len(terms) != 1 or terms[0].kind != "abs" or not terms[0].argument:
+            return [self.excess]
+        coefficients = others.pop(terms[0])
+        if np.diff(coefficients.indptr).max() > 1:
+            return [self.excess]
+        rest, inside = Linear(self.excess.constant, others), terms[0].argument.combined(coefficients)
+        return [rest + inside, rest - inside]
+
+    @property
     def is_quadratic(self) -> bool:
         return any(term.kind in ("square", "variance") for term in self.excess.coefficients)
 
@@ -64,7 +77,10 @@ class Translation:
 
     def constraints(self, conditions: Sequence[Condition]) -> Constraints:
         """The conditions that are not quadratic. One on a single variable becomes a bound."""
-        parts = [(Linear(np.zeros(0)), False), *((each.excess, each.equal) for each in conditions)]
+        parts = [
+            (Linear(np.zeros(0)), False),
+            *((side, each.equal) for each in conditions for side in each.sides),
+        ]
         for each in conditions:
             _require_convex(each.formula, each.excess)
             if each.equal:
