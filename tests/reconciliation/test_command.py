@@ -50,7 +50,7 @@ def test_a_break_in_json_and_on_the_page(tmp_path, trio):
 def test_a_store_and_a_column_named_like_the_variant(tmp_path, trio):
     store = tmp_path / "levels.db"
     trio[0].write_text(
-        trio[0].read_text() + "gate: {stale_weight: 200%}\n"
+        trio[0].read_text() + "gate: {stale_weight: 200%, price_jump: 100%, ended_after: 30}\n"
     )  # two of the three prices never move
     assert indexsmith("run", *trio, "--store", store, "--date", DAYS[-1]).exit_code == 0
     rows = [

@@ -152,6 +152,11 @@ def test_a_fee_from_the_first_day(dax, rate):
     assert f"a fee or a rate of about {rate:.2%}" in found.suspects[0].cause
 
 
+def test_a_fixed_number_of_points(dax):
+    found = dax.compare({day: level + 5 * (day >= "2014-02-12") for day, level in dax.published.items()})
+    assert first_suspects(found) == [("2014-02-12", "dax")]
+
+
 @pytest.mark.parametrize("deviation", [0.05, 2])
 def test_a_difference_that_nothing_explains(dax, deviation):
     draw, offset, published = random.Random(1), 0, {}

@@ -18,6 +18,7 @@ IMPOSSIBLE = -30.0
 _UNLIKELY, _LIKELY, _TELLING = -4.0, 3.0, 8.0
 _USUAL_DIVIDEND, _LARGEST_DIVIDEND = 1.06, 1.5  # as factors
 _LARGEST_USUAL_FEE = 0.2  # a year
+_CAP_EFFECT = 0.2  # by how much capping can make an absent member's weight seem negative
 _WHOLE_MEMBER = 0.02  # what may be left of a weight for the member to count as absent
 
 
@@ -115,7 +116,7 @@ def _adjustment(segment: Segment, shape: Shape, size: float) -> tuple[float, str
     ratio = Fraction(max(factor, 1 / factor)).limit_denominator(4)
     ratio = ratio if factor > 1 else 1 / ratio
     is_usual = ratio != 1 and (ratio.numerator * ratio.denominator <= 20 or 1 in ratio.as_integer_ratio())
-    if is_usual and _matches(segment, shape, factor, float(ratio)):
+    if is_usual and _matches(segment, shape, factor, float(ratio), 0.003):
         terms = f"{ratio.numerator} new for {ratio.denominator} old shares"
         return _LIKELY + evidence, f"as if a split of {terms} were missing"
     if 1 < factor < _LARGEST_DIVIDEND:
@@ -163,7 +164,7 @@ def _count(segment: Segment, shape: Shape, size: float) -> tuple[float, str]:
     ours = float(members.weights[shape.onset, column] - members.paths[shape.onset, column])
     ours += float(members.paths[shape.onset - 1, column])
     theirs, (plausibility, since) = ours * (1 + size * (1 - ours)), _since(segment, shape)
-    if abs(theirs) <= _WHOLE_MEMBER * ours:
+    if -_CAP_EFFECT <= theirs / ours <= _WHOLE_MEMBER:
         return plausibility + _LIKELY, f"as if it had been no member {since}, where we give it {ours:.2%}"
     if not 0 < theirs < 1:
         return IMPOSSIBLE, ""
@@ -182,6 +183,8 @@ def _outsider(segment: Segment, shape: Shape, size: float) -> tuple[float, str]:
 
 def _drift(segment: Segment, shape: Shape, size: float) -> tuple[float, str]:
     driver, side = segment.drivers[str(shape.subject)], "more" if size > 0 else "less"
+    if driver.kind == "offset":
+        return _UNLIKELY, f"as if a fixed {size:+,.2f} points were added to the published level"
     if driver.kind == "rate":
         return 1, f"as if the published index earned this rate about {abs(size):.2f} times {side}: a drift"
     if driver.kind == "exposure":

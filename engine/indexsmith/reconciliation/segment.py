@@ -60,7 +60,7 @@ class Driver:
     """Something that a difference may accumulate with, such as time or an interest rate."""
 
     kind: str
-    """`time`, `rate` or `exposure`."""
+    """`time`, `rate`, `exposure`, or `offset` for a fixed number of points."""
     id: str
     steps: Floats
     """By how much it advances on each day."""

@@ -64,6 +64,7 @@ def _of_basket(job: Job, periods: Sequence[HoldingPeriod], both: Alignment) -> S
     levels = np.where(moving | ~calculated, exact, both.ours[rows])
     points = both.points(levels, rows)
     later = np.flatnonzero(both.shared & (both.days > days[-1]))[:1]
+    offset = Driver("offset", job.key[0], np.diff(1 / points, prepend=1 / points[0]))
     chained = np.isin(days, [each.days[0] for each in periods[1:]])
     return Segment(
         job.key[0],
@@ -75,7 +76,7 @@ def _of_basket(job: Job, periods: Sequence[HoldingPeriod], both: Alignment) -> S
         both.equal[rows],
         float(both.ratios(both.ours[later], later)[0]) if len(later) else np.nan,
         _members(periods, days, moving),
-        _time_drivers(job.key[0], days),
+        _time_drivers(job.key[0], days) | {"offset": offset},
         cache(partial(_outsiders, job, periods[0], days, exact)),
         periods[0].reweighted,
     )
