@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from contextlib import suppress
 from datetime import date, datetime, time
 
 from indexsmith.days import NO_DAY, Day, to_day
@@ -44,6 +45,7 @@ _CLOCK = re.compile(
     r"(?:t|,? +)(?:[01]?[0-9]|2[0-3]):[0-5][0-9](?::[0-5][0-9](?:[.,][0-9]+)?)?"
     r" ?(?:am|pm|uhr)? ?(?:z|utc|gmt|[-+][0-9]{2}(?::?[0-9]{2})?)?$"
 )
+_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _FIGURES = re.compile(r"([0-9]{1,4})([-./ ]) ?([0-9]{1,2})\2 ?([0-9]{1,4})")
 _COMPACT = re.compile(r"([12][0-9]{3})([0-9]{2})([0-9]{2})")
 _DAY, _YEAR = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?", r"(?P<year>[0-9]{4}|[0-9]{2})"
@@ -89,7 +91,9 @@ def _parse(text: str, order: str) -> date | None:
 
 def order_hint(cell: Cell) -> str:
     """The order that a date proves, DOUBTFUL if its day depends on the order, or else nothing."""
-    if not isinstance(cell, str) or not (figures := _FIGURES.fullmatch(text := _bare(cell))):
+    if not isinstance(cell, str) or _ISO.fullmatch(cell):
+        return ""
+    if not (figures := _FIGURES.fullmatch(text := _bare(cell))):
         return ""
     day_first, month_first = _parse(text, "dmy"), _parse(text, "mdy")
     if day_first == month_first:
@@ -117,6 +121,9 @@ def read_date(cell: Cell, order: str) -> Day:
     """The day of a cell. A time of day and its offset are dropped: the date counts as it is written."""
     if isinstance(cell, date):
         return to_day(cell)
+    if isinstance(cell, str) and _ISO.fullmatch(cell):
+        with suppress(ValueError):
+            return to_day(cell)
     if has_no_value(cell):
         return NO_DAY
     text = _bare(str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell))

@@ -22,6 +22,9 @@ from indexsmith.readers.numbers import is_number
 from indexsmith.readers.settings import Settings
 from indexsmith.readers.sheet import Sheet
 
+_BLOCK_BYTES = 1 << 22
+"""Each block has its own dictionary of ids and dates, so large blocks leave less to merge."""
+
 
 def read_large_text(path: Path, table: str, settings: Settings) -> Sheet | None:
     """The table in a file, or None if the file is irregular and must be read row by row."""
@@ -78,11 +81,11 @@ def _split(path: Path, head: Grid, top: int, encoding: str) -> list[ArrowCells]:
     with pa.OSFile(os.fspath(path)) as stream:
         table = csv.read_csv(
             stream,
-            csv.ReadOptions(column_names=list(types), skip_rows=head.lines[top + 1] - 1, encoding=encoding),
+            csv.ReadOptions(column_names=list(types), skip_rows=head.lines[top + 1] - 1, encoding=encoding, block_size=_BLOCK_BYTES),
             csv.ParseOptions(delimiter=head.delimiter, ignore_empty_lines=False),
             csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True),
         )
-    return [ArrowCells.of(column) for column in table.columns]
+    return [ArrowCells.of(column) for column in table.unify_dictionaries().columns]
 
 
 def _is_odd(cell: object) -> bool:
