@@ -52,6 +52,7 @@ nav:
       - Getting started:
           - getting-started/demo.md
           - getting-started/first-index.md
+          - getting-started/from-downloads.md
       - How-to guides:
           - how-to/calculate.md
           - how-to/check-data.md
@@ -101,6 +102,7 @@ nav:
       - reference/file-formats.md
       - reference/daily-run.md
       - reference/gate.md
+      - reference/import-layouts.md
       - reference/store.md
       - reference/python.md
       - reference/comparison.md

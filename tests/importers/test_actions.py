@@ -106,6 +106,7 @@ def test_lists_that_are_refused(bring, data, content, message):
 
 def test_what_is_not_imported_is_named(bring):
     assert "`Capital Gains` is left out" in bring("Date,Dividends,Capital Gains\n2024-05-14,0.1,3\n", id="A")
+    assert "`0.24 Dividend`" in bring("Date,Open,Close\n2024-05-10,0.24 Dividend\n2024-05-10,1,2\n", id="A")
     assert "type `Scrip`" in bring("Ex Date,Type,Amount\n2024-08-14,Scrip,0.1\n", id="A")
 
 

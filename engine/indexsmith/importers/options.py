@@ -39,6 +39,8 @@ class Report:
     warnings: list[Fault] = field(default_factory=list)
     left_out: dict[str, dict[str, None]] = field(default_factory=dict)
     """The names of what is left out as a matter of course, in order, by their kind."""
+    ids_from_file_names: dict[str, str] = field(default_factory=dict)
+    """The id of each file that gives none but its own name."""
 
     def warn(self, cause: str, remedy: str, place: Location) -> None:
         self.warnings.append(Fault(cause, remedy, place))

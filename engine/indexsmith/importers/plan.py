@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from indexsmith.days import Day, iso
-from indexsmith.errors import DataError, UsageError
+from indexsmith.errors import DataError, Location, UsageError
 from indexsmith.importers.contents import Contents
 from indexsmith.importers.merge import Edits, merge
 from indexsmith.importers.options import Options, Report
@@ -40,6 +40,7 @@ class Plan:
     def _history_records(self, contents: Contents) -> dict[str, list[Record]]:
         options, tables, report = self.options, self.tables, self.report
         assigned = histories.assign(contents.histories, options, tables, report)
+        self._warn_of_file_names()
         shares = [*assigned.get("prices", ()), *assigned.get("actions", ())]
         files = {record.key.id: record.file for each in contents.action_lists for record in each.records}
         files |= {history.id: history.file for history in shares}
@@ -64,6 +65,14 @@ class Plan:
             remedy = "Leave it out, or give `--as prices`, `--as members` or `--as fx`."
             raise UsageError("`--currency` is not for these files", remedy)
         return records
+
+    def _warn_of_file_names(self) -> None:
+        """A file's name is a safe id only if the folder knows that id already."""
+        for file, id in self.report.ids_from_file_names.items():
+            tables = map(self.tables.get, ("instruments", "series"))
+            if not any(table is not None and id in table.texts("id")[1] for table in tables):
+                cause = f"the file gives no id, so its name is used: `{id}`"
+                self.report.warn(cause, "Give `--id` to choose one.", Location(file))
 
     def _member_edits(self, contents: Contents, list_days: dict[str, set[Day]]) -> list[Edits]:
         options, tables, report = self.options, self.tables, self.report

@@ -81,7 +81,12 @@ def _split(path: Path, head: Grid, top: int, encoding: str) -> list[ArrowCells]:
     with pa.OSFile(os.fspath(path)) as stream:
         table = csv.read_csv(
             stream,
-            csv.ReadOptions(column_names=list(types), skip_rows=head.lines[top + 1] - 1, encoding=encoding, block_size=_BLOCK_BYTES),
+            csv.ReadOptions(
+                column_names=list(types),
+                skip_rows=head.lines[top + 1] - 1,
+                encoding=encoding,
+                block_size=_BLOCK_BYTES,
+            ),
             csv.ParseOptions(delimiter=head.delimiter, ignore_empty_lines=False),
             csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True),
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable
 
 from indexsmith.checks.findings import listing
@@ -12,6 +13,8 @@ from indexsmith.readers.cells import has_no_value, quoted
 from indexsmith.readers.sheet import Sheet
 from indexsmith.readers.texts import read_text
 
+_ACTION_IN_WORDS = re.compile(r"[0-9][0-9.,:/ ]{0,20}(?:dividende?|(?:stock )?splits?)", re.IGNORECASE)
+"""Yahoo's web page has a row such as `0.24 Dividend` among the prices."""
 _NOTHING = frozenset(["0", "0.0", "0,0", "0.00", "0,00"])
 
 
@@ -24,7 +27,13 @@ def name_left_out(
         cells = [cell for cell in sheet.columns[key].distinct().values if not has_no_value(cell)]
         if not cells:
             continue
-        if not header or field_name(header) in not_needed or _NOTHING.issuperset(map(read_text, cells)):
+        if action := next((cell for cell in cells if _ACTION_IN_WORDS.fullmatch(str(cell))), None):
+            report.warn(
+                f"the corporate actions in column `{key}`, such as {quoted(action)}, are left out",
+                "Import them from a file with the columns `Date` and `Dividends` or `Stock Splits`.",
+                Location(sheet.file),
+            )
+        elif not header or field_name(header) in not_needed or _NOTHING.issuperset(map(read_text, cells)):
             report.leave_out("columns", [quoted(header or key)])
         else:
             unknown.append(quoted(header))

@@ -107,9 +107,7 @@ def _ids(table: NamedTable, options: Options, report: Report) -> list[str]:
     if options.id is not None:
         return [options.id] * len(table.rows)
     name = _KIND_IN_FILE_NAME.sub("", Path(table.grid.file).stem)
-    report.warn(
-        f"the file gives no id, so its name is used: `{name}`", "Give `--id` to choose one.", table.place
-    )
+    report.ids_from_file_names[table.grid.file] = name
     return [name] * len(table.rows)
 
 

@@ -26,8 +26,7 @@ def assign(
         name = options.table or _find_table(found, tables, report)
         assigned.setdefault(name, []).extend(found)
         if name != "fx" and not found[0].is_named:
-            cause = f"the file gives no id, so its name is used: `{found[0].id}`"
-            report.warn(cause, "Give `--id` to choose one.", Location(file))
+            report.ids_from_file_names[file] = found[0].id
         if name in ("series", "fx") and any(history.actions for history in found):
             cause = f"the file goes to `{name}`, so its columns of dividends and splits are left out"
             report.warn(cause, "If it is the history of a share, give `--as prices`.", Location(file))
