@@ -15,6 +15,7 @@ DOLLAR = "2024-03-04,USD,1.25"
         ("Date,GBP=X", 0.64, {}, "GBP,0.8"),
         ("Date,GBP=X", 0.64, {"id": "GBP"}, "GBP,0.8"),
         ("Date,GBPUSD=X", 1.5625, {}, "GBP,0.8"),
+        ("date,usdjpy", 128, {}, "JPY,160"),
         ("Date,USD/JPY", 128, {}, "JPY,160"),
         ("Date,Close", 128, {"id": "USDJPY"}, "JPY,160"),
         ("Date,JPY", 128, {"table": "fx", "currency": "USD"}, "JPY,160"),

@@ -222,6 +222,7 @@ def test_two_companies_with_one_ticker(bring, data):
 def test_what_a_list_may_lack_is_pointed_out(bring):
     said = bring("Date,Ticker,Weight,Currency\n2024-03-15,A,7.5,GBP\n", universe="U")
     assert "add up to only 8%" in said and "--currency GBX" in said
+    assert "unknown currency `eur`" in bring("Date,Ticker,Currency\n2024-03-15,E,eur\n", universe="X")
     assert "survivors" in bring("Symbol,Date added\nB,2001-01-02\n", universe="V")
     assert "never changed" in bring("date,add,remove\n2024-06-03,C,D\n", universe="W")
 

@@ -24,6 +24,7 @@ def _reader(request, monkeypatch):
     ("above", "below"),
     [
         (",,EUR\n", ""),
+        (",,-\n", "```\n"),
         ("yyyy-mm-dd,ticker symbol,[EUR]\n", ""),
         ("", "Total,,3.5\n"),
         ("", ",Summe:,3.5\n"),

@@ -37,6 +37,10 @@ def review(edits: Sequence[Edits], tables: Tables, stored_actions: Sequence[Reco
             rows = to_table(name, [*brought[name], *earlier])
             findings = _audit(rows, actions) if name == "prices" else _audit(rows)
             found += [each for each in findings if each.table == name or each.check in _OF_ACTIONS_AND_CLOSES]
+    if priced_in := [record for record in brought.get("instruments", ()) if "currency" in record.values]:
+        found += [
+            each for each in _audit(to_table("instruments", priced_in)) if each.check == "unknown_currency"
+        ]
     if new_actions:
         found += _audit(to_table("actions", new_actions))
         priced = {record.key.id for record in brought.get("prices", ())}

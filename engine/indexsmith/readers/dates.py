@@ -10,6 +10,7 @@ from datetime import date, datetime, time
 from indexsmith.days import NO_DAY, Day, to_day
 from indexsmith.readers.cells import Cell, UnreadableCell, has_no_value, quoted
 from indexsmith.readers.numbers import DOUBTFUL
+from indexsmith.readers.texts import narrow
 
 _LOCAL_ZONE = "Europe/Berlin"
 _FIRST_SHORT_YEAR = 1969
@@ -59,7 +60,7 @@ _WORDED = (
 
 def _bare(text: str) -> str:
     """A date without its weekday and time of day."""
-    text = " ".join(text.lower().split()) if len(text) <= _LONGEST else ""
+    text = " ".join(narrow(text).lower().split()) if len(text) <= _LONGEST else ""
     if weekday := _WEEKDAY.match(text):
         text = text[weekday.end() :]
     return _CLOCK.sub("", text) if ":" in text else text

@@ -39,6 +39,8 @@ def is_units_row(row: Row, below: Sequence[Row]) -> bool:
     if any(is_number(cell) or is_date(cell) for cell in row):
         return False
     texts = {position: read_text(cell) for position, cell in enumerate(row) if not has_no_value(cell)}
+    if not texts:  # Dashes stand for the lack of a unit. A row that begins with `NA` is that ticker's.
+        return not any(map(str.isalpha, read_text(row[0])))
     figures = {
         position for later in below for position, cell in enumerate(later) if is_number(cell) or is_date(cell)
     }

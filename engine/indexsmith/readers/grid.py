@@ -62,6 +62,8 @@ def is_filler(row: Row, header: Row) -> bool:
         return not width(row) or (len(row) == len(header) and list(row) == list(header))
     if not isinstance(first, str):
         return False
+    if first.startswith("```"):  # A table that was copied from Markdown ends so.
+        return width(row) == 1
     if first.startswith("#"):
         return (width(row) == 1 and len(header) > 1) or (first.startswith("# ") and len(row) != len(header))
     return (

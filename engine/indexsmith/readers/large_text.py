@@ -102,7 +102,8 @@ def _is_odd(cell: object) -> bool:
 def _fillers(columns: list[ArrowCells], first: Distinct, header: Row) -> list[int]:
     """The rows to leave out. Only those whose first cell allows it are looked at."""
     telling = [
-        is_blank(cell) or str(cell).startswith(("#", "\ufeff", str(header[0]))) for cell in first.values
+        is_blank(cell) or str(cell).startswith(("#", "```", "\ufeff", str(header[0])))
+        for cell in first.values
     ]
     if not any(telling) and not columns[0].whole().null_count:
         return []

@@ -8,6 +8,7 @@ from decimal import Decimal
 from numbers import Real
 
 from indexsmith.readers.cells import Cell, Percentage, UnreadableCell, has_no_value, quoted
+from indexsmith.readers.texts import narrow
 
 DOUBTFUL = "?"
 
@@ -30,7 +31,7 @@ _LONGEST = 400
 
 
 def _split(text: str) -> re.Match[str] | None:
-    text = text.strip()
+    text = narrow(text).strip()
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
     return _SIGNED.fullmatch(text) if len(text) <= _LONGEST else None
@@ -38,7 +39,8 @@ def _split(text: str) -> re.Match[str] | None:
 
 def decimal_hint(cell: Cell) -> str:
     """The decimal mark that a cell proves, DOUBTFUL if its value depends on the mark, or else nothing."""
-    if not isinstance(cell, str) or ("." not in cell and "," not in cell) or not (parts := _split(cell)):
+    cell = narrow(cell) if isinstance(cell, str) else ""
+    if ("." not in cell and "," not in cell) or not (parts := _split(cell)):
         return ""
     marks = [mark for mark, digits in _DIGITS.items() if digits.fullmatch(parts["digits"])]
     if len(marks) == 2:

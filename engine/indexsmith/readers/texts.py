@@ -11,6 +11,7 @@ from indexsmith.readers.cells import Cell, UnreadableCell, has_no_value, quoted
 _FLAGS = dict.fromkeys(("true", "yes", "1", "ja", "wahr"), 1) | dict.fromkeys(
     ("false", "no", "0", "nein", "falsch"), 0
 )
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _BREAKS = re.compile(r"[\s_-]+")
 
 
@@ -39,9 +40,14 @@ def read_flag(cell: Cell) -> int:
     return flag
 
 
+def narrow(text: str) -> str:
+    """The text with ASCII in place of the full-width digits, letters and signs of East Asian keyboards."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
 def normal_name(cell: Cell) -> str:
     """The name of a column or a table: `Free Float` and `free-float` are `free_float`."""
-    return _BREAKS.sub("_", read_text(cell).lower())
+    return _BREAKS.sub("_", narrow(read_text(cell)).lower())
 
 
 def letters(text: str) -> str:

@@ -61,7 +61,7 @@ def find_id_column(table: DatedTable, options: Options, report: Report) -> Colum
 def _tells_apart(sheet: Sheet, column: Column, days: Ints) -> bool:
     """Whether a column holds names, of which none comes twice on one day."""
     cells = sheet.columns[column.key].distinct().values
-    if all(is_number(cell) or is_date(cell) or has_no_value(cell) for cell in cells):
+    if 2 * sum(is_number(cell) or is_date(cell) or has_no_value(cell) for cell in cells) >= len(cells):
         return False
     codes, _ = sheet.texts(column.key)
     return codes.min() >= 0 and len(np.unique(stamp(codes, days))) == len(days)

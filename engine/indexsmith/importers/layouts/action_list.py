@@ -160,7 +160,7 @@ def _types(table: NamedTable, report: Report) -> list[str] | None:
     if (column := table.take(_TYPE)) is None:
         return None
     written = table.texts(column)
-    types = [_TYPE_WORDS.get(normal_name(text), "") for text in written]
+    types = [_TYPE_WORDS.get(normal_name(text).rstrip("."), "") for text in written]
     if unknown := [row for row, kind in enumerate(types) if not kind]:
         kinds = listing(sorted({quoted(written[row]) for row in unknown}))
         report.warn(

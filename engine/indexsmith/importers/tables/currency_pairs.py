@@ -97,6 +97,7 @@ def find_pair(history: History, neighbours: Sequence[History], options: Options,
 
 
 def _parse(name: str) -> Pair | None:
+    name = name.upper() if name.islower() else name
     for notation in _NOTATIONS:
         if found := re.fullmatch(notation, name):
             codes = found.groupdict().get("base", DOLLAR), found["quote"]
@@ -112,14 +113,14 @@ def _named_pair(history: History, options: Options) -> Pair | None:
     if options.id is not None and (pair := _parse(options.id)):
         return pair
     for name in (history.id, *history.headers, *([stem] if options.id or not history.is_named else [])):
-        if (pair := _parse(name.upper() if name == stem and len(name) == 6 else name)) is None:
+        if (pair := _parse(name)) is None:
             continue
         if options.id is not None and options.id not in pair:
             if name == stem:
                 continue
             cause = f"the rates are {pair.quote} for one {pair.base}, but `--id` is {options.id}"
             raise DataError(cause, "Leave out `--id`, or name the pair with it.", Location(history.file))
-        if not _EITHER_WAY.fullmatch(name):
+        if not _EITHER_WAY.fullmatch(name.upper()):
             return pair
         if options.id is None and pair.base not in _SMALL_UNITS:
             raise DataError(
