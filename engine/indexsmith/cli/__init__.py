@@ -15,6 +15,8 @@ from typing import Any
 
 import click
 
+from indexsmith.cli.terminal import echo
+
 _COMMANDS = os.path.join(os.path.dirname(__file__), "commands")  # noqa: PTH118, PTH120 (pathlib is slow to import)
 
 
@@ -47,13 +49,13 @@ class _Commands(click.Group):
 
             warn(error.warnings)
             for fault in error.faults:
-                click.echo(f"error: {fault}", err=True)
+                echo(f"error: {fault}", err=True)
             sys.exit(error.exit_code)
         except BrokenPipeError:
             raise  # click ends quietly on it
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
-            click.echo(f"error: {place}{error.strerror or error}", err=True)
+            echo(f"error: {place}{error.strerror or error}", err=True)
             sys.exit(1)
 
 

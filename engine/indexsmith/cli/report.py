@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from indexsmith.cli.terminal import echo
+
 if TYPE_CHECKING:
     from indexsmith.errors import Fault
 
@@ -36,11 +38,9 @@ def rows(kind: Any, records: Iterable[Any], form: str) -> None:
     names = [field.name for field in fields(kind)]
     table = [[str(getattr(record, name)) for name in names] for record in records]
     if form == "json":
-        click.echo(
-            json.dumps([dict(zip(names, row, strict=True)) for row in table], indent=2, ensure_ascii=False)
-        )
+        echo(json.dumps([dict(zip(names, row, strict=True)) for row in table], indent=2, ensure_ascii=False))
     else:
-        click.echo("\n".join(",".join(map(cell, row)) for row in [names, *table]))
+        echo("\n".join(",".join(map(cell, row)) for row in [names, *table]))
 
 
 def warn(faults: Iterable[Fault], *, every: bool = False) -> None:
@@ -48,9 +48,9 @@ def warn(faults: Iterable[Fault], *, every: bool = False) -> None:
     unique = list(dict.fromkeys(faults))
     shown = unique if every else unique[:_MOST_WARNINGS]
     for fault in shown:
-        click.echo(f"warning: {fault}", err=True)
+        echo(f"warning: {fault}", err=True)
     if len(shown) < len(unique):
-        click.echo(f"warning: {len(unique) - len(shown)} more warnings are not shown.", err=True)
+        echo(f"warning: {len(unique) - len(shown)} more warnings are not shown.", err=True)
 
 
 @contextmanager

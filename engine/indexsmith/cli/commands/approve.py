@@ -3,6 +3,7 @@ from __future__ import annotations
 import click
 
 from indexsmith.cli import options
+from indexsmith.cli.terminal import echo
 
 
 @click.command("approve")
@@ -34,4 +35,4 @@ def command(
     if (date, first, last).count(None) != (2 if date else 1):
         raise click.UsageError("Give either --date, or --from and --to.")
     for approval in approve(index, store, date or first or "", by, reason, to=last, variant=variant):
-        click.echo(approval)
+        echo(approval)

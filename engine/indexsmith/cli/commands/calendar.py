@@ -3,6 +3,7 @@ from __future__ import annotations
 import click
 
 from indexsmith.cli import options
+from indexsmith.cli.terminal import echo
 
 
 @click.command("calendar")
@@ -15,4 +16,4 @@ def command(name: str, first: str, last: str) -> None:
     """
     from indexsmith.api.listing import trading_days
 
-    click.echo("".join(f"{day}\n" for day in trading_days(name, first, last)), nl=False)
+    echo("".join(f"{day}\n" for day in trading_days(name, first, last)), nl=False)

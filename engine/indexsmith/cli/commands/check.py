@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from indexsmith.cli import options, report
+from indexsmith.cli.terminal import echo
 from indexsmith.plain_text import on_one_line
 
 if TYPE_CHECKING:
@@ -38,13 +39,13 @@ def command(rules: tuple[str, ...], whole: bool, data: str | None, **given: Any)
     named = [*(catalogue_paths(examples=False) if whole else ()), *rules]
     checked = check(named or None, data=data, **given)
     for index, needs in groupby(checked.needs, lambda needed: needed.index):
-        click.echo((_in_full if named else _in_short)(index, list(needs)))
+        echo((_in_full if named else _in_short)(index, list(needs)))
     for line in _what_to_get(checked):
-        click.echo(line)
+        echo(line)
     report.warn(checked.warnings, every=True)
     for fault in checked.errors:
-        click.echo(f"error: {fault}", err=True)
-    click.echo(_summary(checked, data))
+        echo(f"error: {fault}", err=True)
+    echo(_summary(checked, data))
     if not checked.ok:
         sys.exit(1)
 

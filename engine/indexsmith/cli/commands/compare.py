@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from indexsmith.cli import options, report
+from indexsmith.cli.terminal import echo
 
 
 @click.command("compare")
@@ -30,14 +31,13 @@ def command(index: str, form: str, **given: Any) -> None:
     from dataclasses import asdict
 
     from indexsmith.api.comparing import compare
-    from indexsmith.plain_text import for_terminal
 
     comparison = compare(index, **given)
     report.warn(comparison.warnings)
     if form == "json":
         fields = asdict(comparison) | {"warnings": [str(fault) for fault in comparison.warnings]}
-        click.echo(json.dumps(fields, indent=2, default=str))
+        echo(json.dumps(fields, indent=2, default=str))
     else:
-        click.echo(for_terminal(str(comparison)))
+        echo(comparison)
     if comparison.breaks:
         sys.exit(1)

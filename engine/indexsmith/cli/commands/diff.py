@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from indexsmith.cli import options, report
+from indexsmith.cli.terminal import echo
 
 if TYPE_CHECKING:
     from indexsmith.api.authoring import Compared
@@ -32,7 +33,7 @@ def command(old: str, new: str, **given: Any) -> None:
     compared = diff(old, new, **given)
     report.warn(compared.warnings)
     parts = [*_rules(compared), *("\n".join(_effect(effect)) for effect in compared.effects)]
-    click.echo("\n\n".join(parts))
+    echo("\n\n".join(parts))
 
 
 def _rules(compared: Compared) -> Iterator[str]:

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from indexsmith.cli import options, report
+from indexsmith.cli.terminal import echo
 
 
 @click.command("explain")
@@ -33,5 +34,5 @@ def command(form: str, **given: Any) -> None:
     from indexsmith.api.explaining import explain
 
     explanation = explain(**given)
-    click.echo((explanation.json() if form == "json" else str(explanation)).encode())  # UTF-8 in any locale
+    echo(explanation.json() if form == "json" else explanation, utf8=True)
     report.warn(explanation.warnings)

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from indexsmith.cli import options, report
+from indexsmith.cli.terminal import echo
 
 
 @click.command("factsheet")
@@ -25,4 +26,4 @@ def command(index: str, **given: Any) -> None:
 
     written = factsheet(index, **given)
     report.warn(written.warnings)
-    click.echo(f"Open {written.page.resolve().as_uri()}")
+    echo(f"Open {written.page.resolve().as_uri()}")

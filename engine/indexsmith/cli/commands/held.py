@@ -2,6 +2,8 @@ from __future__ import annotations
 
 import click
 
+from indexsmith.cli.terminal import echo
+
 
 @click.command("held")
 @click.argument("indices", nargs=-1, metavar="[INDEX]...")
@@ -20,10 +22,10 @@ def command(indices: tuple[str, ...], store: str, form: str) -> None:
 
     findings = list_held(store, indices)
     if form == "json":
-        click.echo(json.dumps([each.summary() for each in findings], indent=2))
+        echo(json.dumps([each.summary() for each in findings], indent=2))
     elif form == "csv":
-        click.echo(",".join(field.name for field in fields(HeldFinding)))
+        echo(",".join(field.name for field in fields(HeldFinding)))
         for each in findings:
-            click.echo(",".join(cell(str(value or "")) for value in each.summary().values()))
+            echo(",".join(cell(str(value or "")) for value in each.summary().values()))
     else:
-        click.echo("\n".join(str(each.fault()) for each in findings) or "Nothing is held.")
+        echo("\n".join(str(each.fault()) for each in findings) or "Nothing is held.")

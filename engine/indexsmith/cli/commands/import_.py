@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from indexsmith.cli.terminal import echo
+
 if TYPE_CHECKING:
     from datetime import datetime
 
@@ -97,6 +99,6 @@ def command(
     for merged in imported.tables:
         ids = ", ".join(merged.ids) if len(merged.ids) <= 5 else f"{len(merged.ids):,} ids"
         counts = f"{merged.added:,} added, {merged.changed:,} changed, {merged.unchanged:,} unchanged"
-        click.echo(f"{merged.path}: {ids}: {counts}")
+        echo(f"{merged.path}: {ids}: {counts}")
     for note in imported.notes:
-        click.echo(note)
+        echo(note)

@@ -2,6 +2,8 @@ from __future__ import annotations
 
 import click
 
+from indexsmith.cli.terminal import echo
+
 
 @click.command("new")
 @click.argument("id_", metavar="ID")
@@ -21,5 +23,5 @@ def command(id_: str, kind: str, out: str) -> None:
     from indexsmith.api.authoring import new
 
     rule, test = new(id_, kind=kind, out=out)
-    click.echo(f"Wrote {rule} and {test}. Edit them, then run:")
-    click.echo(f"  indexsmith check {rule}\n  indexsmith test {rule}")
+    echo(f"Wrote {rule} and {test}. Edit them, then run:")
+    echo(f"  indexsmith check {rule}\n  indexsmith test {rule}")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from indexsmith.cli import options, report
+from indexsmith.cli.terminal import echo
 
 if TYPE_CHECKING:
     from indexsmith.publication.reports import Restated
@@ -48,21 +49,17 @@ def command(rules: tuple[str, ...], whole: bool, form: str, **given: Any) -> Non
 
 def _print(done: Restated) -> None:
     for cause in done.causes:
-        click.echo(f"changed: {cause}")
+        echo(f"changed: {cause}")
     for (index, variant), of_series in groupby(done.differences, lambda each: (each.index, each.variant)):
-        click.echo(f"{index} {variant}")
+        echo(f"{index} {variant}")
         for table, group in groupby(of_series, lambda each: each.table):
             found = list(group)
-            click.echo("\n".join(f"  {each}" for each in found[:_SHOWN]))
+            echo("\n".join(f"  {each}" for each in found[:_SHOWN]))
             if len(found) > _SHOWN:
-                click.echo(f"  {table}: {len(found) - _SHOWN:,} more, up to {found[-1].date}")
+                echo(f"  {table}: {len(found) - _SHOWN:,} more, up to {found[-1].date}")
     if done.run and not done.differences:
-        click.echo(f"No figure differs. Run {done.run} renewed the stored states.")
+        echo(f"No figure differs. Run {done.run} renewed the stored states.")
     elif done.run:
-        click.echo(
-            f"Restated in run {done.run}. `export --as-of {done.run - 1}` gives the figures before it."
-        )
+        echo(f"Restated in run {done.run}. `export --as-of {done.run - 1}` gives the figures before it.")
     else:
-        click.echo(
-            "Nothing was written." if done.differences else "No figure differs, so nothing was written."
-        )
+        echo("Nothing was written." if done.differences else "No figure differs, so nothing was written.")

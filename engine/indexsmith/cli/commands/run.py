@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from indexsmith.cli import options, report
+from indexsmith.cli.terminal import echo
 
 if TYPE_CHECKING:
     from indexsmith.publication.reports import RunReport
@@ -54,12 +55,12 @@ def command(rules: tuple[str, ...], whole: bool, form: str, log: str | None, **g
         summary = failure_summary(given["date"], error)
         report.warn(run_log.end(summary))
         if form == "json":
-            click.echo(json.dumps(summary, indent=2))
+            echo(json.dumps(summary, indent=2))
         raise
     summary = done.summary()
     unlogged = run_log.end(summary)
     summary["warnings"] += map(str, unlogged)
-    click.echo(json.dumps(summary, indent=2) if form == "json" else _in_words(done))
+    echo(json.dumps(summary, indent=2) if form == "json" else _in_words(done))
     report.warn((finding.fault() for finding in done.held), every=True)
     report.warn([*unlogged, *done.warnings])
     done.check()

@@ -2,6 +2,8 @@ from __future__ import annotations
 
 import click
 
+from indexsmith.cli.terminal import echo
+
 
 @click.command("show")
 @click.argument("rule")
@@ -14,4 +16,4 @@ def command(rule: str, date: str | None, variant: str | None) -> None:
     """
     from indexsmith.api.authoring import show
 
-    click.echo(show(rule, date=date, variant=variant), nl=False)
+    echo(show(rule, date=date, variant=variant), nl=False)

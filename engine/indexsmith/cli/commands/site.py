@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from indexsmith.cli import options, report
+from indexsmith.cli.terminal import echo
 
 
 @click.command("site")
@@ -28,4 +29,4 @@ def command(rules: tuple[str, ...], whole: bool, **given: Any) -> None:
     with report.progress_bar("Building") as progress:
         built = build_site(named or None, progress=progress, **given)
     report.warn(built.warnings)
-    click.echo(built.catalogue if given["markdown"] else f"Open {built.catalogue.resolve().as_uri()}")
+    echo(built.catalogue if given["markdown"] else f"Open {built.catalogue.resolve().as_uri()}")

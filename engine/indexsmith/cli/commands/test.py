@@ -6,6 +6,7 @@ from itertools import groupby
 import click
 
 from indexsmith.cli import options
+from indexsmith.cli.terminal import echo
 
 
 @click.command("test")
@@ -20,14 +21,14 @@ def command(rules: tuple[str, ...], whole: bool) -> None:
 
     outcomes = [*(run_tests() if whole or not rules else ()), *(run_tests(rules) if rules else ())]
     for file, cases in groupby(outcomes, lambda tested: tested.file):
-        click.echo(file)
+        echo(file)
         for tested in cases:
-            click.echo(f"  {'ok' if tested.ok else 'FAILED':<7}{tested.name or 'No case can run.'}")
+            echo(f"  {'ok' if tested.ok else 'FAILED':<7}{tested.name or 'No case can run.'}")
             for fault in tested.faults:
-                click.echo(f"error: {fault}", err=True)
+                echo(f"error: {fault}", err=True)
     for warning in dict.fromkeys(warning for tested in outcomes for warning in tested.warnings):
-        click.echo(f"warning: {warning}", err=True)
+        echo(f"warning: {warning}", err=True)
     failed = sum(not tested.ok for tested in outcomes)
-    click.echo(f"{len(outcomes) - failed} passed, {failed} failed.")
+    echo(f"{len(outcomes) - failed} passed, {failed} failed.")
     if failed:
         sys.exit(1)

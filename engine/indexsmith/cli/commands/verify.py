@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from indexsmith.cli import options, report
+from indexsmith.cli.terminal import echo
 
 
 @click.command("verify")
@@ -16,10 +17,10 @@ def command(**given: Any) -> None:
 
     with report.progress_bar("Verifying") as progress:
         done = verify(progress=progress, **given)
-    click.echo(
+    echo(
         f"The store agrees with its recalculation. Series: {done.series:,}; levels: {done.levels:,}; "
         f"restatements: {done.restatements:,}; approvals: {len(done.approvals):,}."
     )
     for approval in done.approvals:
-        click.echo(approval)
+        echo(approval)
     report.warn(done.warnings)
