@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from support.drawn.markets import DAYS, DrawnMarket, up_to
+from support.drawn.markets import DAYS, market_for, up_to
 from support.drawn.rules import DrawnRule
 from support.drawn.transformations import in_other_unit, renamed_and_shuffled, with_more_shares
 
@@ -25,25 +25,28 @@ def assert_alike_but_for_rounding(ours, theirs):
 
 def test_prices_that_move_only_by_their_actions_leave_a_performance_index_still(rng, files):
     rule = DrawnRule.draw(rng, returns=["tr"], rounds_rights=False)
-    levels = files.calc(rule, DrawnMarket(rng, still=True).tables)["levels"]
+    levels = files.calc(rule, market_for(rule, rng, still=True))["levels"]
     assert len(levels) == len(DAYS)
     assert [row for row in levels if abs(Decimal(row["level"]) - 1000) > ROUNDING] == []
 
 
 @pytest.mark.parametrize("free_shares", [False, True], ids=["split", "bonus issue"])
 def test_more_shares_at_a_lower_price_change_no_level_and_no_weight(rng, files, free_shares):
-    rule, tables = DrawnRule.draw(rng, rounds_rights=False), DrawnMarket(rng).tables
+    rule = DrawnRule.draw(rng, rounds_rights=False)
+    tables = market_for(rule, rng)
     changed = with_more_shares(tables, rng, free_shares=free_shares)
     assert_alike_but_for_rounding(files.calc(rule, tables), files.calc(rule, changed))
 
 
 def test_the_unit_of_a_listing_changes_no_level_and_no_weight(rng, files):
-    rule, tables = DrawnRule.draw(rng, rounds_rights=False), DrawnMarket(rng).tables
+    rule = DrawnRule.draw(rng, rounds_rights=False)
+    tables = market_for(rule, rng)
     assert_alike_but_for_rounding(files.calc(rule, tables), files.calc(rule, in_other_unit(tables)))
 
 
 def test_other_ids_and_another_order_of_rows_change_nothing(rng, files):
-    rule, tables = DrawnRule.draw(rng), DrawnMarket(rng).tables
+    rule = DrawnRule.draw(rng)
+    tables = market_for(rule, rng)
     renamed, old_id = renamed_and_shuffled(tables, rng)
 
     def rows(table):
@@ -54,7 +57,8 @@ def test_other_ids_and_another_order_of_rows_change_nothing(rng, files):
 
 
 def test_removing_later_data_changes_no_earlier_figure(rng, files):
-    rule, tables, last = DrawnRule.draw(rng), DrawnMarket(rng).tables, rng.choice(DAYS[1:])
+    rule = DrawnRule.draw(rng)
+    tables, last = market_for(rule, rng), rng.choice(DAYS[1:])
     whole, part = files.calc(rule, tables), files.calc(rule, up_to(tables, last))
     assert part["levels"][-1]["date"] == last.isoformat()
     assert part == {name: rows[: len(part[name])] for name, rows in whole.items()}

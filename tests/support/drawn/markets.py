@@ -21,6 +21,7 @@ ENDINGS = ("delisting", "merger", "takeover", "nationalisation", "insolvency")
 TYPES = (*CASH, "split", "free_shares", "rights", "factor", "spin_off")
 RATES = {"USD": Decimal("1.25"), "GBP": Decimal("0.8")}
 UNITS_FOR_A_EURO = {"EUR": Decimal(1), **RATES, "GBX": Decimal(80)}
+TAX_RATES = {"DE": Decimal("0.26375"), "GB": 0, "US": Decimal("0.3")}
 FEWEST_SURVIVORS = 4
 
 
@@ -31,13 +32,14 @@ def decimal(number, places):
 class DrawnMarket:
     """With `still`, prices move only by the theoretical amounts of their actions, and rates not at all."""
 
-    def __init__(self, rng, *, still=False, types=TYPES):
+    def __init__(self, rng, *, still=False, types=TYPES, pays_in_shares=False):
         self._rng, self._still, self._types = rng, still, types
-        self.tables = defaultdict(list)
+        self._pays_in_shares, self.tables = pays_in_shares, defaultdict(list)
         ids = [f"S{n}" for n in range(rng.randint(5, 7))]
         for number, id_ in enumerate(ids):
             ends = number > FEWEST_SURVIVORS and rng.random() < 0.5
             self._share(id_, ids[0] if number == 1 else id_, self._day() if ends else None, number == 0)
+        self.tables["tax_rates"] = [{"country": country, "rate": rate} for country, rate in TAX_RATES.items()]
         for currency, rate in RATES.items():
             for day in [DAYS[0] - timedelta(1), *WEEKDAYS]:
                 rate = rate if still else decimal(float(rate) * rng.gauss(1, 0.004), 4)
@@ -49,6 +51,7 @@ class DrawnMarket:
 
     def _list(self, id_, company, currency):
         row = {"id": id_, "name": f"Synthetic {id_}", "currency": currency, "company": company}
+        row["country"] = self._rng.choice(list(TAX_RATES))
         self.tables["instruments"].append(row)
 
     def _count(self, id_, day):
@@ -70,13 +73,20 @@ class DrawnMarket:
         missing = rng.choice([0, 0.1, 0.4]) * (not always_priced)
         for day in WEEKDAYS:
             if day == end:
-                self.tables["actions"].append({"ex_date": day, "id": id_, "type": rng.choice(ENDINGS)})
+                self._end(id_, day)
                 return
             if day in ex_days:
                 price = self._act(id_, currency, day, price)
             if day == DAYS[0] or (day in DAYS and rng.random() >= missing):
                 price = self._moved(price)
                 self.tables["prices"].append({"date": day, "id": id_, "close": price})
+
+    def _end(self, id_, day):
+        """A merger or a takeover may pay in shares of the first company, whatever those are worth."""
+        row = {"ex_date": day, "id": id_, "type": self._rng.choice([*ENDINGS, "merger", "takeover"])}
+        if self._pays_in_shares and row["type"] in ("merger", "takeover"):
+            row |= {"new_id": "S0", "new_shares": 1, "old_shares": self._rng.choice([2, 3])}
+        self.tables["actions"].append(row)
 
     def _act(self, id_, currency, day, price):
         """Add one to three actions, and return the theoretical price after them."""
@@ -121,6 +131,11 @@ class DrawnMarket:
         for day in DAYS[DAYS.index(first) :]:
             self.tables["prices"].append({"date": day, "id": id_, "close": price})
             price = self._moved(price)
+
+
+def market_for(rule, rng, **options):
+    """The tables of a market whose mergers pay in shares if the rule takes them."""
+    return DrawnMarket(rng, pays_in_shares="stock-mergers" in rule.further_blocks, **options).tables
 
 
 def day_of(row):

@@ -12,6 +12,7 @@ BLOCKS = {
     "weighting factors": "blocks/weighting-factors",
     "divisor": "blocks/divisor",
 }
+FURTHER_BLOCKS = ("reinvest-at-close", "rights-taken-up", "spin-offs-kept", "stock-mergers", "share-updates")
 SECONDS = 3600
 """Between two intraday levels."""
 
@@ -27,10 +28,15 @@ class DrawnRule:
     fixing_days: int
     limit_distributions: bool
     round_rights: bool
+    further_blocks: tuple[str, ...] = ()
+    """Blocks for a divisor index that the plain calculation does not know."""
 
     @staticmethod
-    def draw(rng, *, returns=("tr", "pr"), rounds_rights=True):
-        method = rng.choice(list(BLOCKS))
+    def draw(rng, *, returns=("tr", "pr", "nr"), rounds_rights=True, plain=False):
+        method = rng.choice([*BLOCKS, *["divisor"] * (not plain)])
+        further = [
+            name for name in FURTHER_BLOCKS if method == "divisor" and not plain and rng.random() < 0.4
+        ]
         return DrawnRule(
             method,
             f"{rng.choice(returns)}-{rng.choice(['eur', 'eur', 'usd'])}",
@@ -40,13 +46,14 @@ class DrawnRule:
             rng.choice([0, 0, 3]),
             method != "divisor" and rng.random() < 0.5,
             method != "divisor" and rounds_rights and rng.random() < 0.5,
+            tuple(further),
         )
 
     def document(self):
         event = "rebalancing" if self.method == "divisor" else "chaining"
         rule = {
             "id": "drawn",
-            "extends": BLOCKS[self.method],
+            "extends": [BLOCKS[self.method], *(f"blocks/{name}" for name in self.further_blocks)],
             "base": {"date": DAYS[0], "level": 1000},
             "variants": {self.variant: {}},
             "schedule": {event: {"months": ["march", "april"]}},

@@ -41,6 +41,7 @@ def with_more_shares(tables, rng, *, free_shares):
         for row in tables["actions"]
         if row["id"] == id_ and row["type"] in ("split", "rights", *ENDINGS)
     }
+    taken |= {row["ex_date"] for row in tables["actions"] if row.get("new_id") == id_}
     while day in taken:
         day = rng.choice(DAYS[1:])
     ratio = rng.choice([2, 4, 5])
@@ -60,6 +61,11 @@ def with_more_shares(tables, rng, *, free_shares):
             for row in tables[name]
         ]
 
+    def later_offer(row):
+        is_later = row.get("new_id") == id_ and row["ex_date"] > day
+        return row | {"new_shares": row["new_shares"] * ratio} if is_later else row
+
+    tables = tables | {"actions": list(map(later_offer, tables["actions"]))}
     return tables | {
         "prices": changed("prices", "date", day.toordinal(), lambda row: _scaled(row, 1 / Decimal(ratio))),
         "reference": changed(
