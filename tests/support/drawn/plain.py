@@ -7,6 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import timedelta
 from fractions import Fraction
+from itertools import pairwise
 from math import floor, prod
 
 from support.drawn.markets import CASH, CHAININGS, DAYS, ENDINGS, TAX_RATES
@@ -136,7 +137,7 @@ class PlainIndex:
     def levels(self):
         levels = {DAYS[0]: self.exact}
         self.rebalance(DAYS[0], DAYS[0])
-        for number, (yesterday, today) in enumerate(zip(DAYS, DAYS[1:], strict=False), 1):
+        for number, (yesterday, today) in enumerate(pairwise(DAYS), 1):
             spin_offs = self.open(yesterday, today)
             self.close(today, spin_offs)
             levels[today] = rounded(self.exact, 2)
