@@ -9,7 +9,7 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
-pytest_plugins = ["support.demo"]
+pytest_plugins = ["support.authoring", "support.demo"]
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

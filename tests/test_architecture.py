@@ -1,33 +1,16 @@
-"""The shape of the package."""
+"""The shape of the package. import-linter holds its layers, with the contracts in pyproject.toml."""
 
-import ast
 import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
+import grimp
 import pytest
 
 import indexsmith
 from indexsmith.cli import main
 from indexsmith.rulebook import catalogue_paths
-
-LAYERS = [
-    *(
-        "errors",
-        "days",
-        "bundle",
-        "exact",
-        "documents",
-        "calendar",
-        "language",
-        "actions",
-        "rulebook",
-        "market",
-    ),
-    *("calculation", "readers", "checks", "importers", "batch", "publication"),
-    *("explanation", "forecasting", "reconciliation", "authoring", "live", "site", "demo"),
-    *("api", "cli", "__main__", "__init__"),
-]
 
 
 @pytest.fixture(scope="module")
@@ -36,29 +19,26 @@ def sources(repository):
     return {path.relative_to(root): path.read_text("utf-8") for path in root.rglob("*.py")}
 
 
-def imported(text):
-    for node in ast.walk(ast.parse(text)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+def test_no_modules_import_each_other_in_a_circle():
+    """The contracts compare siblings, so they miss a circle through a package's own `__init__.py`."""
+    graph = grimp.build_graph("indexsmith", cache_dir=None)
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    in_order = list(TopologicalSorter(imports).static_order())  # raises an error that names any circle
+    assert in_order.index("indexsmith.market.market") < in_order.index("indexsmith.calculation.figures")
 
 
-def test_imports_run_one_way(sources):
-    against = [
-        (str(path), name)
-        for path, text in sources.items()
-        for name in imported(text)
-        if name.startswith("indexsmith.")
-        and LAYERS.index(name.split(".")[1]) > LAYERS.index(path.parts[0].removesuffix(".py"))
-    ]
-    assert against == []
+def test_the_calculation_and_the_market_call_nothing_that_opens_a_file_or_asks_the_time(sources):
+    calls = re.compile(
+        r"(?<![\w.`])(?<!def )open\(|\.(now|today|read_text|read_bytes)\(|\bnp\.(load|fromfile)"
+    )
+    inner = {path: text for path, text in sources.items() if path.parts[0] in ("calculation", "market")}
+    assert [str(path) for path, text in inner.items() if calls.search(text)] == []
 
 
-def test_the_calculation_reads_no_file_and_no_clock(sources):
-    outside = {"os", "pathlib", "time", "datetime", "sqlite3", "pyarrow"}
-    texts = [text for path, text in sources.items() if path.parts[0] == "calculation"]
-    assert {name.split(".")[0] for text in texts for name in imported(text)} & outside == set()
+def test_each_package_has_a_folder_of_tests(sources, repository):
+    packages = {path.parts[0] for path in sources if len(path.parts) > 1}
+    tested = {path.relative_to(repository).parts[1] for path in repository.glob("tests/*/**/test_*.py")}
+    assert packages - tested == set()
 
 
 def test_the_engine_knows_no_index(sources):

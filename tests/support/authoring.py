@@ -1,3 +1,5 @@
+"""Fixtures for tests that write and edit rule files as an author does."""
+
 import pytest
 
 from indexsmith.api.authoring import new
