@@ -73,8 +73,9 @@ def run(
             opened, tables, planned, tables.synthetic, max([day, *published, *map(scaled_on, planned)])
         )
         with workers_for(update.checked, [Task(job) for job in planned], jobs, scheduler) as workers:
+            edited = [job.series for job in planned if update.has_another_rule(job)]
             report = Run(update, planned, named, day, final, progress).execute(workers, enable_gate)
-    return replace(report, warnings=(*warnings_of_own_rules(job.series for job in planned), *report.warnings))
+    return replace(report, warnings=(*warnings_of_own_rules(edited), *report.warnings))
 
 
 def restate(

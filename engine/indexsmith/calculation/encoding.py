@@ -146,6 +146,9 @@ class Lines:
             names = list(dict.fromkeys(name for each in labels for name in each.names))
             position = {name: code for code, name in enumerate(names)}
             codes = [np.array([*map(position.get, each.names), -1])[each.codes] for each in labels]
+        if sum(map(len, codes)) < len(names) // 8:  # as on one day of a daily run
+            texts = [cell(names[code]) if code >= 0 else "" for code in _joined(codes, counts).tolist()]
+            return [_table(texts)[:-1]]
         if id(names) not in self._cells:
             self._cells[id(names)] = names, _table([cell(name) for name in names])
         return [self._cells[id(names)][1].take(_joined(codes, counts), axis=0)]

@@ -55,11 +55,21 @@ class Items(list[Any]):
 
 
 class Map(dict[str, Any]):
-    """A mapping. `places` has the place of each key, and that of its value."""
+    """A mapping. `places` has the place of each key, and that of its value.
+
+    Once it has been pruned or packed it must not change. Both results are kept, since the many rules that
+    extend one block share its mappings.
+    """
+
+    _pruned: Map | None = None
+    _packed: list[Any] | None = None
 
     def __init__(self, location: Location = NOWHERE) -> None:
         self.location = location
         self.places: dict[str, tuple[Location, Location]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"location": self.location, "places": self.places}
 
     def key_place(self, key: str) -> Location:
         return self.places[key][0] if key in self.places else self.location
@@ -88,9 +98,11 @@ def merged(under: Map, over: Map) -> Map:
 def pruned(node: Any) -> Any:
     """The same data without the keys that are null."""
     if isinstance(node, Map):
-        mapping = node.without(*node)
-        mapping.update((key, pruned(value)) for key, value in node.items() if value is not None)
-        return mapping
+        if node._pruned is None:
+            node._pruned = mapping = Map(node.location)
+            mapping.update((key, pruned(value)) for key, value in node.items() if value is not None)
+            mapping.places = node.places
+        return node._pruned
     if isinstance(node, Items):
         items = Items(node.location)
         items.extend(map(pruned, node))
@@ -115,7 +127,9 @@ def pack(node: Any, place: Location | None = None) -> Any:
     place = place or node.location
     where = [place.file, place.line, place.column]
     if isinstance(node, Map):
-        return ["map", where, [[key, pack(value, node.key_place(key))] for key, value in node.items()]]
+        if node._packed is None:
+            node._packed = [[key, pack(value, node.key_place(key))] for key, value in node.items()]
+        return ["map", where, node._packed]
     if isinstance(node, Items):
         return ["list", where, [pack(item, node.place(n)) for n, item in enumerate(node)]]
     if isinstance(node, Decimal):

@@ -9,7 +9,7 @@ from typing import Any
 
 from indexsmith.documents import Text
 from indexsmith.errors import Fault, Location, suggest
-from indexsmith.language.expression import Expression
+from indexsmith.language.expression import Analysis, Expression
 from indexsmith.language.functions import MOST_PLACES
 from indexsmith.language.operations import COMPARISONS
 from indexsmith.language.parser import MOST_DEPTH, SyntaxFault, parse, parse_value, source_text
@@ -80,7 +80,7 @@ class _Typed:
 
 
 _MOST_KEPT = 10_000
-_checked: dict[tuple[str, Context, str, bool], tuple[_Typed, dict[str, object]]] = {}
+_checked: dict[tuple[str, Context, str, bool], tuple[_Typed, dict[str, object], Analysis]] = {}
 """Sound formulas, with what their definitions said. Variants and indices share most of theirs."""
 
 
@@ -101,20 +101,22 @@ class Checker:
         """`source` as an expression of `kind`. After a fault the result must not be evaluated."""
         text, key = " ".join(source_text(source).split()), (source_text(source), context, kind, single)
         if (kept := _checked.get(key)) and all(self._said(name) == said for name, said in kept[1].items()):
-            typed = kept[0]
+            typed, analysis = kept[0], kept[2]
             self.used.update(kept[1])
         else:
             reader = _Formula(self, source, location)
             typed = reader.expect(
                 reader.read(context, key=kind == "key"), kind, "this", single=single, offset=0
             )
+            analysis = Analysis(typed.node if typed.kind else Name(""))  # a faulty one may be of any size
             if len(_checked) > _MOST_KEPT:
                 _checked.clear()
             if typed.kind:
                 names = {node.name for node in walk(typed.node) if isinstance(node, Defined)}
-                _checked[key] = typed, {name: self._said(name) for name in names}
-        tree = typed.node if typed.kind else Name("")  # one with a fault may be of any size and kind
-        return Expression(tree, typed.kind or "number", typed.each, text, location, context)
+                _checked[key] = typed, {name: self._said(name) for name in names}, analysis
+        return Expression(
+            analysis.tree, typed.kind or "number", typed.each, text, location, context, analysis
+        )
 
     def _said(self, name: str) -> object:
         definition = self.definitions.get(name)

@@ -18,6 +18,27 @@ from indexsmith.language.tracing import log_evaluation
 from indexsmith.language.vocabulary import Context, Kind
 
 
+class Analysis:
+    """What follows from a tree alone. The rules that have the same formula share one."""
+
+    def __init__(self, tree: Node) -> None:
+        self.tree = tree
+
+    @cached_property
+    def hash(self) -> int:
+        return hash(self.tree)
+
+    @cached_property
+    def program(self) -> Program:
+        return program(self.tree)
+
+    @cached_property
+    def words(self) -> tuple[frozenset[str], frozenset[str]]:
+        nodes = list(walk(self.tree))
+        names = frozenset(node.name for node in nodes if isinstance(node, Name))
+        return names, frozenset(node.name for node in nodes if isinstance(node, Call))
+
+
 @dataclass(frozen=True)
 class Expression:
     """Two expressions are equal when they say the same, with their definitions put in."""
@@ -28,33 +49,20 @@ class Expression:
     text: str = field(compare=False)
     location: Location = field(compare=False)
     context: Context = field(compare=False, repr=False)
+    analysis: Analysis = field(compare=False, repr=False)
 
     def __hash__(self) -> int:
-        return self._hash
-
-    @cached_property
-    def _hash(self) -> int:
-        return hash(self.tree)
-
-    @cached_property
-    def _program(self) -> Program:
-        return program(self.tree)
-
-    @cached_property
-    def _words(self) -> tuple[frozenset[str], frozenset[str]]:
-        nodes = list(walk(self.tree))
-        names = frozenset(node.name for node in nodes if isinstance(node, Name))
-        return names, frozenset(node.name for node in nodes if isinstance(node, Call))
+        return self.analysis.hash
 
     @property
     def names(self) -> frozenset[str]:
         """The names that it takes from the engine or the data."""
-        return self._words[0]
+        return self.analysis.words[0]
 
     @property
     def functions(self) -> frozenset[str]:
         """The functions that it calls."""
-        return self._words[1]
+        return self.analysis.words[1]
 
     @cached_property
     def places(self) -> int | None:
@@ -76,12 +84,12 @@ class Expression:
 
     def evaluate(self, scope: Scope) -> Value:
         log_evaluation(self, scope)
-        return self._program(Frame(scope, self.location))
+        return self.analysis.program(Frame(scope, self.location))
 
     def for_member(self, scope: Scope, row: int) -> Value:
         """Its value for one member. Aggregates see all of them, but the others need no data of their own."""
         log_evaluation(self, scope)
-        value = self._program(Frame(scope, self.location, np.arange(scope.size) == row))
+        value = self.analysis.program(Frame(scope, self.location, np.arange(scope.size) == row))
         return single(of_members(value, np.array([row]), scope.size))
 
     def part(self, node: Node, scope: Scope) -> Value:

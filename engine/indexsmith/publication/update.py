@@ -68,6 +68,11 @@ class Update:
             raise self._database.damaged(f"it lacks the state of {' '.join(key)} on {iso(last)}")
         return state
 
+    def has_another_rule(self, job: Job) -> bool:
+        """Whether a series is not in the store yet, or its rule has been edited since."""
+        revision = self.revisions.get(job.key)
+        return revision is None or revision.rule != self.store.rules.digest(job.series.methodology)
+
     def changes(self, job: Job) -> list[Change]:
         """What differs from the release, the rules and the inputs that a published series rests on."""
         revision = self.revisions[job.key]
@@ -132,7 +137,7 @@ class Update:
         """With those of its parents, whose portfolios it may measure."""
         changes = [change for parent in job.parents.values() for change in self._rule_changes(parent, until)]
         if revision := self.revisions.get(job.key):
-            if revision.rule != self.store.rules.digest(job.series.methodology):
+            if self.has_another_rule(job):
                 stored = self.store.rules.load(revision.rule).variant(job.key[1])
                 changes += rule_changes(stored, job.series, until)
             if revision.opening != job.opening:

@@ -108,7 +108,7 @@ class RuleLoader:
             return True  # loading it reports the fault
 
     def read(self, path: Path) -> Methodology:
-        if (key := path.resolve()) not in self._by_path:
+        if (key := self.lineage.real(path)) not in self._by_path:
             inherited = self.lineage.resolve(path)
             calendars = CalendarLoader(inherited.calendar_folder)
             self._by_path[key] = Methodology(inherited.document, calendars, inherited.faults)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 from pathlib import Path
 
 from indexsmith.bundle import RULES, shown
@@ -32,6 +32,7 @@ _FOLDERS_UP = 3  # an `extends` is looked for beside the file and in the two fol
 @dataclass(frozen=True)
 class File:
     path: Path
+    real_path: Path
     document: Map
     faults: tuple[Fault, ...]
 
@@ -54,6 +55,8 @@ class Lineage:
 
     def __init__(self, by_id: Callable[[str], Path | None]) -> None:
         self._by_id = by_id
+        self.real = cache(Path.resolve)
+        """A path without links. Asking the file system takes longer than reading a short rule."""
         self._read: dict[Path, Inherited] = {}
         self._peeked: dict[Path, Map] = {}
         self.texts: dict[Path, str] = {}
@@ -75,7 +78,7 @@ class Lineage:
         return self._peeked[path]
 
     def resolve(self, path: Path, children: tuple[Path, ...] = ()) -> Inherited:
-        key = path.resolve()
+        key = self.real(path)
         if key not in self._read:
             self._read[key] = _within_limits(self._resolve(path, (*children, key)))
         return self._read[key]
@@ -91,11 +94,11 @@ class Lineage:
                 inherited = _with_files(inherited, parent.files) if inherited.files else parent
         except RuleError as error:
             raise RuleError([*faults, *error.faults]) from None
-        return _with_files(inherited, [File(path, document, faults)])
+        return _with_files(inherited, [File(path, line[-1], document, faults)])
 
     def _parent(self, name: str, place: Location, child: Path, line: tuple[Path, ...]) -> Inherited:
         path = self._find(name, place, child)
-        if path.resolve() in line:
+        if self.real(path) in line:
             circle = " -> ".join(each.name for each in (*line, path))
             raise RuleError(f"the files extend each other: {circle}.", "Break the cycle.", place)
         parent = self.resolve(path, line) if len(line) <= MOST_ANCESTORS else None
@@ -105,9 +108,9 @@ class Lineage:
 
     def _find(self, name: str, place: Location, child: Path) -> Path:
         file = name if name.endswith((".yaml", ".yml")) else f"{name}.yaml"
-        for folder in (*child.resolve().parents[:_FOLDERS_UP], RULES):
+        for folder in (*self.real(child).parents[:_FOLDERS_UP], RULES):
             exists = "\0" not in file and len(file) < 250 and (folder / file).is_file()
-            if exists and ((folder / file).resolve() != child.resolve() or not self._by_id(name)):
+            if exists and (self.real(folder / file) != self.real(child) or not self._by_id(name)):
                 return folder / file
         if found := self._by_id(name):
             return found
@@ -131,7 +134,7 @@ def _extended(document: Map) -> list[tuple[str, Location]]:
 def _with_files(inherited: Inherited, files: Iterable[File]) -> Inherited:
     """Lay on each of the files that is not there yet, so that a shared ancestor undoes nothing."""
     for file in files:
-        if all(file.path.resolve() != each.path.resolve() for each in inherited.files):
+        if all(file.real_path != each.real_path for each in inherited.files):
             nulls = idle_nulls(_with_every_amendment(inherited.document), file.document)
             inherited = Inherited(
                 _laid(inherited.document, file.document),

@@ -11,7 +11,7 @@ import numpy as np
 
 from indexsmith.calculation.basket.composition import Composition
 from indexsmith.calculation.basket.context import Context
-from indexsmith.calculation.basket.records import Chained, Valued
+from indexsmith.calculation.basket.records import Chained, Changed, Valued
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.derived.quotes import Quote
 from indexsmith.calculation.records import Published, Record
@@ -79,6 +79,8 @@ class BasketGate(Gate):
     _valued: tuple[Valued, ...] = ()
     """Those whose levels are not rounded and published yet."""
     _block: _Block | None = None
+    _updates: tuple[Changed, ...] = ()
+    """The counts that have been taken up between chainings, and that no level has used yet."""
 
     def observe(self, record: Record) -> None:
         if isinstance(record, Valued):
@@ -89,6 +91,8 @@ class BasketGate(Gate):
                 self._judge_days(self._block)
                 self._after = int(valued.days[-1])
             self._valued = ()
+        elif isinstance(record, Changed) and record.swap.updates:
+            self._updates += (record,)
         elif isinstance(record, Chained) and record.composition:
             self._judge_chaining(record, record.composition)
             self._after = record.day
@@ -113,6 +117,7 @@ class BasketGate(Gate):
             self._weigh(block, row, anomaly, block.weight(row, id_), anomaly.factor)
         self._judge_rates(block, scans)
         self._judge_stale_closes(block, scans)
+        self._judge_updates(block)
         self._judge_dates(block)
 
     def _weigh(self, block: _Block, row: int, anomaly: Anomaly, weight: float, factor: float) -> None:
@@ -170,6 +175,22 @@ class BasketGate(Gate):
         move = weights[~marked][~np.isnan(moves)].sum() / before
         level = block.valued.levels.value[row] * (1 + weights[marked].sum() * (move - 1))
         return f"{level:.{block.context.rules.places}f}"
+
+    def _judge_updates(self, block: _Block) -> None:
+        """A share count or a free float that a rule takes up at once, without waiting for a review."""
+        due = [each for each in self._updates if each.day < block.days[-1]]
+        self._updates, rules = self._updates[len(due) :], block.context.rules
+        for notice, row in ((each.swap.notice, block.row(each.day + 1)) for each in due):
+            if not (level := block.level(row)) or not block.valued.holdings.has(notice.instrument):
+                continue
+            ids, days = np.array([notice.instrument]), (notice.known - 1, notice.known)
+            for attribute in size_attributes(rules):
+                for id_, anomaly in share_jumps(self._market, attribute, ids, *days, rules.gate.share_jump):
+                    weight = block.weight(row, id_)
+                    before = weight / (weight + (1 - weight) * anomaly.factor)
+                    self._add(
+                        anomaly, int(block.days[row]), abs(weight - before) >= rules.gate.jump_effect, level
+                    )
 
     def _is_disrupted(self, day: Day) -> bool:
         decisions = self._market.decisions(self._job.key[0])
