@@ -166,6 +166,18 @@ def test_a_share_count_or_free_float_that_jumps_holds_the_chaining(market, plant
     assert (finding.file.endswith("reference.csv"), finding.line) == (True, len(market.reference) + 1)
 
 
+def test_a_share_count_that_is_taken_up_at_once_is_judged_then(market):
+    change = "changes: {shares: {after: [change of shares], do: update, count: shares}}\n"
+    market.rule.write_text(market.rule.read_text() + change)
+    market.report("S01", "2024-03-20", shares=33_000_000).report("MID", EVE, shares=1_200_000_000)
+    assert market.held() == [(DAY, "share_jump", "MID")]
+
+
+def test_a_split_on_two_days_that_both_closes_show_is_published(market):
+    split(split(market, 2, 1), 2, 1, day=NEXT).scale("MID", 0.5).scale("MID", 0.5, NEXT)
+    assert market.held() == []
+
+
 def test_the_close_at_which_a_member_enters_is_judged(market):
     market.rule.write_text(market.rule.read_text().replace('id != "OUT"', 'id != "OUT" or date > 2024-03-01'))
     assert market.scale("OUT", 100, CHAINING, CHAINING).held()[0] == (CHAINING, "price_jump", "OUT")

@@ -160,7 +160,9 @@ class BasketGate(Gate):
             day, marked = int(block.days[row]), marks[row]
             found = stale.of_day(day, block.ids[marked], np.abs(block.weights[row, marked]))
             if found and (level := block.level(row)) and not self._is_disrupted(day):
-                self._add(found[0], day, found[1], level, self._level_of_the_others(block, row, marked))
+                anomaly, holds = found
+                without = self._level_of_the_others(block, row, marked) if holds else None
+                self._add(anomaly, day, holds, level, without)
 
     def _level_of_the_others(self, block: _Block, row: int, marked: Flags) -> str | None:
         """The level if the marked members had moved as the others did."""

@@ -33,6 +33,8 @@ def share_jumps(
     market: Market, attribute: Attribute, ids: Ints, before: Day, day: Day, least: float
 ) -> Iterator[tuple[int, Anomaly]]:
     """The instruments whose value on `day` is far from the one that follows from its value on `before`."""
+    if not len(ids := _with_new_rows(market, attribute, ids, before, day)):
+        return
     lookup = market.attribute(attribute)
     expected, given = lookup(ids, before), lookup(ids, day)
     if attribute.follows_splits and (ratios := market.actions.issued_ratios(ids, before, day)) is not None:
@@ -55,6 +57,16 @@ def share_jumps(
         values = (attribute.column, _shown(expected, place), _shown(given, place))
         name = market.instruments.ids[id_]
         yield id_, Anomaly("share_jump", name, row_day, cause, remedy, values, location, factor=factor)
+
+
+def _with_new_rows(market: Market, attribute: Attribute, ids: Ints, after: Day, until: Day) -> Ints:
+    """Those of some instruments that have a row in `reference` between two days. No other can have jumped."""
+    if (table := market.table("reference", attribute)) is None:
+        return ids[:0]
+    numbers = market.kept(("numbers", attribute), lambda: market.instruments.numbers(table.labels("id")))
+    has_row = np.zeros(len(market.instruments) + 1, bool)
+    has_row[numbers[(table.days > after) & (table.days <= until)]] = True
+    return ids[has_row[ids]]
 
 
 def _issued(market: Market, id_: int, before: Day, day: Day) -> float:
