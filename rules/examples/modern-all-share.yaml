@@ -24,3 +24,5 @@ weighting:
   by: free_float_value
   count: shares
   free_float: round(free_float, 4)
+
+intraday: {every: 15 seconds, from: "09:00", to: "17:45", zone: Europe/Berlin}

@@ -1,5 +1,7 @@
 """What each type of action does to a price of 100, alone and with others of the same day."""
 
+import json
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -7,7 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from indexsmith.actions import ACTIONS, TYPES, ShareRatios, Terms, Timeline, effect
+from indexsmith.bundle import SCHEMAS
+from indexsmith.actions import ACTIONS, PRICE_ACTIONS, TYPES, ShareRatios, Terms, Timeline, effect
 from indexsmith.exact import Num
 
 COLUMNS = {"amount": np.nan, "new_shares": np.nan, "old_shares": np.nan, "price": np.nan}
@@ -86,3 +89,11 @@ def test_share_ratios_between_two_days():
 def test_the_types_that_move_a_price_come_first():
     moves = [each.moves_price for each in TYPES]
     assert moves == sorted(moves, reverse=True)
+
+
+def test_the_schema_of_the_rules_knows_every_type():
+    definitions = json.loads((SCHEMAS / "basket.schema.json").read_text())["definitions"]
+    treated = definitions["adjustments"]["properties"]["actions"]["properties"]
+    triggers = definitions["changes"]["additionalProperties"]["properties"]["after"]["items"]["pattern"]
+    assert set(treated) == set(PRICE_ACTIONS)
+    assert [name for name in ACTIONS if not re.match(triggers, name)] == list(PRICE_ACTIONS)

@@ -160,6 +160,7 @@ def test_a_spun_off_company_counts_as_zero_until_it_trades(recipe):
     outcome = recipe("spin-off-kept", closes, ["2024-03-18,A,spin_off,,1,2,,N"])
     assert outcome.levels() == ["900.00", "900.00", "1000.00"]
     assert any("N has no close by 2024-03-18" in str(each) for each in outcome.results.warnings)
+    assert "has not traded yet" in str(explain(outcome.rule, "2024-03-19", data=outcome.data, id="N"))
 
 
 def test_shares_of_another_member_are_added_to_its_count(recipe):
@@ -286,3 +287,47 @@ def test_live_and_explain_agree_with_the_close(recipe, method):
         assert f"{float(json.loads(said.splitlines()[-1])['level']):.2f}" == level
         for id_ in (None, *outcome.closes):
             assert level in str(explain(outcome.rule, day, data=outcome.data, variant=variant, id=id_))
+
+
+@pytest.mark.parametrize(
+    ("method", "id_", "said"),
+    [
+        ("spin-off-kept", "N", "for each share of its parent: 0.5"),
+        ("share-change-between-reviews", "A", "q of 2024-03-18 = 1500"),
+        ("stock-merger", "A", "q of 2024-03-18 = 1500"),
+        ("rights-at-the-full-count", "A", "count_factor = 1.25"),
+    ],
+)
+def test_explain_says_where_a_count_comes_from(recipe, method, id_, said):
+    outcome = recipe(*METHODS[method])
+    day = outcome.column("levels", "date")[-1]
+    assert said in str(explain(outcome.rule, day, data=outcome.data, id=id_))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_daily_runs_publish_the_same_and_verify(recipe, tmp_path, method):
+    outcome = recipe(*METHODS[method], more="gate: {price_jump: 10000%, stale_weight: 200%}")
+    store = tmp_path / "store.db"
+    for day in dict.fromkeys(outcome.column("levels", "date")):
+        assert (
+            indexsmith("run", outcome.rule, "--data", outcome.data, "--store", store, "--date", day).exit_code
+            == 0
+        )
+    indexsmith("export", "--store", store, "--out", tmp_path / "out")
+    for table in ("levels", "chainings", "constituents", "adjustments", "events"):
+        assert (tmp_path / f"out/{table}.csv").read_text() == outcome.results.csv(table)
+    assert indexsmith("verify", "--store", store).exit_code == 0
+
+
+def test_the_guide_says_how_each_action_is_treated(tmp_path):
+    rule = "id: all\nname: All\nextends: [modern-all-share, blocks/reinvest-at-close]"
+    text = guide_text(rule)
+    for said in (
+        "reinvested at that close",
+        "The new company stays in the index",
+        "an unscheduled chaining absorbs the rest",
+        "tax at this rate is withheld",
+        "the company that gives its shares",
+        "a change of shares in the reference data",
+    ):
+        assert said in text

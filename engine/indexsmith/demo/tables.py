@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
@@ -91,6 +92,9 @@ def _reference(world: World) -> Iterator[Row]:
         for day, count, free, export in zip(days, counts, floats.tolist(), exports.tolist(), strict=True):
             row = {"date": iso(day), "id": id_, "shares": int(count), "free_float": free}
             yield row | {"export_share": export} if id_.startswith("DE") else row
+        for ex_date in (row["ex_date"] for row in share.actions if row["type"] == "factor"):
+            # A factor leaves the number of shares in doubt, so the last count is confirmed.
+            yield {"date": ex_date, "id": id_, "shares": int(counts[bisect(days, to_day(ex_date)) - 1])}
     yield from scripted_events.TRADING_BANS
 
 

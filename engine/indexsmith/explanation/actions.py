@@ -9,6 +9,8 @@ import numpy as np
 
 from indexsmith.actions import ACTIONS
 from indexsmith.calculation.basket.context import Context
+from indexsmith.calculation.basket.distribution_limit import limit_applies
+from indexsmith.calculation.basket.records import SpunOff
 from indexsmith.calculation.basket.scopes import Terms
 from indexsmith.days import Day, iso
 from indexsmith.exact import written
@@ -108,8 +110,13 @@ def _factor(event: Event) -> Explanation:
     parts = [*worked.parts, *(_treated(event, row) for row in _rows(event))]
     if step.spill and step.spills[event.row]:
         note = f"Of the whole factor {worked.value}, a chaining spreads this part over the index."
-        limited = cited(rules, "adjustments", "distribution_limit" if rule.limit else "actions")
+        over_limit = rule.limit and limit_applies(step.events.context, event.day)
+        limited = cited(rules, "adjustments", "distribution_limit" if over_limit else "actions")
         parts.append(Explanation("into index", shown(step.spill.exact(event.row)), note, rule=limited))
+    if (left := event.holding(event.after, "allowance").fractions()[0]) is not None:
+        note = "What later distributions may still reinvest in each share, until the next regular chaining."
+        place = cited(rules, "adjustments", "distribution_limit")
+        parts.append(Explanation("allowance left", shown(left), note, rule=place))
     return replace(worked, value=shown(step.factor.exact(event.row), rule.places), parts=tuple(parts))
 
 
@@ -122,6 +129,15 @@ def updates(events: Iterable[Event]) -> Iterator[Explanation]:
             explainer = FormulaExplainer(rules, scope, event.row, basket_places(rules))
             worked = explainer.of(f"{name} after {iso(event.day)}", formula, "adjustments", "update", name)
             yield replace(worked, parts=(*worked.parts, _factor(event)))
+
+
+def new_company(record: SpunOff, context: Context) -> Explanation:
+    """How a spun-off company came to stay in the index."""
+    action = action_row(context.market, record.row)
+    facts = {"at the close of": iso(record.day), "for each share of its parent": shown(record.shares)}
+    note = f"The index keeps the shares that it is given in {record.detail}."
+    place = cited(context.rules, "adjustments", "actions", action.name, "into")
+    return Explanation(record.instrument, record.event, note, facts=facts, rule=place, parts=(action,))
 
 
 def ignored(context: Context, instrument: int, after: Day, until: Day) -> Iterator[Explanation]:

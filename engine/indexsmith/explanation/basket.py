@@ -43,6 +43,9 @@ def _changes(trace: BasketTrace, period: Period, instrument: int | None = None) 
             rules = trace.job.series.at(each.swap.notice.known)
             assert isinstance(rules, BasketRules)
             yield chaining.change(each, rules)
+    for spin_off in period.spun_off:
+        if instrument in (None, trace.market.actions.new_ids[spin_off.row]):
+            yield actions.new_company(spin_off, trace.scope.context)
 
 
 def _history(trace: BasketTrace, period: Period) -> Iterator[Explanation]:

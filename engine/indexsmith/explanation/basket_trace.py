@@ -12,7 +12,7 @@ from indexsmith.calculation.basket.adjustments import Step
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.holdings import FORMULA, Holdings
 from indexsmith.calculation.basket.level_sums import level_sums
-from indexsmith.calculation.basket.records import Adjusted, Chained, Changed, Valued
+from indexsmith.calculation.basket.records import Adjusted, Chained, Changed, SpunOff, Valued
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.records import Published, Record
 from indexsmith.days import Day
@@ -74,7 +74,9 @@ class Period:
     changes: list[Changed] = field(default_factory=list)
     """Since `reviewed`, and with it."""
     entries: dict[int, tuple[Changed, Trace]] = field(default_factory=dict)
-    """How instruments have entered since `weighted`."""
+    """How instruments have entered, or got another count, since `weighted`."""
+    spun_off: list[SpunOff] = field(default_factory=list)
+    """Since `weighted`."""
     traces: WeakKeyDictionary[Record, Trace] = field(default_factory=WeakKeyDictionary)
 
     def add(self, record: Record, trace: Trace) -> None:
@@ -83,6 +85,8 @@ class Period:
             self.adjusted.append(record)
         elif isinstance(record, Changed):
             self.changes.append(record)
+        elif isinstance(record, SpunOff):
+            self.spun_off.append(record)
         elif isinstance(record, Chained):
             self._chained(record)
 
@@ -90,14 +94,14 @@ class Period:
         made = [each for each in self.changes if each.day == record.day]
         self.chained = record if record.reason else self.chained
         if record.composition:
-            self.weighted, self.adjusted, self.entries = record, [], {}
+            self.weighted, self.adjusted, self.entries, self.spun_off = record, [], {}, []
             self.traded = record if record.trade else None
         elif record.trade:
             self.traded, self.adjusted = record, []
         else:
             regular = self.weighted.composition.swaps if self.weighted and self.weighted.composition else []
             unscheduled = (each for each in made if each.swap not in regular)
-            self.entries |= {each.swap.entrant: (each, self.traces[record]) for each in unscheduled}
+            self.entries |= {each.swap.counted: (each, self.traces[record]) for each in unscheduled}
         if record.composition and record.composition.review:
             self.reviewed, self.changes = record, made
 

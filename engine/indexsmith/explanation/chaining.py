@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from indexsmith.calculation.basket.records import Chained, Changed
+from indexsmith.calculation.basket.unscheduled import CHANGED_BY
 from indexsmith.days import iso
 from indexsmith.explanation.formulas import FormulaExplainer, basket_places
 from indexsmith.explanation.trace import Trace
@@ -53,8 +54,12 @@ def change(record: Changed, rules: BasketRules) -> Explanation:
 
 
 def entry(record: Changed, trace: Trace) -> Iterator[Explanation]:
-    """The count of a member that entered between two regular chainings."""
-    change = record.swap.notice.change
-    if change.count and (found := trace.find(change.count, record.swap.entrant)):
+    """The count of a member that entered, or was updated, between two regular chainings."""
+    swap, change = record.swap, record.swap.notice.change
+    if change.count and (
+        found := trace.find(
+            change.count, swap.counted, lambda scope: swap.updates or scope.get(CHANGED_BY) is swap
+        )
+    ):
         explainer = FormulaExplainer(found[0].context.rules, *found)
         yield explainer.of(f"q of {iso(record.day)}", change.count, "changes", change.name, "count")

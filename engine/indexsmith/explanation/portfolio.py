@@ -9,7 +9,7 @@ import numpy as np
 
 from indexsmith.calculation.basket.events import accruals
 from indexsmith.calculation.basket.scopes import Members
-from indexsmith.days import iso
+from indexsmith.days import NO_DAY, iso
 from indexsmith.exact import Num, fixed
 from indexsmith.explanation.actions import action_row
 from indexsmith.explanation.basket_trace import BasketTrace
@@ -59,7 +59,7 @@ def members(trace: BasketTrace, only: int | None = None) -> Explanation:
         columns["change"] = _rounded(points - _points(trace.previous)[1], _POINT_PLACES)
         note += " `change` is its contribution to the move since the close before."
     origins = np.broadcast_to(trace.holdings.local_prices(scope.context, trace.day)[1], scope.size)
-    columns["carried from"] = ["" if day == trace.day else iso(day) for day in origins.tolist()]
+    columns["carried from"] = ["" if day in (trace.day, NO_DAY) else iso(day) for day in origins.tolist()]
     rows = tuple(
         Explanation(id_, facts={name: column[row] for name, column in columns.items()})
         for row, id_ in enumerate(scope.get("id").tolist())
@@ -76,6 +76,10 @@ def price(trace: BasketTrace, row: int) -> Explanation:
     holding = trace.holdings.only(np.array([row]))
     local, origins = holding.local_prices(context, day)
     origin, currency = int(np.ravel(origins)[0]), market.instruments.currencies.take(holding.ids).tolist()[0]
+    if origin == NO_DAY:
+        note = "It has not traded yet, and counts at the price at which it entered."
+        value = f"{shown(trace.scope.get('p').exact(row), 2)} {context.currency}"
+        return Explanation("price", value, note, facts={"kind": "provisional"})
     close, frozen = market.prices.on(holding.ids, origin).exact(0), holding["frozen"].value[0]
     kind, parts = "real", [Explanation("close", f"{shown(close, 2)} {currency}", f"Of {iso(origin)}.")]
     note = "The close of the day."

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from indexsmith.actions import TYPES
 from indexsmith.actions import (
     ACTIONS,
     CASH_ACTIONS,
@@ -59,7 +60,7 @@ class Actions:
         return self.table.locate(int(self.table_rows[row]))
 
     def describe(self, row: int) -> str:
-        kind = ACTIONS[self.types[row]].replace("_", " ")
+        kind = TYPES[self.types[row]].title
         return f"the {kind} of {self._instruments.ids[self.ids[row]]} on {iso(self.days[row])}"
 
     def between(self, after: Day, until: Day) -> Ints:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from markupsafe import Markup, escape
 
+from indexsmith.actions import ACTIONS, TYPES
 from indexsmith.calendar import Duration
 from indexsmith.language.mathml import is_short
 from indexsmith.language.syntax import (
@@ -68,11 +69,11 @@ _OF_VALUES = {
     "at_previous_review": "{} as the previous review found it",
     "among_candidates": "{} among all candidates",
 }
-_ACTIONS = {"dividend_cancelled": "cancelled dividend", "rights": "rights issue", "spin_off": "spin-off"}
+
 
 
 def action_name(action: str) -> str:
-    return _ACTIONS.get(action, spaced(action))
+    return TYPES[ACTIONS.index(action)].title if action in ACTIONS else spaced(action)
 
 
 def literal(node: Literal) -> str:

@@ -147,6 +147,7 @@ class MaximumDividend(Laspeyres):
             expected = sum(row["amount"] for row in latest if first < row["ex_date"] <= last)
             size = market.market_value(id_, when) * rounded(market.value(id_, "free_float", when), 4)
             if expected and size >= 10**9 and market.turnover(id_, when, 3) >= 2 * 10**6:
+                expected /= market.splits(id_, latest[0]["date"], when)
                 yields[id_] = expected / market.local(id_, when)
         return {id_: yields[id_] for id_ in self.ranked(yields, when, yields.get)}
 

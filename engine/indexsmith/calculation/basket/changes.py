@@ -68,6 +68,11 @@ class Swap:
     updates: bool = False
     """The member stays, with another count or free float."""
 
+    @property
+    def counted(self) -> int:
+        """The instrument whose count the change sets; -1 if there is none."""
+        return self.notice.instrument if self.updates and self.notice.change.count else self.entrant
+
 
 def reason(swaps: Sequence[Swap]) -> str:
     """The reason of the chaining that follows some changes."""

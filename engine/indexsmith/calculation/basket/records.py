@@ -46,6 +46,16 @@ class Changed(Noted):
     swap: Swap
 
 
+@dataclass(frozen=True)
+class SpunOff(Noted):
+    """A spun-off company stays in the index from the close of `day`."""
+
+    row: int
+    """Of the actions."""
+    shares: Fraction
+    """Those of the new company that go with each share of its parent."""
+
+
 def changed(context: Context, day: Day, swap: Swap) -> Changed:
     """The record of a change that is made at the close of `day`."""
     notice, names = swap.notice, context.market.instruments.ids

@@ -12,15 +12,18 @@ from indexsmith.calculation.basket import changes
 from indexsmith.calculation.basket.chaining import Chainer
 from indexsmith.calculation.basket.changes import Notice, Swap
 from indexsmith.calculation.basket.holdings import Holdings
-from indexsmith.calculation.basket.records import Chained, changed
+from indexsmith.calculation.basket.records import Chained, SpunOff, changed
 from indexsmith.calculation.basket.recounts import recount
 from indexsmith.calculation.basket.scopes import Members, Terms
 from indexsmith.calculation.basket.weighting import not_negative, signed_if_allowed
-from indexsmith.calculation.records import Noted, Record, Warned
+from indexsmith.calculation.records import Record, Warned
 from indexsmith.days import iso
 from indexsmith.errors import Fault
 from indexsmith.exact import Ints, Num, positions, round_half_up, shortened
 from indexsmith.language import Expression, Value
+
+CHANGED_BY = "changed by"
+"""Under this name, which no formula can use, the scope of an entrant's count has its swap."""
 
 _MARKS = {"freeze": "frozen", "zero when unpriced": "zero"}
 _NO_JUMP = 1e-9  # relative; what the rounding of a count may move the level by
@@ -116,7 +119,7 @@ class UnscheduledChainer(Chainer):
         if not entrant["provisional_price"].missing[0]:
             local = scope.get("local_price").put(np.array([row]), entrant["provisional_price"])
             values["local_price"] = local
-        scope = scope.plus(**values)
+        scope = scope.plus(**values, **{CHANGED_BY: swap})
         columns = {"q": self._of_entrant(change.count, scope, row, "count")}
         if change.free_float or not len(held):
             formula = change.free_float or self.rules.weighting.free_float
@@ -153,7 +156,8 @@ class UnscheduledChainer(Chainer):
         for row in rows.tolist():
             holdings, child = position.holdings, market.actions.new_ids[row : row + 1].astype(np.int64)
             parent = holdings.only(holdings.ids == market.actions.ids[row])
-            q = parent["q"] * market.prices.spun_off_shares(np.array([row]), day)
+            shares = market.prices.spun_off_shares(np.array([row]), day)
+            q = parent["q"] * shares
             if len(held := holdings.only(holdings.ids == child[0])):
                 added = q * parent["ff"] * parent["c"] / (held["ff"] * held["c"])
                 place = positions(holdings.ids, child)[0]
@@ -161,7 +165,7 @@ class UnscheduledChainer(Chainer):
             else:
                 position.holdings = holdings.plus(self._new_company(child, parent, q))
             name, cause = market.instruments.ids[child[0]], market.actions.describe(row)
-            yield Noted(day, "updated" if len(held) else "added", name, cause)
+            yield SpunOff(day, "updated" if len(held) else "added", name, cause, row, shares.exact(0))
             if market.prices.at(child, day).missing[0] and day <= market.horizon:
                 unpriced = f"{name} has no close by {iso(day)}, so it counts as zero after {cause}."
                 remedy = "It counts at its price from its first close. Add any close that is missing."
