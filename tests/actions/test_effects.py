@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from indexsmith.bundle import SCHEMAS
 from indexsmith.actions import ACTIONS, PRICE_ACTIONS, TYPES, ShareRatios, Terms, Timeline, effect
+from indexsmith.bundle import SCHEMAS
 from indexsmith.exact import Num
 
 COLUMNS = {"amount": np.nan, "new_shares": np.nan, "old_shares": np.nan, "price": np.nan}

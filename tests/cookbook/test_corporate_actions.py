@@ -10,6 +10,7 @@ import pytest
 from indexsmith import calc, explain
 from indexsmith.bundle import DOCS
 from support.manual import blocks
+from support.pages import variation
 from support.running import indexsmith, read_rows, write_tables
 from support.small import actions
 
@@ -320,8 +321,7 @@ def test_daily_runs_publish_the_same_and_verify(recipe, tmp_path, method):
 
 
 def test_the_guide_says_how_each_action_is_treated(tmp_path):
-    rule = "id: all\nname: All\nextends: [modern-all-share, blocks/reinvest-at-close]"
-    text = guide_text(rule)
+    text = variation(tmp_path, "[modern-all-share, blocks/reinvest-at-close]", "")
     for said in (
         "reinvested at that close",
         "The new company stays in the index",

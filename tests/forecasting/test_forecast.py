@@ -151,7 +151,7 @@ def test_an_announced_spin_off_is_a_warning(tmp_path):
     data = small.market(tmp_path, {"A": [100, 100], "B": [50, 50]}, actions=actions)
     outlook = forecast(write_rule(tmp_path, small.RULE), "2024-03-12", data=data, variant="tr-eur")
     assert counts(outlook.csv("forecast")) == {"A": "1000", "B": "2000"}
-    assert ["the spin off of A on 2024-03-14 is not valued" in each.cause for each in outlook.warnings] == [
+    assert ["the spin-off of A on 2024-03-14 is not valued" in each.cause for each in outlook.warnings] == [
         True
     ]
 

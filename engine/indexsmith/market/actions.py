@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from indexsmith.actions import TYPES
 from indexsmith.actions import (
     ACTIONS,
     CASH_ACTIONS,
     PRICE_ACTIONS,
+    TYPES,
     ShareRatios,
     Terms,
     Timeline,

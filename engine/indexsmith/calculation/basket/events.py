@@ -224,20 +224,34 @@ class _Reader:
             return _Part(code, treatment, applied, terms, rows, events, self._accruals.take(ours), None)
         last_closes = self._last_closes.take(events)
         terms = terms if self._accruing else terms.plus(p=last_closes)
-        if follows_others := _ISSUES[code] and (np.bincount(self._event_of)[events] > 1).any():
-            day = effect(self._context.market.prices.terms(self._rows), self._event_of, self._last_closes)
-            terms = terms.plus(
-                p=day.valued_at.take(ours), dividend_disadvantage=day.dividend_disadvantage.take(ours)
-            )
+        if _ISSUES[code]:
+            terms = terms.plus(**self._after_earlier_actions(rows))
         markdown = _markdown(treatment, terms)
         ratio = treatment.ratio.numbers(terms) if treatment.ratio else None
-        if follows_others and markdown is not None:
+        if _ISSUES[code] and markdown is not None:
             # New shares are valued after the day's cash, whether or not the index reinvests that.
             price = terms.get("p")
             later = price.compared(last_closes) != 0
             ratio = Num.where(later, price / (price - markdown), 1) * (1 if ratio is None else ratio)
             markdown = Num.where(later, 0, markdown)
         return _Part(code, treatment, applied, terms, rows, events, markdown, ratio)
+
+    def _after_earlier_actions(self, issues: Ints) -> dict[str, Num]:
+        """The `p` and `dividend_disadvantage` of some issues, after the other actions of their days."""
+        actions, prices = self._context.market.actions, self._context.market.prices
+        rows = actions.between(int(actions.days[issues].min()) - 1, int(actions.days[issues].max()))
+        keys = stamp(actions.ids[rows], actions.days[rows])
+        rows = rows[np.isin(keys, stamp(actions.ids[issues], actions.days[issues]))]
+        if len(rows) == len(issues) == len(prices.events_of(rows)[1]):
+            return {}
+        (events, firsts), terms, ours = prices.events_of(rows), prices.terms(rows), rows.searchsorted(issues)
+        day = effect(terms, events, Terms(self._context, firsts, self._day).get("p"))
+        valued_at = day.valued_at.take(ours)
+        if (cash := terms.part("cash", 0)) is not None:
+            # Cash that waits for the close is still part of the price that the index counts.
+            waiting = Num.where(np.isin(rows, self._rows), 0, cash).totals(events, len(firsts))
+            valued_at = valued_at + Num.where(day.taken_up[ours], waiting.take(events[ours]), 0)
+        return {"p": valued_at, "dividend_disadvantage": day.dividend_disadvantage.take(ours)}
 
     def _factor(self, parts: list[_Part]) -> tuple[Members, Num]:
         """The rule's factor for some of the types, and the scope that gives it."""
