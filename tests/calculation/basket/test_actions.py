@@ -223,3 +223,9 @@ def test_keys_that_cannot_go_together_are_refused(tmp_path, treatment, fault):
 def test_keys_without_effect_are_reported(tmp_path, rule, key):
     (warning,) = Run(tmp_path, {"A": [100], "B": B[:1]}, rule).warnings
     assert f"`{key}` has no effect" in warning
+
+
+def test_a_spin_off_that_is_valued_at_an_old_close_is_reported(tmp_path):
+    closes = {"A": [100, 100, 80], "B": B[:3], "C": [20]}
+    run = Run(tmp_path, closes, actions=actions("2024-03-13,A,spin_off,,1,1,,C"))
+    assert any("valued at an old close: that of C on 2024-03-11" in warning for warning in run.warnings)

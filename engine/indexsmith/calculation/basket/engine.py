@@ -236,6 +236,7 @@ class Basket:
         run, last = portfolios.run, position.day
         position.K, position.holdings = valued.K, run.remaining
         yield Adjusted(run.adjusted)
+        yield from events.old_closes(context, np.append(run.opening, run.accruing))
         for record in valued.records:
             if isinstance(record, Valued):
                 ids, day = record.holdings.ids, int(record.days[-1])

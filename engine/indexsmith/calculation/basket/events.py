@@ -6,6 +6,7 @@ added to the member's price, and it is reinvested at that close.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,8 +17,9 @@ from indexsmith.actions.timeline import stamp
 from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.distribution_limit import Distributions, limit_applies
 from indexsmith.calculation.basket.scopes import Members, Terms
-from indexsmith.days import Day
-from indexsmith.errors import DataError
+from indexsmith.calculation.records import Warned
+from indexsmith.days import NO_DAY, Day, iso
+from indexsmith.errors import DataError, Fault
 from indexsmith.exact import Flags, Ints, Num
 from indexsmith.language import Scope
 from indexsmith.rulebook.basket.adjustments import Treatment
@@ -112,6 +114,20 @@ def new_companies(context: Context, accruing: Ints) -> Ints:
     rules = context.rules.adjustments.treatments
     kept = type_mask(name for name, treatment in rules.items() if treatment.into == "new_company")
     return accruing[kept[context.market.actions.types[accruing]]]
+
+
+def old_closes(context: Context, rows: Ints) -> Iterator[Warned]:
+    """Warnings of spun-off companies that are valued at a close from before their ex-date."""
+    actions, market = context.market.actions, context.market
+    for row in rows[actions.new_ids[rows] >= 0].tolist():
+        child, day = actions.new_ids[row : row + 1], int(actions.days[row])
+        origin = int(np.ravel(market.prices.dated(child, day)[1])[0])
+        treatment = context.rules.adjustments.treatments[ACTIONS[actions.types[row]]]
+        if treatment.at_close and NO_DAY < origin < day <= market.horizon:
+            name = market.instruments.ids[child[0]]
+            cause = f"{actions.describe(row)} is valued at an old close: that of {name} on {iso(origin)}."
+            remedy = f"Add its close of {iso(day)}, or correct the ex-date."
+            yield Warned(day, Fault(cause, remedy, actions.locate(row)), "old close")
 
 
 def at_open(context: Context, rows: Ints) -> Events | None:

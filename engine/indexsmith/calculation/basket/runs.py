@@ -46,6 +46,8 @@ class Run:
     """At the start. Every member is known by its position here."""
     leaves: Ints
     """The moment at which each member leaves, or NEVER."""
+    opening: Ints
+    """The rows of the actions that count at an open."""
     accruing: Ints
     """The rows of the actions whose value is added to a price. The last day's are left for its close."""
     adjusted: list[tuple[Step, Holdings, Holdings]] = field(default_factory=list)
@@ -174,7 +176,7 @@ class _Planner:
         opening = events.at_open(context, self._opening)
         earlier = self._accruing[self._day_of(self._accruing) < len(days) - 1]
         closing = events.at_close(context, earlier, days[self._day_of(earlier)])
-        run = Run(days, self._holdings, self._leaves, self._accruing)
+        run = Run(days, self._holdings, self._leaves, self._opening, self._accruing)
         for kind, which, moments in self._in_turn(opening, closing):
             if kind == AT_CHANGE:
                 self._recount(run, which, moments)
