@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.calculation.basket.events import accruals
+from indexsmith.calculation.basket.accruals import accruals
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.days import NO_DAY, iso
 from indexsmith.exact import Num, fixed

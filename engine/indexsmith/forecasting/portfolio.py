@@ -11,6 +11,7 @@ import numpy as np
 
 from indexsmith.actions import ACTIONS, PRICE_ACTIONS
 from indexsmith.calculation.basket import events
+from indexsmith.calculation.basket.accruals import accruals
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.holdings import FORMULA
 from indexsmith.calculation.basket.records import Adjusted, Chained, Changed, Valued
@@ -58,7 +59,7 @@ class _Portfolio:
         prices = local
         if len(cash := np.setdiff1d(valued.accruing, rows)):
             payers = positions(scope.ids, market.actions.ids[cash])[0]
-            prices += events.accruals(context, cash, np.full(len(cash), scope.day)).totals(payers, len(ids))
+            prices += accruals(context, cash, np.full(len(cash), scope.day)).totals(payers, len(ids))
         values["p"] = context.quoted(prices, ids, scope.day).take(order)
         whole = Members(context, ids[order], scope.day, {**values, "K": scope.get("K")})
         return _Portfolio(whole, local.take(order), self.level)

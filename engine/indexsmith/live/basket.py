@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from indexsmith.calculation.basket.accruals import accruals, new_companies
 from indexsmith.calculation.basket.engine import Basket
-from indexsmith.calculation.basket.events import accruals, new_companies
 from indexsmith.calculation.basket.records import Valued
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.sessions import last_sessions

@@ -71,7 +71,6 @@ _OF_VALUES = {
 }
 
 
-
 def action_name(action: str) -> str:
     return TYPES[ACTIONS.index(action)].title if action in ACTIONS else spaced(action)
 

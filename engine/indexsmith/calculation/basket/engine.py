@@ -23,6 +23,7 @@ from indexsmith.calculation.basket import (
     trades,
     valuation,
 )
+from indexsmith.calculation.basket.accruals import new_companies, old_closes
 from indexsmith.calculation.basket.action_warnings import action_warnings
 from indexsmith.calculation.basket.chaining import Chainer
 from indexsmith.calculation.basket.composition import Composition, Compositions, Dates
@@ -34,8 +35,10 @@ from indexsmith.calculation.basket.portfolios import Portfolios
 from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.rebalancing import Rebalancer
 from indexsmith.calculation.basket.records import Adjusted, Chained, Valued
+from indexsmith.calculation.basket.runs import Run
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.unscheduled import UnscheduledChainer
+from indexsmith.calculation.basket.valuation import Valuation
 from indexsmith.calculation.basket.weight_trigger import first_triggered
 from indexsmith.calculation.job import Job, Opening, State
 from indexsmith.calculation.records import Record, Warned
@@ -206,37 +209,15 @@ class Basket:
         context = self.context(first)
         self._restate_allowances(context)
         days = days[days <= self._last_unbroken(context, first, int(days[-1]))]
-        notices = self._notices.touching(context.members, first, int(days[-1]))
-        may_chain = in_blocks and level_sums(context.rules) is not None
-        portfolios = Portfolios(context, runs.next_run(context, position, days, notices, may_chain=may_chain))
+        portfolios = self._plan(context, days, may_chain=in_blocks and level_sums(context.rules) is not None)
         if causes := portfolios.run.causes.get(-1):
             yield self._chain_for_open(portfolios, adjustments.reason(causes))
             if "K" not in context.rules.level.names:  # every count has changed
-                portfolios = Portfolios(
-                    context, runs.next_run(context, position, days, notices, may_chain=False)
-                )
-        try:
-            valued = valuation.value(portfolios, position.K)
-        except DataError:
-            if not portfolios.run.chainings:
-                raise
-            # The fault may lie only in the data of a member that has left by then, such as an exchange rate.
-            portfolios = Portfolios(context, runs.next_run(context, position, days, notices, may_chain=False))
-            valued = valuation.value(portfolios, position.K)
-        if not position.pending and (triggered := first_triggered(context, valued.records)):
-            position.pending = triggered
-            if triggered.due < valued.days[-1]:
-                days = days[days <= triggered.due]
-                notices = self._notices.touching(context.members, first, triggered.due)
-                may_chain = bool(portfolios.run.chainings)
-                portfolios = Portfolios(
-                    context, runs.next_run(context, position, days, notices, may_chain=may_chain)
-                )
-                valued = valuation.value(portfolios, position.K)
-        run, last = portfolios.run, position.day
+                portfolios = self._plan(context, days, may_chain=False)
+        (run, valued), last = self._value(portfolios), position.day
         position.K, position.holdings = valued.K, run.remaining
         yield Adjusted(run.adjusted)
-        yield from events.old_closes(context, np.append(run.opening, run.accruing))
+        yield from old_closes(context, np.append(run.opening, run.accruing))
         for record in valued.records:
             if isinstance(record, Valued):
                 ids, day = record.holdings.ids, int(record.days[-1])
@@ -247,6 +228,27 @@ class Basket:
             yield record
         yield from valuation.publish(context, position, valued, self._decisions)
         yield from self._close(context if run.remaining is run.final else self.context(first), last_days)
+
+    def _plan(self, context: Context, days: Ints, *, may_chain: bool) -> Portfolios:
+        notices = self._notices.touching(context.members, int(days[0]), int(days[-1]))
+        return Portfolios(context, runs.next_run(context, self.position, days, notices, may_chain=may_chain))
+
+    def _value(self, portfolios: Portfolios) -> tuple[Run, Valuation]:
+        """The levels of a run, or of its first days if the valuation shows that it must end sooner."""
+        context, run, position = portfolios.context, portfolios.run, self.position
+        try:
+            valued = valuation.value(portfolios, position.K)
+        except DataError:
+            if not run.chainings:
+                raise
+            # The fault may lie only in the data of a member that has left by then, such as an exchange rate.
+            return self._value(self._plan(context, run.days, may_chain=False))
+        if not position.pending and (triggered := first_triggered(context, valued.records)):
+            position.pending = triggered
+            if triggered.due < run.days[-1]:
+                days = run.days[run.days <= triggered.due]
+                return self._value(self._plan(context, days, may_chain=bool(run.chainings)))
+        return run, valued
 
     def open(self, day: Day) -> Iterator[Record]:
         """Make the changes of members that take effect on `day`, if that is the next trading day."""
@@ -322,7 +324,7 @@ class Basket:
             adjusted, position.holdings = Adjusted([(step, position.holdings, after)]), after
             causes = int(np.bitwise_or.reduce(step.causes[step.spills]))
             yield adjusted
-            if len(rows := events.new_companies(context, accruing)):
+            if len(rows := new_companies(context, accruing)):
                 level = None if causes else float(last_days.levels.value[-1])
                 yield from UnscheduledChainer(context, position).keep_new_companies(rows, level)
         if _is_chaining(context, position.day):
