@@ -25,6 +25,7 @@ from indexsmith.checks.window import Window
 from indexsmith.days import LAST_DAY, Day, iso
 from indexsmith.errors import Location
 from indexsmith.exact import Labels
+from indexsmith.market.definitions import LARGEST
 from indexsmith.market.market import Market
 from indexsmith.market.table import TypedTable
 from indexsmith.rulebook.gate import Thresholds
@@ -123,11 +124,13 @@ def _ended(window: Window, days: int) -> Iterator[tuple[int, int, Anomaly]]:
         yield id_, int(market.closes.rows(anomaly.close_day or anomaly.day)), anomaly
 
 
-def _sound_rows(data: LoadedData, name: str, *columns: str) -> TypedTable | None:
-    """Other checks report the rows that lack a cell."""
+def _sound_rows(data: LoadedData, name: str, subject: str, value: str) -> TypedTable | None:
+    """Other checks report the rows that lack a cell, or whose value is out of range."""
     if (table := data.table(name)) is None:
         return None
-    return table.take(np.flatnonzero(np.all([table.given(each) for each in ("date", *columns)], axis=0)))
+    size = np.abs(table.numbers(value))
+    in_range = (size == 0) | ((size > 1 / LARGEST) & (size < LARGEST))
+    return table.take(np.flatnonzero(table.given("date") & table.given(subject) & in_range))
 
 
 def _cases(data: LoadedData, source: TypedTable, anomalies: Iterable[Anomaly]) -> Cases:

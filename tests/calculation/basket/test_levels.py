@@ -25,7 +25,7 @@ def test_a_day_with_no_prices_is_indicative(tmp_path):
     run = Run(tmp_path, {"A": [100, None, 102], "B": [50, None, None]})
     assert run.levels == ["1000.00", "1000.00", "1010.00"]
     assert run.column("levels", "label") == ["A", "I", "A"]
-    assert "no prices at all on 2024-03-12" in run.warnings[0]
+    assert any("no prices at all on 2024-03-12" in warning for warning in run.warnings)
 
 
 def test_a_start_on_a_trading_day_with_no_prices_is_indicative(tmp_path):
