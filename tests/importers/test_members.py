@@ -5,6 +5,7 @@ import tempfile
 from datetime import date, timedelta
 from pathlib import Path
 
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -62,8 +63,6 @@ def test_holdings_fill_members_instruments_and_reference(bring, data, layout):
 
 
 def test_a_workbook_with_isins_and_fractions(tmp_path, data):
-    import openpyxl
-
     book = openpyxl.Workbook()
     book.active.title = "2024-03-15"
     for row in (
@@ -114,6 +113,7 @@ PERIODS = "A,2024-01-02,\nB,2024-01-02,{}\nC,2024-06-03,{}\nB,2024-09-02,\n"
         ["Date,Symbol\n" + "".join(f"{day},{id}\n" for day, ids in LISTS.items() for id in ids)],
         [(f"list-{day}", "Ticker\n" + "\n".join(ids)) for day, ids in LISTS.items()],
         ["id,from,to\n" + PERIODS.format("2024-06-02", "2024-09-01")],
+        ["id,from,thru\n" + PERIODS.format("2024-06-02", "2024-09-01").replace(",\n", ",9999-12-31\n")],
         ["Ticker,Added,Removed\n" + PERIODS.format("2024-06-03", "2024-09-02")],
         ["ticker,start_date,end_date\n" + PERIODS.format("2024-06-03", "2024-09-02")],
         ["ticker,start_date,end_date\n" + PERIODS.format("2024-06-02", "2024-09-01")],

@@ -44,6 +44,7 @@ def test_units_totals_and_notes_are_not_data(tmp_path, above, below):
         ("id,name,shares\nA,Alpha,1\nB,Beta,2\nTOTAL,Total,3\n", ["A", "B", "TOTAL"]),
         ("id,score\nA,1\nB,2\nTotal,3\n", ["A", "B"]),
         ("id,score\nA,1\nB,2\nTOTAL,7\n", ["A", "B", "TOTAL"]),
+        ("id,currency,listed\nA,EUR,TBD\nB,EUR,2020-01-02\n", ["A", "B"]),
         ("id,score\nA,1\nB,2\nC,3\n", ["A", "B", "C"]),
         ("id,name,shares\nA,Alpha,unknown\nB,Beta,2\n", ["A", "B"]),
         ("date,id,close\n43832,A,1\n43832,B,2\n43832,TOTAL,3\n", ["A", "B", "TOTAL"]),

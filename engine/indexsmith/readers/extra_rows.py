@@ -46,14 +46,18 @@ def is_units_row(row: Row, below: Sequence[Row]) -> bool:
     }
     if not figures.intersection(texts):
         return False
-    begins_with_ticker = re.fullmatch("[A-Z]{3}", texts.get(0, "")) and 0 not in figures
-    if not begins_with_ticker and all(
-        _UNIT.fullmatch(text) or _SCALE.search(text) for text in texts.values()
-    ):
+    first = texts.get(0, "")
+    if 0 not in figures and first and (first.isupper() or not (first.islower() or _is_unit(first))):
+        return False  # It begins with an id or a name.
+    if all(map(_is_unit, texts.values())):
         return True
     # Where the rows have dates, one with neither a date nor a figure cannot be data.
-    is_dated = any(is_date(cell) for later in below for cell in later)
-    return is_dated and any(_UNIT.fullmatch(text) or _SCALE.search(text) for text in texts.values())
+    is_dated = all(any(map(is_date, later)) for later in below)
+    return is_dated and any(_is_unit(text) for position, text in texts.items() if position in figures)
+
+
+def _is_unit(text: str) -> bool:
+    return _UNIT.fullmatch(text) is not None or is_scaled_unit(text)
 
 
 def is_scaled_unit(text: str) -> bool:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 
-from indexsmith.days import NO_DAY
+from indexsmith.days import NO_DAY, to_day
 from indexsmith.errors import DataError, Location
 from indexsmith.exact import Floats, Ints
 from indexsmith.importers.columns.left_out import name_left_out
@@ -85,7 +86,9 @@ class NamedTable:
         return np.full(len(self.rows), np.nan) if column is None else self.sheet.numbers(column)
 
     def dates(self, column: str | None, *, required: bool = False) -> Ints:
+        """Databases write the first or the last day of the calendar for no date."""
         days = np.full(len(self.rows), NO_DAY, np.int32) if column is None else self.sheet.dates(column)
+        days = np.where(np.isin(days, [to_day(date.min), to_day(date.max)]), NO_DAY, days)
         if required and (days == NO_DAY).any():
             place = self.sheet.locate(int(np.argmax(days == NO_DAY)))
             raise DataError(f"the row has no `{column}`", "Fill the cell, or remove the row.", place)
