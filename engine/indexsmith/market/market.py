@@ -35,6 +35,9 @@ class Market:
     the evening before. Each look-up sorts its rows once, when it is first used.
     """
 
+    _rate_max_age = 10
+    """For how many days a rate serves to convert the terms of an action, unless a rule says otherwise."""
+
     def __init__(
         self,
         origin: str,
@@ -53,6 +56,17 @@ class Market:
     def at(self, horizon: Day, ahead: Day | None = None) -> Market:
         """The same data, as it was known at another close."""
         return Market(self.origin, self._tables, self._closes, horizon, ahead)
+
+    def with_rate_max_age(self, days: int) -> Market:
+        """The same market, in which the terms of actions are converted at rates of up to that age."""
+
+        def make() -> Market:
+            other = object.__new__(Market)
+            vars(other).update(vars(self), _rate_max_age=days)
+            vars(other).pop("prices", None)
+            return other
+
+        return self if days == self._rate_max_age else self.kept(("rate age", days), make)
 
     def kept(self, key: Hashable, make: Callable[[], _Kept]) -> _Kept:
         """Something worked out from the data, made once for each key."""
@@ -109,7 +123,9 @@ class Market:
 
     @cached_property
     def prices(self) -> Prices:
-        return Prices(self.closes, self.instruments, self.actions, self.rates, self.horizon)
+        return Prices(
+            self.closes, self.instruments, self.actions, self.rates, self.horizon, self._rate_max_age
+        )
 
     @cached_property
     def forecasts(self) -> Forecasts:

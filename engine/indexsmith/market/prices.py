@@ -26,9 +26,6 @@ from indexsmith.market.closes import Closes
 from indexsmith.market.currencies import Rates
 from indexsmith.market.instruments import Instruments
 
-RATE_MAX_AGE = 10
-"""For how many days a rate serves to convert the terms of an action into the listing currency."""
-
 _SPINS_OFF = type_mask(each.name for each in TYPES if each.spun_off)
 _HAS_CURRENCY = type_mask(each.name for each in TYPES if "currency" in each.optional)
 
@@ -40,9 +37,15 @@ class Prices:
     """In the listing currency. `ids` and `days` are broadcast against each other."""
 
     def __init__(
-        self, closes: Closes, instruments: Instruments, actions: Actions, rates: Rates, horizon: Day
+        self,
+        closes: Closes,
+        instruments: Instruments,
+        actions: Actions,
+        rates: Rates,
+        horizon: Day,
+        rate_max_age: int,
     ) -> None:
-        self._horizon = horizon
+        self._horizon, self._rate_max_age = horizon, rate_max_age
         self.closes, self._instruments, self._actions, self._rates = closes, instruments, actions, rates
         self._theoretical: dict[_Span, Fraction | None] = {}
 
@@ -86,7 +89,7 @@ class Prices:
         foreign = (given.codes >= 0) & _HAS_CURRENCY[actions.types[rows]]
         source = Labels(np.where(foreign, given.recoded(names), listing.codes), names)
         ids = self._instruments.labels(actions.ids[rows])
-        return self._rates.convert(amounts, source, listing, actions.days[rows] - 1, RATE_MAX_AGE, ids)
+        return self._rates.convert(amounts, source, listing, actions.days[rows] - 1, self._rate_max_age, ids)
 
     def spun_off(self, rows: Ints, days: Ints | None = None) -> Num:
         """The prices of spun-off companies, on the ex-dates or on `days`; missing for other actions."""
@@ -104,7 +107,7 @@ class Prices:
         prices = Num.where(prices.missing & (days > self._horizon), 0, prices)  # it has not traded yet
         source, target = currencies.take(children), currencies.take(parents)
         names = self._instruments.labels(children)
-        return self._rates.convert(prices, source, target, days, RATE_MAX_AGE, names)
+        return self._rates.convert(prices, source, target, days, self._rate_max_age, names)
 
     def terms(self, rows: Ints) -> Terms:
         """The terms of some actions, in the listing currency."""

@@ -2,7 +2,7 @@
 
 import pytest
 
-from indexsmith import RuleError
+from indexsmith import DataError, RuleError
 from support.small import Run, actions
 
 B = [50] * 10
@@ -229,3 +229,23 @@ def test_a_spin_off_that_is_valued_at_an_old_close_is_reported(tmp_path):
     closes = {"A": [100, 100, 80], "B": B[:3], "C": [20]}
     run = Run(tmp_path, closes, actions=actions("2024-03-13,A,spin_off,,1,1,,C"))
     assert any("valued at an old close: that of C on 2024-03-11" in warning for warning in run.warnings)
+
+
+def test_the_rule_says_how_old_the_rate_for_a_dividend_may_be(tmp_path):
+    def factors(age, rate_day):
+        tables = {
+            "fx": f"date,currency,rate\n{rate_day},USD,1.25",
+            "actions": actions("2024-03-12,A,dividend,5,,,,,USD"),
+        }
+        run = Run(tmp_path, {"A": [100, 96], "B": B[:2]}, f"prices: {{rate_max_age: {age}}}", **tables)
+        return run.column("adjustments", "c")
+
+    assert factors(30, "2024-02-20") == ["1.041667"]  # 100 / (100 - 5 / 1.25)
+    with pytest.raises(DataError, match="no rate for USD"):
+        factors(1, "2024-03-06")
+
+
+def test_an_update_cannot_look_at_other_members(tmp_path):
+    rule = "changes: {more: {after: [change of shares], do: update, count: q * rank(shares)}}"
+    with pytest.raises(RuleError, match="rank"):
+        Run(tmp_path, {"A": [100], "B": B[:1]}, rule)

@@ -101,7 +101,8 @@ class Basket:
         rules, position, holdings = self.series.at(day), self.position, self.position.holdings
         assert isinstance(rules, BasketRules)
         schedule = self.series.schedule(rules)
-        context = Context(self.market, rules, self.calendar, schedule, self.series.currency, holdings.ids)
+        market = self.market.with_rate_max_age(rules.rate_max_age)
+        context = Context(market, rules, self.calendar, schedule, self.series.currency, holdings.ids)
         if self._parents:
             portfolios = {
                 index: found for index, each in self._parents.items() if (found := each.portfolio())
