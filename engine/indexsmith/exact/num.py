@@ -60,7 +60,7 @@ class Num:
         self._held = held
         self._decimal = decimal
         """With a rule: the elements, if any, that are nevertheless the decimals of their floats."""
-        self._memo: tuple[Flags, Ratios] | None = None
+        self._memo: _Memo | None = None
         self._factors: tuple[tuple[Num, bool], ...] = ()
         """If it is a product: each factor, and whether that divides."""
 
@@ -136,27 +136,27 @@ class Num:
         return self.at(np.array([at[0] if len(at) == 1 else at[0] * shape[1] + at[1]])).fractions()[0]
 
     def at(self, cells: Ints, shape: tuple[int, ...] | None = None) -> Ratios:
-        """Some elements that are not missing, by position in the array broadcast to `shape` and flattened."""
-        if shape is not None and shape != self.value.shape:
-            cells = _pick(np.arange(self.value.size).reshape(self.value.shape), cells, shape)
+        """Some elements that are not missing, by position in the array broadcast to `shape` and flattened.
+
+        The result may be shared, and must not be changed.
+        """
+        own = self.value.shape
+        if shape is not None and shape != own:
+            if self.value.size == 1 and len(cells) > 1:
+                return self.at(cells[:1] * 0)[cells * 0]
+            cells = _pick(np.arange(self.value.size).reshape(own), cells, shape)
         if self._rule is None:
             found = Ratios.written(_pick(self.value, cells))
-            if (
-                self._held is not None
-                and (fractional := (held := _pick(self._held, cells)).astype(bool)).any()
-            ):
-                found[fractional] = Ratios.of(held[fractional].tolist())
+            if self._held is not None:
+                held = _pick(self._held, cells)
+                if (fractional := held.astype(bool)).any():
+                    found[fractional] = Ratios.of(held[fractional].tolist())
             return found
-        if self.value.ndim > 1 and min(self.value.shape) > 1:
+        if len(own) > 1 and min(own) > 1:
             return self._rule(cells).compact()  # a table is too large to remember
-        known, found = self._memo = self._memo or (
-            np.zeros(self.value.size, bool),
-            Ratios.zeros(self.value.size),
-        )
-        if len(new := cells[~known[cells]]):
-            new = new if len(new) == 1 else np.flatnonzero(np.bincount(new))
-            found[new], known[new] = self._rule(new).compact(), True
-        return found[cells]
+        if self._memo is None:
+            self._memo = _Memo(self._rule, self.value.size)
+        return self._memo.at(cells)
 
     def ratios(self) -> Ratios:
         """Every element, flattened, with zero for one that is missing."""
@@ -174,15 +174,19 @@ class Num:
     def _decimals(self) -> Flags:
         """Where the exact value is known to be the decimal of the float. It is broadcast as need be."""
         if self._rule is not None:
-            return np.zeros(1, bool) if self._decimal is None else self._decimal
+            whole = np.atleast_1d(self.error == 0)
+            return whole if self._decimal is None else whole | self._decimal
         return np.ones(1, bool) if self._held is None else ~self._held.astype(bool)
 
     def settled(self) -> Num:
         """The same row, cut loose from the calculation that gave it, so that it can be kept."""
         if self._rule is None:
             return self
+        if isinstance(self._error, float) and not self._error:
+            return Num(self.value)
         found = self.at(cells := np.flatnonzero(~self.missing & ~self._decimals()))
         if (long := found.bottom > CARRIED_LIMIT).any():
+            found = found.reduced()  # a copy, since the one that `at` gives may be remembered
             found[long] = Ratios.of([shortened(number) for number in found[long].fractions()])
         return _stored(self.value.copy(), cells, found)
 
@@ -226,10 +230,12 @@ class Num:
             error = np.broadcast_to(np.where(mask, a.error, b.error), value.shape)
 
         def rule(cells: Ints) -> Ratios:
-            found, first = Ratios.zeros(len(cells)), _pick(mask, cells, value.shape)
+            first = _pick(mask, cells, value.shape)
+            if (count := np.count_nonzero(first)) in (0, len(cells)):
+                return (a if count else b).at(cells, value.shape)
+            found = Ratios.zeros(len(cells))
             for source, rows in ((a, first), (b, ~first)):
-                if rows.any():
-                    found[rows] = source.at(cells[rows], value.shape)
+                found[rows] = source.at(cells[rows], value.shape)
             return found
 
         decimal = np.broadcast_to((mask & a._decimals()) | (~mask & b._decimals()), value.shape)
@@ -332,6 +338,9 @@ class Num:
 
     def _exact_totals(self, days: Ints) -> Ratios:
         """A long product of decimals is summed in whole numbers, and only its other cells as fractions."""
+        if len(days) > 1 and not (np.diff(days) > 0).all():
+            distinct, places = np.unique(days, return_inverse=True)
+            return self._exact_totals(distinct)[places]
         table = np.atleast_2d(self.value)
         rest, totals = table[days] != 0, Ratios.zeros(len(days))
 
@@ -360,7 +369,7 @@ class Num:
             position = np.full(count, -1)
             position[cells] = np.arange(len(cells))
             members = np.flatnonzero(position[groups] >= 0)
-            return self.at(members).totals(position[groups[members]], len(cells))
+            return self.at(members).totals(position[groups[members]], len(cells))[position[cells]]
 
         largest = int(np.bincount(groups, minlength=1).max())
         return _mended(value, summed(size, most(self.error), largest), rule)
@@ -428,6 +437,31 @@ class Num:
         places = np.zeros(len(order), np.int64)
         places[order[1:]] = np.cumsum(rises)
         return places
+
+
+class _Memo:
+    """Works each element of a row out once, as a formula may use one result many times over."""
+
+    __slots__ = ("_first", "_found", "_known", "_rule", "_size")
+
+    def __init__(self, rule: Rule, size: int) -> None:
+        self._rule, self._size = rule, size
+        self._first: tuple[Ints, Ratios] | None = None
+        """Most rows are asked only once, and need no more than this."""
+        self._known: Flags | None = None
+
+    def at(self, cells: Ints) -> Ratios:
+        if self._first is None and len(cells) <= self._size:
+            self._first = cells, self._rule(cells).compact()
+        if self._first is not None and self._first[0] is cells:
+            return self._first[1]
+        if self._known is None:
+            self._known, self._found = np.zeros(self._size, bool), Ratios.zeros(self._size)
+            if self._first is not None:
+                self._known[self._first[0]], self._found[self._first[0]] = True, self._first[1]
+        if len(new := np.flatnonzero(np.bincount(cells[~self._known[cells]]))):
+            self._found[new], self._known[new] = self._rule(new).compact(), True
+        return self._found[cells]
 
 
 def _pick(array: NDArray[Any], cells: Ints, shape: tuple[int, ...] | None = None) -> NDArray[Any]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexsmith.exact.arrays import Flags, Floats, Ints
-from indexsmith.exact.scalars import written
+from indexsmith.exact.scalars import written, written_pair
 
 Integers: TypeAlias = NDArray[np.object_]
 """Python's integers, which never overflow."""
@@ -18,7 +18,7 @@ Integers: TypeAlias = NDArray[np.object_]
 DIGITS = 1e15
 """A decimal with fewer digits than this number survives the trip through a float."""
 
-_FEW = 6  # numbers, up to which one after another is the quickest way
+_FEW = 12  # numbers, up to which one after another is the quickest way
 _LONG = 1 << 300
 _PLACES = (0, 2, 4, 6, 8, 10)
 _SCALES = 10.0 ** np.array(_PLACES)[:, None]
@@ -28,8 +28,12 @@ _SAMPLE = 97
 def as_decimals(values: Floats) -> tuple[Floats, int, Flags]:
     """The values in units of one decimal place, that place, and which values are no whole number of units."""
     sample = values.ravel()[:: values.size // _SAMPLE + 1]
-    places = _PLACES[int(_in_units(sample, _SCALES)[1].sum(axis=1).argmax())]
-    units, fits = _in_units(values, 10.0**places)
+    units, fits = _in_units(sample, _SCALES)
+    places = _PLACES[best := int(fits.sum(axis=1).argmax())]
+    if values.shape == sample.shape:
+        units, fits = units[best], fits[best]
+    else:
+        units, fits = _in_units(values, 10.0**places)
     if fits.all():
         return units, places, ~fits
     units[~fits] = 0
@@ -39,6 +43,10 @@ def as_decimals(values: Floats) -> tuple[Floats, int, Flags]:
 def _in_units(values: Floats, scale: Floats | float) -> tuple[Floats, Flags]:
     units = np.rint(values * scale)
     return units, (units / scale == values) & (np.abs(units) < DIGITS)
+
+
+def _repeated(number: int, size: int) -> Integers:
+    return np.array([number], object).repeat(size)
 
 
 class Ratios:
@@ -51,7 +59,7 @@ class Ratios:
 
     @staticmethod
     def zeros(size: int) -> Ratios:
-        return Ratios(np.zeros(size, object), np.ones(size, object))
+        return Ratios(_repeated(0, size), _repeated(1, size))
 
     @staticmethod
     def of(numbers: Sequence[Fraction]) -> Ratios:
@@ -62,9 +70,10 @@ class Ratios:
     def written(values: Floats) -> Ratios:
         """The decimals that some floats were read from."""
         if len(values) <= _FEW:
-            return Ratios.of([written(value) for value in values.tolist()])
+            tops, bottoms = zip(*map(written_pair, values.tolist()), strict=True) if len(values) else ((), ())
+            return Ratios(np.array(tops, object), np.array(bottoms, object))
         units, places, long = as_decimals(values)
-        ratios = Ratios(units.astype(np.int64).astype(object), np.full(len(values), 10**places, object))
+        ratios = Ratios(units.astype(np.int64).astype(object), _repeated(10**places, len(values)))
         if long.any():
             rest = values[long]
             ratios[long] = (
@@ -120,7 +129,7 @@ class Ratios:
     def rounded(self, places: int) -> Ratios:
         """Half up, away from zero."""
         units = (np.abs(self.top) * (2 * 10**places) + self.bottom) // (2 * self.bottom)
-        return Ratios(np.where(self.top < 0, -units, units), np.full(len(self), 10**places, object))
+        return Ratios(np.where(self.top < 0, -units, units), _repeated(10**places, len(self)))
 
     def floored(self) -> Ratios:
         return Ratios(self.top // self.bottom, np.ones(len(self), object))

@@ -11,9 +11,14 @@ CARRIED_LIMIT = 10**CARRIED_DIGITS
 
 def written(value: float) -> Fraction:
     """The decimal that a float was read from. Every decimal of up to 15 digits comes back as it was."""
+    return Fraction(*written_pair(value))
+
+
+def written_pair(value: float) -> tuple[int, int]:
+    """The numerator and the denominator of `written`."""
     if value % 1 == 0 and -1e15 < value < 1e15:
-        return Fraction(int(value))
-    return Fraction(*Decimal(repr(float(value))).as_integer_ratio())
+        return int(value), 1
+    return Decimal(repr(float(value))).as_integer_ratio()
 
 
 def _units(value: Fraction, places: int) -> int:
