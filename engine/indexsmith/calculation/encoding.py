@@ -6,8 +6,9 @@ Each column becomes a matrix of bytes with one row a line, padded with zeros tha
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from io import BytesIO
 from itertools import groupby
 from typing import Any, TypeAlias
 
@@ -30,6 +31,8 @@ class Decimals:
     numbers: Num
     places: int
     least: int | None = None
+    rows: Ints | None = None
+    """For each line the position of its number, so that one that many lines share is encoded once."""
 
 
 Column: TypeAlias = str | Labels | Decimals | Ints
@@ -96,43 +99,44 @@ class Lines:
 
     def __init__(self) -> None:
         self._parts: list[tuple[int, list[Column]]] = []
+        self._waiting = 0
+        """The number of lines in `_parts`."""
+        self._encoded = BytesIO()
         self._cells: dict[int, tuple[Sequence[str], Bytes]] = {}
 
     def add(self, count: int, *columns: Column) -> None:
         """`count` lines. An array of one element stands for all of them."""
         if count:
             self._parts.append((count, [_rounded(c) if isinstance(c, Decimals) else c for c in columns]))
+            self._waiting += count
+            if self._waiting >= _SLICE:
+                self._encode_waiting()
 
     def encode(self) -> bytes:
-        encoded, batch, size = [], list[tuple[int, list[Column]]](), 0
+        self._encode_waiting()
+        return self._encoded.getvalue()
+
+    def _encode_waiting(self) -> None:
         for _, alike in groupby(self._parts, lambda part: [_format(column) for column in part[1]]):
-            for part in alike:
-                batch.append(part)
-                if (size := size + part[0]) >= _SLICE:
-                    encoded.append(self._encode(batch))
-                    batch, size = [], 0
-            encoded.append(self._encode(batch))
-            batch, size = [], 0
-        return b"".join(encoded)
+            self._encoded.write(self._encode(list(alike)))
+        self._parts, self._waiting = [], 0
 
     def _encode(self, parts: list[tuple[int, list[Column]]]) -> bytes:
-        if not parts:
-            return b""
         counts, pieces = [count for count, _ in parts], list[Bytes]()
         for columns in zip(*(columns for _, columns in parts), strict=True):
             pieces += [*self._column(columns, counts), np.array([[ord(",")]], np.uint8)]
         pieces[-1] = np.array([[ord("\n")]], np.uint8)
-        edges = np.cumsum([0, *(piece.shape[1] for piece in pieces)]).tolist()
-        lines = np.empty((sum(counts), edges[-1]), np.uint8)
-        for piece, start in zip(pieces, edges, strict=False):
-            lines[:, start : start + piece.shape[1]] = piece
+        # As records with a field for each piece, the copies move whole pieces and not single bytes.
+        pieces = [np.ascontiguousarray(piece).view(f"V{piece.shape[1]}").ravel() for piece in pieces]
+        lines = np.empty(sum(counts), [(str(number), piece.dtype) for number, piece in enumerate(pieces)])
+        for number, piece in enumerate(pieces):
+            lines[str(number)] = piece
         return lines.tobytes().translate(None, b"\0")
 
     def _column(self, columns: Sequence[Column], counts: list[int]) -> list[Bytes]:
         first = columns[0]
         if isinstance(first, Decimals):
-            values = _joined([c.numbers.value for c in columns if isinstance(c, Decimals)], counts)
-            return _decimals(values, first.places, first.places if first.least is None else first.least)
+            return _numbers([each for each in columns if isinstance(each, Decimals)], counts)
         if isinstance(first, np.ndarray):
             days = _joined([c for c in columns if isinstance(c, np.ndarray)], counts)
             distinct = np.flatnonzero(np.bincount(days - days.min())) + days.min()
@@ -154,6 +158,19 @@ class Lines:
         return [self._cells[id(names)][1].take(_joined(codes, counts), axis=0)]
 
 
+def _numbers(columns: Sequence[Decimals], counts: list[int]) -> list[Bytes]:
+    places, least = columns[0].places, columns[0].places if columns[0].least is None else columns[0].least
+    values = [each.numbers.value for each in columns]
+    if all(each.rows is None for each in columns) and list(map(len, values)) == counts:
+        return _decimals(np.concatenate(values), places, least)
+    starts = np.cumsum([0, *map(len, values)]).tolist()
+    rows = [
+        start + (np.arange(len(each.numbers)) if each.rows is None else each.rows)
+        for each, start in zip(columns, starts, strict=False)
+    ]
+    return [np.hstack(_decimals(np.concatenate(values), places, least)).take(_joined(rows, counts), axis=0)]
+
+
 def _joined(arrays: Sequence[NDArray[np.generic]], counts: list[int]) -> NDArray[Any]:
     return np.concatenate([a if len(a) == n else a.repeat(n) for a, n in zip(arrays, counts, strict=True)])
 
@@ -164,10 +181,11 @@ def _rounded(column: Decimals) -> Decimals | Labels:
     if numbers.plain:
         long = numbers.value[np.abs(numbers.value) >= 10.0 ** (15 - column.places)]
         if not len(long) or not (np.abs(long).max() >= 1e15 or np.count_nonzero(long != np.floor(long))):
-            return Decimals(numbers, column.places, column.least)
-    return Labels.of(
+            return replace(column, numbers=numbers)
+    texts = Labels.of(
         None if n is None else fixed(n, column.places, column.least) for n in numbers.fractions()
     )
+    return texts if column.rows is None else texts.take(column.rows)
 
 
 def _format(column: Column) -> object:

@@ -30,6 +30,7 @@ HEADERS = {
 
 _WEIGHT_PLACES = 10
 _UNROUNDED = 10  # the most places of a figure that the rule does not round
+_SELDOM = 0.25  # the share of changed cells below which it pays to encode the others once
 _TRUTH = ("false", "true")
 
 
@@ -73,8 +74,15 @@ def _row_by_row(column: Labels | Decimals, shape: tuple[int, int]) -> Labels | D
     if isinstance(column, Labels):
         return Labels(np.broadcast_to(column.codes, shape).ravel(), column.names)
     numbers = column.numbers.rounded(column.places)
-    if numbers.value.size > 1:
-        numbers = numbers.spread(shape)
+    if numbers.value.size == 1:
+        return replace(column, numbers=numbers.rearranged(np.ravel))
+    rows = np.tile(np.arange(shape[1]), shape[0])
+    if numbers.value.ndim == 1:
+        return replace(column, numbers=numbers, rows=rows)
+    numbers = numbers.spread(shape)
+    if numbers.plain and (differs := numbers.value != numbers.value[0]).mean() < _SELDOM:
+        rows[differs.ravel()] = shape[1] + np.arange(differs.sum())
+        return replace(column, numbers=Num(np.append(numbers.value[0], numbers.value[differs])), rows=rows)
     return replace(column, numbers=numbers.rearranged(np.ravel))
 
 
