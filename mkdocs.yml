@@ -54,23 +54,24 @@ nav:
           - getting-started/first-index.md
           - getting-started/from-downloads.md
       - How-to guides:
-          - how-to/calculate.md
-          - how-to/check-data.md
           - how-to/import.md
+          - how-to/check-data.md
+          - how-to/calculate.md
           - how-to/check-and-test-rules.md
           - how-to/explain.md
           - how-to/compare.md
+          - how-to/forecast.md
           - how-to/notebooks.md
           - how-to/factsheet.md
-          - how-to/forecast.md
+          - how-to/build-the-site.md
           - how-to/publish-daily.md
           - how-to/held-days.md
           - how-to/corrections.md
           - how-to/schedulers.md
-          - how-to/many-indices.md
           - how-to/publish-live.md
-          - how-to/build-the-site.md
+          - how-to/many-indices.md
       - Cookbook:
+          - cookbook/index.md
           - cookbook/selection.md
           - cookbook/capping.md
           - cookbook/rebalancing.md
@@ -86,26 +87,34 @@ nav:
           - concepts/derived-indices.md
           - concepts/calendars.md
           - concepts/numbers.md
+          - concepts/architecture.md
           - speed.md
       - glossary.md
   - Indices:
       - guides/index.md  # the guides follow, by family
   - Reference:
-      - reference/rules.md
-      - reference/language.md
-      - reference/rule-checks.md
-      - reference/tables.md
-      - reference/checks.md
-      - reference/output-files.md
-      - reference/options.md
-      - reference/ticks.md
-      - reference/file-formats.md
-      - reference/daily-run.md
-      - reference/gate.md
-      - reference/import-layouts.md
-      - reference/store.md
+      - Rules:
+          - reference/rules.md
+          - reference/language.md
+          - reference/rule-checks.md
+          - reference/guide-sections.md
+      - Data:
+          - reference/tables.md
+          - reference/options.md
+          - reference/file-formats.md
+          - reference/import-layouts.md
+          - reference/checks.md
+          - reference/ticks.md
+          - reference/demo-market.md
+      - Results:
+          - reference/output-files.md
+          - reference/explanations.md
+          - reference/forecast-files.md
+          - reference/comparison.md
+          - reference/statistics.md
+      - Publication:
+          - reference/daily-run.md
+          - reference/gate.md
+          - reference/store.md
       - reference/python.md
-      - reference/comparison.md
-      - reference/statistics.md
-      - reference/guide-sections.md
       - reference/developing.md

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from indexsmith.bundle import DOCS, ROOT
-from support.manual import blocks, follow, matches
+from support.manual import COMMAND, blocks, follow, matches
 
 PAGES = [
     page
@@ -20,6 +20,15 @@ def test_the_commands_of_a_page_print_what_it_shows(page, tmp_path, monkeypatch,
         shutil.copytree(request.getfixturevalue("demo_data"), tmp_path / "demo/data")
     monkeypatch.chdir(tmp_path)
     follow(page)
+
+
+@pytest.mark.parametrize("page", sorted(DOCS.glob("how-to/*.md")), ids=lambda page: page.name)
+def test_a_how_to_opens_with_a_command_and_its_output(page):
+    """Only the files that the command reads may come before it."""
+    language, body = next((language, body) for language, title, body in blocks(page) if not title)
+    assert language == "console"
+    assert any(shown.strip(". \n") for _, shown in COMMAND.findall(body))
+    assert body in page.read_text("utf-8").split("\n## ")[0]
 
 
 @pytest.mark.parametrize(
