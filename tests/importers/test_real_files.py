@@ -84,7 +84,7 @@ def test_yahoo_closes_come_out_in_whole_cents(vendor, tmp_path):
         ),
         (
             "yfinance_4063-T-1d-bad-stock-split.csv",
-            ["2023-03-29: a jump with no", "2023-03-30: a split with no"],
+            ["2023-03-29: a jump with no", "2023-03-30: no jump, which does not fit"],
         ),
         ("1913.HK.csv", ["2009-01-02: 614 rows with no volume come before the first trade on 2011-06-24"]),
     ],

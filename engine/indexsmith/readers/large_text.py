@@ -11,17 +11,18 @@ import pyarrow as pa
 from pyarrow import csv
 
 from indexsmith.errors import DataError, Location
-from indexsmith.readers.arrow import ArrowCells, from_numpy
+from indexsmith.readers.arrow import ArrowCells, from_numpy, to_numpy
 from indexsmith.readers.cells import Cells, Distinct, Ints, Row, is_blank
 from indexsmith.readers.dates import is_date
 from indexsmith.readers.delimited import HEAD_SIZE, split_rows
 from indexsmith.readers.encoding import declared_encoding, decode
 from indexsmith.readers.extra_rows import is_units_row, may_be_footer
-from indexsmith.readers.grid import Grid, find_header, is_filler, name_columns, width
+from indexsmith.readers.grid import HEAD_ROWS, Grid, find_header, is_filler, name_columns, width
 from indexsmith.readers.numbers import is_number
 from indexsmith.readers.settings import Settings
 from indexsmith.readers.sheet import Sheet
 
+_HEAD_LINES = 2 * HEAD_ROWS
 _BLOCK_BYTES = 1 << 22
 """Each block has its own dictionary of ids and dates, so large blocks leave less to merge."""
 
@@ -42,7 +43,7 @@ def _read(path: Path, table: str, settings: Settings) -> Sheet | None:
         text = start.decode(encoding, "ignore")
     else:
         text, encoding = decode(start[: start.rfind(b"\n") + 1], str(path), settings)
-    head = split_rows(text[: text.rfind("\n") + 1], str(path), table, settings)
+    head = split_rows(_first_lines(text), str(path), table, settings)
     top = find_header(head, table, settings)
     header = head.rows[top]
     filled = [row for row in head.rows[top + 1 : top + 40] if not is_filler(row, header)]
@@ -55,7 +56,7 @@ def _read(path: Path, table: str, settings: Settings) -> Sheet | None:
         return None
 
     lines: range | Ints = range(first_line, first_line + columns[0].count)
-    cells: list[Cells] = [column.distinct() if column.is_coded else column for column in columns]
+    cells: list[Cells] = [_coded(column) if column.is_coded else column for column in columns]
     if any(_is_odd(cell) for column in cells if isinstance(column, Distinct) for cell in column.values):
         return None
     if fillers := _fillers(columns, cells[0].distinct(), header):
@@ -67,6 +68,11 @@ def _read(path: Path, table: str, settings: Settings) -> Sheet | None:
     positions = name_columns(header, Location(head.file, head.lines[top]))
     named = {name: cells[position] for name, position in positions.items()}
     return Sheet(head.file, named, lines, settings, favours_point=head.delimiter == ",")
+
+
+def _first_lines(text: str) -> str:
+    """Enough whole lines to find the header in, and some rows below it."""
+    return "".join(line + "\n" for line in text.split("\n", _HEAD_LINES)[:-1])
 
 
 def _split(path: Path, head: Grid, top: int, encoding: str) -> list[ArrowCells]:
@@ -91,6 +97,13 @@ def _split(path: Path, head: Grid, top: int, encoding: str) -> list[ArrowCells]:
             csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True),
         )
     return [ArrowCells.of(column) for column in table.unify_dictionaries().columns]
+
+
+def _coded(column: ArrowCells) -> Distinct:
+    """A column whose blocks share one dictionary, every value of which occurs."""
+    blocks = list(column.batches())
+    codes = np.concatenate([to_numpy(block.indices, np.int32, -1) for block in blocks])
+    return Distinct(codes, blocks[0].dictionary.to_pylist())
 
 
 def _is_odd(cell: object) -> bool:
