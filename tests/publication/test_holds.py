@@ -185,6 +185,15 @@ def test_a_restatement_with_a_gross_error_waits_for_an_approval(desk):
     desk.assert_as_calculated("2021-03-16")
 
 
+def test_a_held_restatement_is_forgotten_when_the_change_is_undone(desk):
+    desk.publish("2021-03-16")
+    right = spoil(desk, 0.01)
+    desk.restate(DAY)
+    assert (desk.run("2021-03-17").exit_code, bool(list_held(desk.store))) == (1, True)
+    desk.row("prices", date=DAY, id="A")["close"] = right
+    assert (desk.run("2021-03-17").exit_code, list_held(desk.store)) == (0, [])
+
+
 def test_a_restatement_warns_of_a_lesser_finding(desk):
     desk.publish("2021-03-16")
     spoil(desk, 1.4)

@@ -11,6 +11,7 @@ from indexsmith.errors import Fault
 from indexsmith.market.series import History
 from indexsmith.publication.changes import Change
 from indexsmith.publication.differences import Difference
+from indexsmith.publication.revisions import Revision
 from indexsmith.publication.update import (
     MOST_CHANGES,
     Calculated,
@@ -49,7 +50,7 @@ class Confirmation:
             if not isinstance(outcome, Figures):
                 failed[key] = (*(each.fault() for each in likeliest(changes[key], ())), *outcome.faults)
             elif found := update.differences(again := Calculated(tasks[key], outcome)):
-                failed[key] = _changed(again.task.job, changes[key], found)
+                failed[key] = _changed(again.task.job, changes[key], found, update.revisions[key])
             else:
                 self.confirmed[key] = again
                 self._harmless |= dict.fromkeys(change.cause for change in changes[key][:MOST_CHANGES])
@@ -57,13 +58,18 @@ class Confirmation:
         return failed
 
 
-def _changed(job: Job, changes: Sequence[Change], found: Sequence[Difference]) -> tuple[Fault, ...]:
+def _changed(
+    job: Job, changes: Sequence[Change], found: Sequence[Difference], revision: Revision
+) -> tuple[Fault, ...]:
     cause = (
         f"{job.series}: what its published figures rest on has changed, and {len(found):,} of them would "
         f"differ, such as {found[0]}."
     )
+    other_way = "Undo the change, or"
+    if revision.is_of_another_release:
+        other_way = "If the data and your own rules are unchanged, the upgrade has corrected them. Then"
     remedy = (
-        f"Undo the change, or publish the correction: `{restate_command(job, first_restated(job, found))}`, "
+        f"{other_way} publish the correction: `{restate_command(job, first_restated(job, found))}`, "
         "with the same --data and --store. Add --dry-run to see the differences first."
     )
     return (*(change.fault() for change in likeliest(changes, found)), Fault(cause, remedy))

@@ -101,8 +101,10 @@ class Run:
         summary = {"date": iso(self._day), "accepted": self._confirmation.accepted}
         if turned_on:
             summary["gate"] = "turned on"
-        judged = (job.key for job in self._jobs if not self._has_failed(job.key))
+        judged = [job.key for job in self._jobs if not self._has_failed(job.key)]
         holds_changed = update.store.holds.replace("run", judged, self._holding, self._day)
+        # Such a series agrees with its data, so no restatement of it is waiting any longer.
+        holds_changed |= update.store.holds.replace("restate", judged, ())
         new = (self._new[job.key] for job in self._jobs if job.key in self._new)
         if calculated := [*self._confirmation.confirmed.values(), *new]:
             return update.write("run", summary, calculated)
