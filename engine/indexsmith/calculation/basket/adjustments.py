@@ -107,9 +107,15 @@ def adjust(context: Context, holdings: Holdings, events: Events, which: Ints) ->
     return step, holdings.with_values(members, columns)
 
 
-def with_allowances(context: Context, holdings: Holdings, after: Day, until: Day) -> Holdings:
-    """The holdings with what the distributions between two closes have left of the members' allowances."""
-    members = np.flatnonzero(holdings["distributed"].value != 1)
+def with_allowances(context: Context, holdings: Holdings, until: Day) -> Holdings:
+    """Holdings that have kept track of a limit by `factor`, made ready to go on under a limit by `share`.
+
+    The allowances are what the distributions since the last regular chaining have left of them.
+    """
+    limit = context.rules.adjustments.limit
+    if not (limit and limit.is_share and len(members := np.flatnonzero(holdings["distributed"].value != 1))):
+        return holdings
+    after = max(context.schedule.previous(event, until) for event in context.chaining_events)
     payers = holdings.only(members)
     events = at_open(context, touching(context, payers, after, until))
     for some in rounds(events.scope.ids, np.arange(len(events))) if events else ():

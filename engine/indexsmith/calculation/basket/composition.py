@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from indexsmith.calculation.basket.changes import Notice, Swap, standing, swaps
+from indexsmith.calculation.basket.changes import Swap, swaps
 from indexsmith.calculation.basket.context import Context
+from indexsmith.calculation.basket.due_changes import Notice, standing
 from indexsmith.calculation.basket.selection import Review, review
 from indexsmith.calculation.basket.weighting import Weights, weigh
 from indexsmith.days import Day, iso

@@ -74,6 +74,14 @@ class Context:
             raise DataError(cause, "Calculate it together with this index.", self.rules.parents[index])
         return self.parents[index]
 
+    @property
+    def chaining_events(self) -> tuple[str, str]:
+        """The events of the schedule that bring a regular chaining."""
+        return self.rules.chaining.at, self.rules.selection.at
+
+    def is_chaining(self, day: Day) -> bool:
+        return any(self.schedule.falls_on(event, day) for event in self.chaining_events)
+
     def convert(self, amounts: Num, ids: Ints, days: Ints | Day) -> Num:
         """From the listing currencies into that of the index."""
         instruments = self.market.instruments

@@ -28,6 +28,7 @@ from indexsmith.calculation.basket.action_warnings import action_warnings
 from indexsmith.calculation.basket.chaining import Chainer
 from indexsmith.calculation.basket.composition import Composition, Compositions, Dates
 from indexsmith.calculation.basket.context import Context
+from indexsmith.calculation.basket.due_changes import Notice, Notices, unheeded
 from indexsmith.calculation.basket.level_sums import level_sums
 from indexsmith.calculation.basket.parents import parents_of
 from indexsmith.calculation.basket.pending import Phase, Triggered
@@ -64,7 +65,7 @@ class Basket:
         else:
             level = job.opening.level if job.opening else self._base.level
             self.position = Position(start.first_day(job, market.closes), level, level)
-        self._notices = changes.Notices(job.series, market, self.position.day)
+        self._notices = Notices(job.series, market, self.position.day)
         self._opened = self.position.day
         self._parents = parents_of(job, market, Basket, state)
         for parent in self._parents.values():
@@ -163,7 +164,7 @@ class Basket:
         """The dates of the first regular chaining on or after a day."""
         while True:
             context, amended = self.context(day), self.series.next_amendment(day)
-            chaining = min(context.schedule.next(event, day) for event in _chaining_events(context))
+            chaining = min(context.schedule.next(event, day) for event in context.chaining_events)
             if chaining < amended:
                 return composition.scheduled(context, chaining)
             day = amended
@@ -182,7 +183,7 @@ class Basket:
         excluded = composition.exclusions(self._decisions, first, day)
         return composition.compose(context, dates, notices, excluded, self._shared)
 
-    def _joining(self, dates: Dates) -> list[changes.Notice]:
+    def _joining(self, dates: Dates) -> list[Notice]:
         """The changes of members that a scheduled chaining makes itself."""
         notices = [] if dates.triggered else self._notices.on(self.calendar.shift(dates.chaining, 1))
         return [notice for notice in notices if notice.joins_chaining_of(dates.chaining)]
@@ -208,7 +209,7 @@ class Basket:
         position, first, members = self.position, int(days[0]), self.position.holdings.ids
         yield from self.open(first)
         context = self.context(first)
-        self._restate_allowances(context)
+        position.holdings = adjustments.with_allowances(context, position.holdings, position.day)
         days = days[days <= self._last_unbroken(context, first, int(days[-1]))]
         portfolios = self._plan(context, days, may_chain=in_blocks and level_sums(context.rules) is not None)
         if causes := portfolios.run.causes.get(-1):
@@ -223,7 +224,7 @@ class Basket:
             if isinstance(record, Valued):
                 ids, day = record.holdings.ids, int(record.days[-1])
                 either = ids if members is ids else np.union1d(members, ids)
-                yield from changes.unheeded(context, either, self._decisions, last, day)
+                yield from unheeded(context, either, self._decisions, last, day)
                 yield from action_warnings(context, ids, last, day)
                 members, last, last_days = ids, day, record
             yield record
@@ -282,16 +283,9 @@ class Basket:
             position.holdings = before
         return chained
 
-    def _restate_allowances(self, context: Context) -> None:
-        """Go on under a limit by `share` from holdings that have kept track of a limit by `factor`."""
-        position, limit = self.position, context.rules.adjustments.limit
-        if limit and limit.is_share and (position.holdings["distributed"].value != 1).any():
-            since = max(context.schedule.previous(event, position.day) for event in _chaining_events(context))
-            position.holdings = adjustments.with_allowances(context, position.holdings, since, position.day)
-
     def _change_members(self, first: Day) -> Iterator[Record]:
         position, notices = self.position, self._notices.on(first)
-        if notices and _is_chaining(self.context(position.day), position.day):
+        if notices and self.context(position.day).is_chaining(position.day):
             notices = [notice for notice in notices if not notice.joins_chaining_of(position.day)]
         if notices:
             context = replace(self.context(first), chaining_day=position.day, listed_on=first)
@@ -312,7 +306,7 @@ class Basket:
             last = min(last, self.position.exchanges_until)
         if self.position.pending:
             last = min(last, self.position.pending.due)
-        for event in filter(None, (*_chaining_events(context), context.rules.chaining.also_at)):
+        for event in filter(None, (*context.chaining_events, context.rules.chaining.also_at)):
             last = min([last, *context.schedule.between(event, first, last)[:1]])
         return last
 
@@ -328,7 +322,7 @@ class Basket:
             if len(rows := new_companies(context, accruing)):
                 level = None if causes else float(last_days.levels.value[-1])
                 yield from UnscheduledChainer(context, position).keep_new_companies(rows, level)
-        if _is_chaining(context, position.day):
+        if context.is_chaining(position.day):
             yield from self.rebalance(composition.scheduled(context, position.day))
         elif isinstance(pending := position.pending, Triggered) and pending.due <= position.day:
             fixing = min(pending.fixing, self.market.horizon)
@@ -339,11 +333,3 @@ class Basket:
             yield Chainer(context, position).chain(adjustments.reason(causes))
         elif also_at and context.schedule.falls_on(also_at, position.day):
             yield Chainer(context, position).chain(also_at)
-
-
-def _chaining_events(context: Context) -> tuple[str, str]:
-    return context.rules.chaining.at, context.rules.selection.at
-
-
-def _is_chaining(context: Context, day: Day) -> bool:
-    return any(context.schedule.falls_on(event, day) for event in _chaining_events(context))

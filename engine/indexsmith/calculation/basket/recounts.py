@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from indexsmith.calculation.basket.changes import Notice, Swap
+from indexsmith.calculation.basket.changes import Swap
 from indexsmith.calculation.basket.context import Context
+from indexsmith.calculation.basket.due_changes import Notice
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.scopes import Members
 from indexsmith.calculation.basket.weighting import not_negative, signed_if_allowed

@@ -17,8 +17,9 @@ import numpy as np
 from indexsmith.actions.effects import rounds
 from indexsmith.calculation.basket import adjustments, changes, events
 from indexsmith.calculation.basket.adjustments import Step
-from indexsmith.calculation.basket.changes import Notice, Swap
+from indexsmith.calculation.basket.changes import Swap
 from indexsmith.calculation.basket.context import Context
+from indexsmith.calculation.basket.due_changes import Notice
 from indexsmith.calculation.basket.events import Events
 from indexsmith.calculation.basket.holdings import FORMULA, Holdings
 from indexsmith.calculation.basket.position import Position

@@ -1,8 +1,7 @@
-"""The values behind the names of a basket's formulas."""
+"""The scope of a basket's formulas, and the functions that evaluate a part of a formula in another scope."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,42 +9,21 @@ import numpy as np
 
 from indexsmith.actions import CASH_ACTIONS, ENDING_ACTIONS, type_mask
 from indexsmith.calculation.basket import coverage, endings
-from indexsmith.calculation.basket.built_in_names import FACTS, InstrumentScope
 from indexsmith.calculation.basket.context import Context, LastReview
-from indexsmith.calculation.basket.share_counts import kept_in_step
+from indexsmith.calculation.basket.data_functions import DataFunctions, as_texts
 from indexsmith.calendar import Duration
-from indexsmith.days import NO_DAY, Day, iso, month_start, to_date
+from indexsmith.days import Day, iso, month_start, to_date
 from indexsmith.errors import DataError, Fault
-from indexsmith.exact import Flags, Ints, Labels, Num, positions
+from indexsmith.exact import Flags, Ints, Num, positions
 from indexsmith.language import Thunk, Value
-from indexsmith.language.operations import select
-from indexsmith.language.scope import gaps_in, of_members
+from indexsmith.language.scope import of_members
 from indexsmith.language.syntax import Call, Name, walk
 from indexsmith.language.windows import window_days
-from indexsmith.market.attributes import source_of
-from indexsmith.rulebook.attributes import Attribute
 from indexsmith.rulebook.basket_functions import DAILY_FUNCTIONS
 
 
-def _texts(one_or_more: str | tuple[str, ...]) -> tuple[str, ...]:
-    return (one_or_more,) if isinstance(one_or_more, str) else one_or_more
-
-
-class Members(InstrumentScope):
-    """The instruments with their attributes, the caller's `values`, and the functions of data."""
-
-    def __init__(
-        self,
-        context: Context,
-        ids: Ints,
-        day: Day,
-        values: Mapping[str, Value] = {},
-        days: Ints | None = None,
-    ) -> None:
-        super().__init__(context, ids, day, days)
-        self._values = dict(values)
-        self._attributes: dict[str, Value] = {}
-        self._given = tuple(values)
+class Members(DataFunctions):
+    """Some instruments, from which a formula can turn to other days, other instruments or their actions."""
 
     def plus(self, **values: Value) -> Members:
         """The same scope with more names, or with other values for some."""
@@ -63,76 +41,6 @@ class Members(InstrumentScope):
         scope = Members(context, ids, day, days=days)
         scope.adjusted_to = self.adjusted_to
         return scope
-
-    def get(self, name: str) -> Value:
-        if name in self.context.rules.attributes:  # first, since the later names of the engine give way
-            if name not in self._attributes:
-                self._attributes[name] = self._attribute(name)
-            return self._attributes[name]
-        if name not in self._values:
-            self._values[name] = self._find(name)
-        return self._values[name]
-
-    def _find(self, name: str) -> Value:
-        if name == "local_price" and self.day < self.adjusted_to:
-            coverage.check_prices(self)
-        return FACTS[name](self)
-
-    def _attribute(self, name: str) -> Value:
-        market, attribute = self.context.market, self.context.rules.attributes[name]
-        if attribute.series:
-            days = np.ravel(self.days).tolist()
-            values = [self._last_of(attribute, day) for day in days]
-            if np.ndim(self.days):
-                return Num(np.reshape(values, np.shape(self.days)))
-            return Num(np.array(values)).fractions()[0]
-        value = market.attribute(attribute)(self.get(attribute.key) if attribute.key else self.ids, self.days)
-        if attribute.follows_splits and not attribute.key:
-            value = kept_in_step(self, attribute, value)
-        if not attribute.default:
-            return value
-        empty = gaps_in(value)
-        return (
-            self.get(attribute.default) if empty.all() else select(empty, self.get(attribute.default), value)
-        )
-
-    def _last_of(self, attribute: Attribute, day: Day) -> float:
-        market, max_age = self.context.market, attribute.max_age
-        oldest = self.schedule.calendar.add(min(day, market.horizon), -max_age) if max_age else NO_DAY
-        found = (history := market.series(attribute.series or "")).last(day)
-        if not found or found[0] < oldest:
-            return np.nan
-        too_low = attribute.least is not None and found[1] < attribute.least
-        if too_low or (attribute.most is not None and found[1] > attribute.most):
-            cause = f"the series {attribute.series} is {found[1]:g} on {iso(found[0])}."
-            remedy = (
-                f"That is beyond the `{'min' if too_low else 'max'}` of `{attribute.name}`. Check its unit."
-            )
-            raise DataError(cause, remedy, history.location)
-        return found[1]
-
-    def subject(self, index: tuple[int, ...] | None) -> str:
-        if index is None or not self.size:
-            return f"on {iso(self.day)}"
-        day = self.days
-        if isinstance(day, np.ndarray):
-            day = int(day[index[-1]] if day.ndim == 1 else day[index[0] if len(index) > 1 else 0, 0])
-        return f"for {self.context.market.instruments.ids[self.ids[index[-1]]]} on {iso(day)}"
-
-    def remedy(self, name: str, index: tuple[int, ...] | None) -> str:
-        if attribute := self.context.rules.attributes.get(name):
-            if not (attribute.key and index):
-                return f"Give it in {source_of(attribute)}."
-            keys = self.get(attribute.key)
-            if key := Labels(np.atleast_2d(keys.codes)[-1, [index[-1]]], keys.names).tolist()[0]:
-                return f"Give it in {source_of(attribute)}, for {key}."
-            return f"Give it in {source_of(attribute)}, and give the instrument its `{attribute.key}`."
-        if name in ("p", "price", "local_price", "new_price", "ex_price", "price_age", "log_return"):
-            return "Add a close on or before that day to `prices`, or start later with --start and --level."
-        return super().remedy(name, index)
-
-    def warn(self, fault: Fault, topic: str) -> None:
-        self.context.warnings[fault] = topic
 
     def at(self, day: Day) -> Members:
         return self._related(replace(self.context, listed_on=None), self.ids, day)
@@ -227,56 +135,16 @@ class Members(InstrumentScope):
             chosen[unlisted] = where.flags(self.only(unlisted))
         return self.only(chosen)
 
-    def in_index(self, index: str) -> Flags:
-        return positions(self.context.parent(index).ids, self.ids)[1]
-
-    def weight_in(self, index: str) -> Num | None:
-        parent = self.context.parent(index)
-        if parent.weights is None:
-            return None
-        rows, held = positions(parent.ids, self.ids)
-        return Num.where(held, parent.weights(self.day).take(rows), 0)
-
-    def ended_by(self, types: str | tuple[str, ...]) -> Flags:
-        return endings.ended(self.context, self.ids, self.day, _texts(types))
-
-    def member_of(self, lists: str | tuple[str, ...]) -> Flags:
-        day = self.day if self.context.listed_on is None else self.context.listed_on
-        found, horizon = np.zeros(self.size, bool), self.context.market.horizon
-        if day > horizon:  # a change of a list is known at the close before it
-            day = min(day, self.context.calendar.shift(horizon, 1))
-        for name in _texts(lists):
-            found |= self.context.market.universe(name).on(day)[self.ids]
-        return found
-
-    def in_listing_currency(self, amounts: Value) -> Num:
-        return Num.of(amounts) / self.converted(Num.full(self.size, 1))
-
-    def in_currency(self, amounts: Value, currency: str) -> Num:
-        context = self.context
-        source, target = Labels.of([context.currency]), Labels.of([currency])
-        return context.market.rates.convert(
-            Num.of(amounts), source, target, self.days, context.rules.rate_max_age
-        )
-
-    def has_action(self, types: str | tuple[str, ...], window: Duration) -> Flags:
-        actions = self.context.market.actions
-        rows = self.context.market.kept(("actions", types), lambda: actions.of_types(_texts(types)))
-        known, before = actions.known[rows], self.schedule.calendar.add(self.day, -window)
-        coverage.check_actions(self, "has_action", before)
-        recent = rows[(before < known) & (known <= self.day)]
-        return np.isin(self.ids, actions.ids[recent])
-
     def sum_actions(self, types: str | tuple[str, ...], value: Thunk, window: Duration) -> Num:
         return self._sum_actions(
-            _texts(types), value, self.schedule.calendar.add(self.day, -window), self.day
+            as_texts(types), value, self.schedule.calendar.add(self.day, -window), self.day
         )
 
     def sum_actions_in_year(self, types: str | tuple[str, ...], value: Thunk, year: Fraction) -> Num:
         begun = year.denominator == 1 and 1 < year <= to_date(self.day).year
         value.frame.refuse(not begun, "asks for the actions of a year that has not begun")
         before, last = month_start(int(year), 1) - 1, month_start(int(year) + 1, 1) - 1
-        return self._sum_actions(_texts(types), value, before, min(last, self.day))
+        return self._sum_actions(as_texts(types), value, before, min(last, self.day))
 
     def _sum_actions(self, types: tuple[str, ...], value: Thunk, before: Day, last: Day) -> Num:
         actions = self.context.market.actions
@@ -304,25 +172,6 @@ class Members(InstrumentScope):
                 cause = f"the `amount` of {actions.describe(row)} is for a share as it was before a split."
                 remedy = "For the shares of the day on which the sum is taken, write `adjusted_amount`."
                 self.warn(Fault(cause, remedy, value.frame.location), "amounts before a split")
-
-    def forecast_dividends(self, after: Day, until: Day) -> Num:
-        market = self.context.market
-        amounts, made = market.forecasts.between(self.ids, self.day, after, until)
-        ratios = market.actions.share_ratios(self.ids, made, self.day)
-        return amounts if ratios is None else amounts / ratios  # a forecast is for the shares of its own day
-
-    def paid(self, types: str | tuple[str, ...]) -> Num:
-        market, days = self.context.market, np.reshape(self.days, -1)
-        rows = market.actions.between(self.context.calendar.shift(int(days[0]), -1), int(days[-1]))
-        rows = rows[type_mask(_texts(types))[market.actions.types[rows]]]
-        found, ours = positions(self.ids, market.actions.ids[rows])
-        rows, cells = rows[ours], days.searchsorted(market.actions.days[rows[ours]]) * self.size + found[ours]
-        amounts, ex_days = market.prices.term("amount", rows), market.actions.days[rows]
-        ratios = market.actions.share_ratios(market.actions.ids[rows], ex_days - 1, days[cells // self.size])
-        if ratios is not None:
-            amounts = amounts / ratios  # for each share after a split of the same day, as `c` counts them
-        table = amounts.totals(cells, len(days) * self.size)
-        return self.converted(table.rearranged(lambda array: array.reshape(len(days), self.size)))
 
 
 class Terms(Members):

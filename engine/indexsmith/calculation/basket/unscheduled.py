@@ -10,7 +10,8 @@ import numpy as np
 from indexsmith.actions.effects import rounds
 from indexsmith.calculation.basket import changes
 from indexsmith.calculation.basket.chaining import Chainer
-from indexsmith.calculation.basket.changes import Notice, Swap
+from indexsmith.calculation.basket.changes import Swap
+from indexsmith.calculation.basket.due_changes import Notice
 from indexsmith.calculation.basket.holdings import Holdings
 from indexsmith.calculation.basket.records import Chained, SpunOff, changed
 from indexsmith.calculation.basket.recounts import recount
