@@ -18,7 +18,7 @@ from indexsmith import calc
 from indexsmith.batch import running
 from indexsmith.batch.planning import chosen_series, plan
 from indexsmith.calculation import figures
-from indexsmith.calculation.basket import composition, selection
+from indexsmith.calculation.basket.membership import composition, selection
 from indexsmith.checks import load_market
 from indexsmith.days import iso
 from indexsmith.demo.folder import write_market

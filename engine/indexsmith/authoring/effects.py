@@ -12,7 +12,7 @@ import numpy as np
 
 from indexsmith.batch.running import Task, run_tasks
 from indexsmith.calculation.basket.records import Chained, Valued
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.calculation.figures import engine_for
 from indexsmith.calculation.job import Job
 from indexsmith.calculation.records import Published

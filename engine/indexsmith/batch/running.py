@@ -11,7 +11,7 @@ from typing import Protocol, TypeAlias
 import numpy as np
 
 from indexsmith.batch.judging import JudgedFigures, gate_for
-from indexsmith.calculation.basket.composition import Compositions
+from indexsmith.calculation.basket.membership.composition import Compositions
 from indexsmith.calculation.figures import Figures, calculate
 from indexsmith.calculation.job import Job, Key, State
 from indexsmith.checks import CheckedMarket, Period

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexsmith.calculation.basket.composition import Compositions
 from indexsmith.calculation.basket.engine import Basket
+from indexsmith.calculation.basket.membership.composition import Compositions
 from indexsmith.calculation.basket.records import Chained, Valued
 from indexsmith.calculation.derived.engine import Recurrence
 from indexsmith.calculation.job import Job, Key, State

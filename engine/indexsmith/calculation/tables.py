@@ -10,7 +10,7 @@ import numpy as np
 
 from indexsmith.actions import PRICE_ACTIONS
 from indexsmith.calculation.basket.records import Adjusted, Chained, Rechained
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.calculation.encoding import Decimals, Lines, cell
 from indexsmith.calculation.records import Noted, Published, Record
 from indexsmith.days import iso

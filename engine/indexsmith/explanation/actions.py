@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from indexsmith.actions import ACTIONS
-from indexsmith.calculation.basket.context import Context
-from indexsmith.calculation.basket.distribution_limit import limit_applies
+from indexsmith.calculation.basket.corporate_actions.distribution_limit import limit_applies
 from indexsmith.calculation.basket.records import SpunOff
-from indexsmith.calculation.basket.scopes import Terms
+from indexsmith.calculation.basket.scopes.context import Context
+from indexsmith.calculation.basket.scopes.members import Terms
 from indexsmith.days import Day, iso
 from indexsmith.exact import written
 from indexsmith.explanation.basket_trace import Event, Period

@@ -8,12 +8,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from indexsmith.calculation.basket.adjustments import Step
+from indexsmith.calculation.basket.corporate_actions.adjustments import Step
 from indexsmith.calculation.basket.engine import Basket
-from indexsmith.calculation.basket.holdings import FORMULA, Holdings
-from indexsmith.calculation.basket.level_sums import level_sums
 from indexsmith.calculation.basket.records import Adjusted, Chained, Changed, SpunOff, Valued
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.level_sums import level_sums
+from indexsmith.calculation.basket.scopes.members import Members
+from indexsmith.calculation.basket.state.holdings import FORMULA, Holdings
 from indexsmith.calculation.records import Published, Record
 from indexsmith.days import Day
 from indexsmith.exact import Num, fixed

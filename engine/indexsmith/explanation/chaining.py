@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from indexsmith.calculation.basket.chaining.unscheduled import CHANGED_BY
 from indexsmith.calculation.basket.records import Chained, Changed
-from indexsmith.calculation.basket.unscheduled import CHANGED_BY
 from indexsmith.days import iso
 from indexsmith.explanation.formulas import FormulaExplainer, basket_places
 from indexsmith.explanation.trace import Trace

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.calculation.derived.engine import Evaluated, Fired, Recurrence
 from indexsmith.calculation.derived.scope import DerivedScope
 from indexsmith.days import Day, iso

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from indexsmith.calculation.basket.scopes import Members, Terms
+from indexsmith.calculation.basket.scopes.members import Members, Terms
 from indexsmith.days import iso
 from indexsmith.errors import IndexsmithError
 from indexsmith.explanation.tree import Explanation

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.calculation.basket.accruals import accruals
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.corporate_actions.accruals import accruals
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.days import NO_DAY, iso
 from indexsmith.exact import Num, fixed
 from indexsmith.explanation.actions import action_row

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from indexsmith.calculation.basket.membership.selection import Review
 from indexsmith.calculation.basket.records import Chained
-from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.selection import Review
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.days import iso
 from indexsmith.exact import Num
 from indexsmith.explanation.formulas import FormulaExplainer

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.calculation.records import Published, Record
 from indexsmith.exact import Ints
 from indexsmith.language import Expression

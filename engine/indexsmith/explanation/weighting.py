@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from indexsmith.calculation.basket.capping.records import Entry, Reweighted, Round, Tested, percent, subject
 from indexsmith.calculation.basket.records import Chained
-from indexsmith.calculation.basket.weighting import Weights
+from indexsmith.calculation.basket.weights.weighting import Weights
 from indexsmith.days import iso
 from indexsmith.exact import fixed
 from indexsmith.explanation.formulas import FormulaExplainer, basket_places

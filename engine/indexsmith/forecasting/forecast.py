@@ -10,7 +10,7 @@ import numpy as np
 from indexsmith.actions import ACTIONS
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.records import Chained, Valued
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.calculation.encoding import Decimals, Lines
 from indexsmith.calculation.records import Record, Warned
 from indexsmith.calculation.tables import Tabulator, portfolio_columns

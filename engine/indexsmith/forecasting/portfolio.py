@@ -10,12 +10,12 @@ from itertools import chain
 import numpy as np
 
 from indexsmith.actions import ACTIONS, PRICE_ACTIONS
-from indexsmith.calculation.basket import events
-from indexsmith.calculation.basket.accruals import accruals
+from indexsmith.calculation.basket.corporate_actions import events
+from indexsmith.calculation.basket.corporate_actions.accruals import accruals
 from indexsmith.calculation.basket.engine import Basket
-from indexsmith.calculation.basket.holdings import FORMULA
 from indexsmith.calculation.basket.records import Adjusted, Chained, Changed, Valued
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.members import Members
+from indexsmith.calculation.basket.state.holdings import FORMULA
 from indexsmith.calculation.encoding import Column, Decimals, Lines
 from indexsmith.calculation.records import Record
 from indexsmith.calculation.tables import portfolio_columns

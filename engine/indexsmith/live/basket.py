@@ -8,11 +8,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.calculation.basket.accruals import accruals, new_companies
+from indexsmith.calculation.basket.corporate_actions.accruals import accruals, new_companies
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.records import Valued
-from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.sessions import last_sessions
+from indexsmith.calculation.basket.scopes.members import Members
+from indexsmith.calculation.basket.scopes.sessions import last_sessions
 from indexsmith.calculation.records import Published
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.exact import Floats, Num
 from indexsmith.language.syntax import Binary, Call, Name, Node, bare, walk
 

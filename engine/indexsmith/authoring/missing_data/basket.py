@@ -12,8 +12,8 @@ import numpy as np
 from indexsmith.actions import ENDING_ACTIONS
 from indexsmith.authoring.missing_data.search import Search, Span
 from indexsmith.authoring.reports import MissingData
-from indexsmith.calculation.basket.context import Context
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.context import Context
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.checks.window import LONGEST_HOLIDAY
 from indexsmith.days import LAST_DAY, NO_DAY, Day, iso
 from indexsmith.errors import IndexsmithError

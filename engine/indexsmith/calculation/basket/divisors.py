@@ -10,11 +10,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.calculation.basket.chaining import chaining_factor
-from indexsmith.calculation.basket.level_sums import IndexValues, LevelSums
+from indexsmith.calculation.basket.chaining.chainer import chaining_factor
 from indexsmith.calculation.basket.portfolios import Portfolios
 from indexsmith.calculation.basket.runs import MOMENTS_A_DAY
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.level_sums import IndexValues, LevelSums
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.exact import Num, round_half_up, shortened
 
 _ONE = Fraction(1)

@@ -13,34 +13,28 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.calculation.basket import (
-    adjustments,
-    changes,
-    composition,
-    events,
-    runs,
-    start,
-    trades,
-    valuation,
-)
-from indexsmith.calculation.basket.accruals import new_companies, old_closes
-from indexsmith.calculation.basket.action_warnings import action_warnings
-from indexsmith.calculation.basket.chaining import Chainer
-from indexsmith.calculation.basket.composition import Composition, Compositions, Dates
-from indexsmith.calculation.basket.context import Context
-from indexsmith.calculation.basket.due_changes import Notice, Notices, unheeded
-from indexsmith.calculation.basket.level_sums import level_sums
+from indexsmith.calculation.basket import runs, start, valuation
+from indexsmith.calculation.basket.chaining.chainer import Chainer
+from indexsmith.calculation.basket.chaining.rebalancing import Rebalancer
+from indexsmith.calculation.basket.chaining.unscheduled import UnscheduledChainer
+from indexsmith.calculation.basket.chaining.weight_trigger import first_triggered
+from indexsmith.calculation.basket.corporate_actions import adjustments, events
+from indexsmith.calculation.basket.corporate_actions.accruals import new_companies, old_closes
+from indexsmith.calculation.basket.corporate_actions.action_warnings import action_warnings
+from indexsmith.calculation.basket.membership import changes, composition
+from indexsmith.calculation.basket.membership.composition import Composition, Compositions, Dates
+from indexsmith.calculation.basket.membership.due_changes import Notice, Notices, unheeded
 from indexsmith.calculation.basket.parents import parents_of
-from indexsmith.calculation.basket.pending import Phase, Triggered
 from indexsmith.calculation.basket.portfolios import Portfolios
-from indexsmith.calculation.basket.position import Position
-from indexsmith.calculation.basket.rebalancing import Rebalancer
 from indexsmith.calculation.basket.records import Adjusted, Chained, Valued
 from indexsmith.calculation.basket.runs import Run
-from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.unscheduled import UnscheduledChainer
+from indexsmith.calculation.basket.scopes.context import Context
+from indexsmith.calculation.basket.scopes.level_sums import level_sums
+from indexsmith.calculation.basket.scopes.members import Members
+from indexsmith.calculation.basket.state.pending import Phase, Triggered
+from indexsmith.calculation.basket.state.position import Position
 from indexsmith.calculation.basket.valuation import Valuation
-from indexsmith.calculation.basket.weight_trigger import first_triggered
+from indexsmith.calculation.basket.weights import trades
 from indexsmith.calculation.job import Job, Opening, State
 from indexsmith.calculation.records import Record, Warned
 from indexsmith.days import LAST_DAY, Day, month_start, to_date

@@ -13,11 +13,11 @@ from typing import Protocol
 
 import numpy as np
 
-from indexsmith.calculation.basket.adjusted_prices import adjusted
-from indexsmith.calculation.basket.context import Context, ParentPortfolio
-from indexsmith.calculation.basket.holdings import Holdings
-from indexsmith.calculation.basket.position import Position
-from indexsmith.calculation.basket.triggers import LONGEST_NOTICE, Trigger
+from indexsmith.calculation.basket.membership.causes import LONGEST_NOTICE, Trigger
+from indexsmith.calculation.basket.scopes.adjusted_prices import adjusted
+from indexsmith.calculation.basket.scopes.context import Context, ParentPortfolio
+from indexsmith.calculation.basket.state.holdings import Holdings
+from indexsmith.calculation.basket.state.position import Position
 from indexsmith.calculation.job import Job, State
 from indexsmith.calculation.records import Record
 from indexsmith.days import Day, iso, to_day

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.records import Chained, Valued
+from indexsmith.calculation.basket.scopes.context import Context
 from indexsmith.calculation.records import Record
 from indexsmith.exact import Floats, Ints, Num
 

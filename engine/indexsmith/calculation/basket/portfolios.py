@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from indexsmith.calculation.basket.accruals import accruals
-from indexsmith.calculation.basket.context import Context
+from indexsmith.calculation.basket.corporate_actions.accruals import accruals
 from indexsmith.calculation.basket.runs import AT_CLOSE, AT_OPEN, MOMENTS_A_DAY, NEVER, VALUED, Run
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.context import Context
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.exact import Ints, Num, positions
 from indexsmith.language import Value
 

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from indexsmith.calculation.basket.adjustments import Step
-from indexsmith.calculation.basket.changes import Swap
-from indexsmith.calculation.basket.composition import Composition
-from indexsmith.calculation.basket.context import Context
-from indexsmith.calculation.basket.holdings import Holdings
-from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.trades import Trade
+from indexsmith.calculation.basket.corporate_actions.adjustments import Step
+from indexsmith.calculation.basket.membership.changes import Swap
+from indexsmith.calculation.basket.membership.composition import Composition
+from indexsmith.calculation.basket.scopes.context import Context
+from indexsmith.calculation.basket.scopes.members import Members
+from indexsmith.calculation.basket.state.holdings import Holdings
+from indexsmith.calculation.basket.weights.trades import Trade
 from indexsmith.calculation.records import Noted, Record
 from indexsmith.days import Day
 from indexsmith.exact import Ints, Num

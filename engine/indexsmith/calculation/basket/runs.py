@@ -15,15 +15,16 @@ from functools import cached_property
 import numpy as np
 
 from indexsmith.actions.effects import rounds
-from indexsmith.calculation.basket import adjustments, changes, events
-from indexsmith.calculation.basket.adjustments import Step
-from indexsmith.calculation.basket.changes import Swap
-from indexsmith.calculation.basket.context import Context
-from indexsmith.calculation.basket.due_changes import Notice
-from indexsmith.calculation.basket.events import Events
-from indexsmith.calculation.basket.holdings import FORMULA, Holdings
-from indexsmith.calculation.basket.position import Position
-from indexsmith.calculation.basket.recounts import recount
+from indexsmith.calculation.basket.corporate_actions import adjustments, events
+from indexsmith.calculation.basket.corporate_actions.adjustments import Step
+from indexsmith.calculation.basket.corporate_actions.events import Events
+from indexsmith.calculation.basket.membership import changes
+from indexsmith.calculation.basket.membership.changes import Swap
+from indexsmith.calculation.basket.membership.due_changes import Notice
+from indexsmith.calculation.basket.membership.recounts import recount
+from indexsmith.calculation.basket.scopes.context import Context
+from indexsmith.calculation.basket.state.holdings import FORMULA, Holdings
+from indexsmith.calculation.basket.state.position import Position
 from indexsmith.exact import Ints, Num, positions
 
 MOMENTS_A_DAY = 4

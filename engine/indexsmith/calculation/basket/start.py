@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from indexsmith.calculation.basket.composition import Dates
-from indexsmith.calculation.basket.context import Context
+from indexsmith.calculation.basket.membership.composition import Dates
+from indexsmith.calculation.basket.scopes.context import Context
 from indexsmith.calculation.job import Job
 from indexsmith.calculation.records import Warned
 from indexsmith.days import Day, iso

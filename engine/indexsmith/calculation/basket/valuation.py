@@ -10,16 +10,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from indexsmith.calculation.basket.context import Context
 from indexsmith.calculation.basket.divisors import chain_through
-from indexsmith.calculation.basket.holdings import FORMULA
-from indexsmith.calculation.basket.level_sums import level_sums
 from indexsmith.calculation.basket.portfolios import Portfolios
-from indexsmith.calculation.basket.position import Position
 from indexsmith.calculation.basket.records import Rechained, Valued, changed
 from indexsmith.calculation.basket.runs import MOMENTS_A_DAY, NEVER
-from indexsmith.calculation.basket.scopes import Members
-from indexsmith.calculation.basket.sessions import calendar_warnings
+from indexsmith.calculation.basket.scopes.context import Context
+from indexsmith.calculation.basket.scopes.level_sums import level_sums
+from indexsmith.calculation.basket.scopes.members import Members
+from indexsmith.calculation.basket.scopes.sessions import calendar_warnings
+from indexsmith.calculation.basket.state.holdings import FORMULA
+from indexsmith.calculation.basket.state.position import Position
 from indexsmith.calculation.records import Noted, Published, Record, Warned
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError, Fault, Location

@@ -9,10 +9,10 @@ from math import prod
 
 import numpy as np
 
-from indexsmith.calculation.basket.composition import Composition
-from indexsmith.calculation.basket.context import Context
+from indexsmith.calculation.basket.membership.composition import Composition
 from indexsmith.calculation.basket.records import Chained, Changed, Valued
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.context import Context
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.calculation.derived.quotes import Quote
 from indexsmith.calculation.records import Published, Record
 from indexsmith.checks.gate.base import Gate

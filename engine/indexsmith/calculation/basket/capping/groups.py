@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.days import iso
 from indexsmith.errors import DataError
 from indexsmith.exact import Flags, Ints, Labels, Num

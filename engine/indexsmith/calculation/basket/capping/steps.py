@@ -8,7 +8,7 @@ from typing import Literal
 from indexsmith.calculation.basket.capping import bounding
 from indexsmith.calculation.basket.capping.records import Tested
 from indexsmith.calculation.basket.capping.weights import CappedWeights
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.days import iso
 from indexsmith.errors import DataError
 from indexsmith.exact import Num

@@ -6,7 +6,7 @@ import numpy as np
 
 from indexsmith.calculation.basket.capping.groups import Groups
 from indexsmith.calculation.basket.capping.records import Entry
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.days import iso
 from indexsmith.errors import DataError
 from indexsmith.exact import Flags, Num

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.days import iso
 from indexsmith.errors import DataError
 from indexsmith.exact import Floats, Labels, Num

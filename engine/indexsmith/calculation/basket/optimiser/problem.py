@@ -11,7 +11,7 @@ import numpy as np
 from indexsmith.calculation.basket.optimiser.covariance import covariance_factor
 from indexsmith.calculation.basket.optimiser.terms import WEIGHTS, Linear, linear
 from indexsmith.calculation.basket.optimiser.translation import Condition, NotConvex, Translation
-from indexsmith.calculation.basket.scopes import Members
+from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.calculation.quadratic import frontier, solver
 from indexsmith.calculation.quadratic.programme import Constraints, Infeasible, Objective, Unbounded, Unsolved
 from indexsmith.days import iso

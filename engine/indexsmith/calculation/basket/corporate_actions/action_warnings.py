@@ -1,0 +1,43 @@
+"""The warnings that a rule asks for about the corporate actions of its members."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from indexsmith.actions import ACTIONS
+from indexsmith.calculation.basket.scopes.context import Context
+from indexsmith.calculation.basket.scopes.members import Terms
+from indexsmith.calculation.records import Warned
+from indexsmith.days import Day
+from indexsmith.errors import Fault
+from indexsmith.exact import Flags, Ints
+
+
+class _Action(Terms):
+    """One row of the actions, with the functions that `warn.when` may use."""
+
+    def is_empty(self, column: str) -> Flags:
+        actions = self.context.market.actions
+        return ~actions.table.given(column)[actions.table_rows[self.rows]]
+
+    def had_action(self, types: str | tuple[str, ...]) -> Flags:
+        actions = self.context.market.actions
+        rows = actions.of_types((types,) if isinstance(types, str) else types)
+        return np.isin(self.ids, actions.ids[rows[actions.days[rows] < self.day]])
+
+
+def action_warnings(context: Context, members: Ints, after: Day, until: Day) -> Iterator[Warned]:
+    """For the actions of `members` that go ex between two closes."""
+    actions = context.market.actions
+    for name, treatment in context.rules.adjustments.treatments.items():
+        if not treatment.warn_when:
+            continue
+        rows = actions.between(after, until)
+        rows = rows[(actions.types[rows] == ACTIONS.index(name)) & np.isin(actions.ids[rows], members)]
+        for row in rows.tolist():
+            day = int(actions.days[row])
+            if treatment.warn_when.flags(_Action(context, np.array([row]), day))[0]:
+                fault = Fault(f"check {actions.describe(row)}.", treatment.warning, actions.locate(row))
+                yield Warned(day, fault, f"adjustments.actions.{name}.warn")

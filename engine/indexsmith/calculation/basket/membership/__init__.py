@@ -1,0 +1,1 @@
+"""Who is in a basket: the reviews, and the changes between them."""

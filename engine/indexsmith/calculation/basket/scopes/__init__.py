@@ -1,0 +1,1 @@
+"""The values and the functions that a basket's formulas see."""

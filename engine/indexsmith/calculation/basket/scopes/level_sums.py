@@ -1,0 +1,95 @@
+"""A level formula taken apart into its sums over the members, and the rest.
+
+If each sum's term looks at one member alone, a change to a few members changes the sums by their terms only.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from indexsmith.calculation.basket.scopes.members import Members
+from indexsmith.calendar import Schedule
+from indexsmith.days import Day
+from indexsmith.exact import Flags, Num
+from indexsmith.language import GENERAL, Expression, Scope, Value
+from indexsmith.language.evaluator import program
+from indexsmith.language.scope import Frame
+from indexsmith.language.syntax import Binary, Call, Choice, Name, Node, Unary, bare, children, walk
+from indexsmith.rulebook import BasketRules
+
+_OF_THE_INDEX = frozenset(("date", "K"))
+_OF_A_CHAINING = _OF_THE_INDEX | {"level", "exact_level", "interim"}
+
+
+class IndexValues(Scope):
+    """Names that have one value for the whole index."""
+
+    def __init__(self, day: Day, schedule: Schedule, values: Mapping[str, Value]) -> None:
+        super().__init__(day, schedule)
+        self._values = values
+
+    def get(self, name: str) -> Value:
+        return self._values.get(name, self.day) if name == "date" else self._values[name]
+
+
+class LevelSums:
+    def __init__(self, level: Expression) -> None:
+        self._level = level
+        self._terms: list[Node] = []
+        self._rest = self._without_sums(level.tree)
+        self._names = [f"sum {number}" for number in range(len(self._terms))]
+        self._program = program(self._rest)
+
+    def _without_sums(self, node: Node) -> Node:
+        match node := bare(node):
+            case Call(name="sum", arguments=(term,), per=None):
+                self._terms.append(term)
+                return Name(f"sum {len(self._terms) - 1}")
+            case Call():
+                return replace(node, arguments=tuple(map(self._without_sums, node.arguments)))
+            case Unary():
+                return replace(node, operand=self._without_sums(node.operand))
+            case Binary():
+                return replace(node, left=self._without_sums(node.left), right=self._without_sums(node.right))
+            case Choice():
+                condition, then, otherwise = map(self._without_sums, children(node))
+                return Choice(condition, then, otherwise)
+        return node
+
+    @property
+    def are_separable(self) -> bool:
+        inside = [node for term in self._terms for node in walk(term)]
+        return (
+            _uses_only(self._rest, _OF_THE_INDEX | set(self._names))
+            and all(node.name in GENERAL for node in inside if isinstance(node, Call))
+            and Name("K") not in inside
+        )
+
+    def terms(self, scope: Members, is_held: Flags) -> list[Num]:
+        """Each sum's terms, in the shape of `is_held`. Those of a member that has left are zero."""
+        terms = [Num.of(self._level.part(term, scope)).spread(is_held.shape) for term in self._terms]
+        return terms if is_held.all() else [each * Num(is_held.astype(float)) for each in terms]
+
+    def level(self, sums: Sequence[Value], day: Day, schedule: Schedule, **values: Value) -> Value:
+        """The level formula, from its sums and `K`. For many days at once, give them as `date`."""
+        values.update(zip(self._names, sums, strict=True))
+        return self._program(Frame(IndexValues(day, schedule, values), self._level.location))
+
+
+def _uses_only(tree: Node, names: frozenset[str]) -> bool:
+    return all(
+        node.name in (names if isinstance(node, Name) else GENERAL)
+        for node in walk(tree)
+        if isinstance(node, Name | Call)
+    )
+
+
+@lru_cache(maxsize=256)
+def level_sums(rules: BasketRules) -> LevelSums | None:
+    """The level's sums, if an unscheduled chaining of these rules needs nothing but those."""
+    sums, factor = LevelSums(rules.level), rules.chaining.factor
+    if not factor or not _uses_only(factor.tree, _OF_A_CHAINING) or rules.hold or rules.sessions_of:
+        return None
+    return sums if "K" in rules.level.names and sums.are_separable else None

@@ -1,0 +1,1 @@
+"""What a basket carries from one close to the next."""
