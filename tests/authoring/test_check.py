@@ -7,7 +7,7 @@ import pytest
 
 from indexsmith.api.checking import check
 from indexsmith.rulebook import RuleLoader
-from indexsmith.rulebook.requirements import needs
+from indexsmith.rulebook.requirements import requirements_of
 from support.running import indexsmith, write_rule, write_tables
 
 INSTRUMENTS = "id,currency,shares,free_float\nA,EUR,1000,1"
@@ -133,7 +133,7 @@ def test_no_data_is_a_fault(here, folder):
 
 
 def needed(id_):
-    return {need.what: need.when for need in needs(*RuleLoader().load(id_)[0].series.values())}
+    return {need.what: need.when for need in requirements_of(*RuleLoader().load(id_)[0].series.values())}
 
 
 def test_needs_follow_the_formulas():

@@ -101,7 +101,7 @@ def test_jobs_and_markets_come_from_the_store_alone(desk):
         with pytest.raises(DataError, match="Did you mean `six tr-eur`"):
             store.levels(("sixx", "tr-eur"))
     (double,) = (job for job in jobs if job.key[0] == "double")
-    assert (double.opening.day, double.opening.level) == (to_day("2021-03-03"), 50)
+    assert (double.start.day, double.start.level) == (to_day("2021-03-03"), 50)
     assert jobs.index(double.parents["six", "tr-eur"]) < jobs.index(double)
     assert market.closes.last == to_day("2021-03-10")
     assert len(tables.get("prices")) == 8 * 8

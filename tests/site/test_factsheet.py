@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from indexsmith.days import to_day
-from indexsmith.site.factsheets.statistics import Track, months_before
+from indexsmith.site.factsheets.statistics import LevelSeries, months_before
 from support import small
 from support.pages import text_of, write_market, write_rules
 from support.running import indexsmith, write_rule, write_tables
@@ -30,7 +30,7 @@ def test_the_statistics_are_those_of_empyrical(seed):
 
     dates = pd.bdate_range("2019-12-31", "2024-06-28")
     levels = pd.Series(100 * np.exp(np.random.default_rng(seed).normal(0, 0.01, len(dates)).cumsum()), dates)
-    track = Track("", dates.to_numpy("datetime64[D]").astype(np.int32), levels.to_numpy())
+    track = LevelSeries("", dates.to_numpy("datetime64[D]").astype(np.int32), levels.to_numpy())
     daily, periods, risk = levels.pct_change().dropna(), track.by_period(), track.risk()
 
     years = empyrical.aggregate_returns(daily, "yearly")

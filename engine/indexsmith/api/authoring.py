@@ -9,13 +9,13 @@ from os import PathLike
 from pathlib import Path
 
 from indexsmith.authoring.differences import Difference, differences, variant_pairs
-from indexsmith.authoring.effects import Course, Effect, course, effect
+from indexsmith.authoring.effects import Effect, SeriesHistory, effect, series_history
 from indexsmith.authoring.files import is_test, yaml_files
 from indexsmith.authoring.resolving import as_of, as_yaml
 from indexsmith.authoring.starting import start_rule
 from indexsmith.authoring.testing import Tested, run_file
 from indexsmith.batch.data_source import DataSource, open_tables
-from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
+from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, given_start, plan
 from indexsmith.checks import Period, load_market
 from indexsmith.days import LAST_DAY, Day, to_date
 from indexsmith.errors import Fault, IndexsmithError, RuleError, UsageError
@@ -123,13 +123,13 @@ def diff(
     tables, until = open_tables(data), None if to is None else day_of(to)
     warnings: dict[Fault, None] = {}
 
-    def run(side: _Side, name: str) -> Course:
+    def run(side: _Side, name: str) -> SeriesHistory:
         own = {key: given for key, given in (starts or {}).items() if key in side.names(name)}
-        jobs = plan(side.loader, [side.rule.variant(name)], opening(start, level), own)
+        jobs = plan(side.loader, [side.rule.variant(name)], given_start(start, level), own)
         checked = load_market(tables, jobs)
         warnings.update(dict.fromkeys(checked.warnings([Period(jobs[-1].first_day, until or LAST_DAY)])))
         try:
-            return course(jobs, checked, until)
+            return series_history(jobs, checked, until)
         except IndexsmithError as error:
             raise type(error)(fault.about(f"{side.title} {name}") for fault in error.faults) from None
 

@@ -9,7 +9,7 @@ from typing import Any
 from indexsmith.authoring.rule_warnings import warnings_of_own_rules
 from indexsmith.batch.data_source import DataSource, open_tables
 from indexsmith.batch.judging import finding_warnings, findings_of
-from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
+from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, given_start, plan
 from indexsmith.batch.results import Results, chosen_tables
 from indexsmith.batch.running import Outcome, Progress, Task, period_of, run_tasks
 from indexsmith.batch.workers import workers_for
@@ -57,7 +57,7 @@ def calc(
     loader, until = RuleLoader(), None if to is None else day_of(to)
     tables = chosen_tables(only)
     planned = plan(
-        loader, chosen_series(loader.load(rules, parameters), variant), opening(start, level), starts
+        loader, chosen_series(loader.load(rules, parameters), variant), given_start(start, level), starts
     )
     checked = load_market(open_tables(data), planned)
     tasks = [Task(job, until, clipped=True, judged=True, tables=tables) for job in planned]

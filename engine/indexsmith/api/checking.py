@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING
 
-from indexsmith.authoring.files import Survey, survey
+from indexsmith.authoring.files import CheckedFiles, survey
 from indexsmith.authoring.reports import Checked
 from indexsmith.errors import DataError, UsageError
 from indexsmith.rulebook import RuleNames, Series
@@ -60,7 +60,7 @@ def check(
     )
 
 
-def _with_parents(found: Survey, variant: str | Iterable[str] | None) -> dict[str, list[Series]]:
+def _with_parents(found: CheckedFiles, variant: str | Iterable[str] | None) -> dict[str, list[Series]]:
     from indexsmith.batch.planning import chosen_series
 
     asked = chosen_series(found.indices, variant) if found.indices else []

@@ -10,7 +10,7 @@ from typing import Any
 
 from indexsmith.api.one_series import open_series
 from indexsmith.batch.data_source import DataSource
-from indexsmith.batch.planning import Date, Level, Starts, opening
+from indexsmith.batch.planning import Date, Level, Starts, given_start
 from indexsmith.errors import DataError, Location
 from indexsmith.importers.published import LevelHistory, frame_levels, read_levels
 from indexsmith.market.series import History
@@ -56,7 +56,7 @@ def compare(
     else:
         frame = read_frame(published, "published")
         read, place = partial(frame_levels, frame), frame.place
-    with open_series(index, data, store, variant, opening(start, level), starts) as found:
+    with open_series(index, data, store, variant, given_start(start, level), starts) as found:
         given = _chosen_levels(read, column, found.job.series.variant)
         history = History(given.days, given.values, place)
         both = align(found.job, found.history, history)

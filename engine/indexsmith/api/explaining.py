@@ -6,7 +6,7 @@ from datetime import datetime
 from os import PathLike
 
 from indexsmith.batch.data_source import DataSource
-from indexsmith.batch.planning import Date, Level, Starts, Variants, day_of, opening
+from indexsmith.batch.planning import Date, Level, Starts, Variants, day_of, given_start
 from indexsmith.days import iso
 from indexsmith.errors import Fault, IndexsmithError, UsageError
 from indexsmith.explanation.series import explained
@@ -44,7 +44,7 @@ def explain(
     if data is not None and store is not None:
         raise UsageError("an explanation has one source.", "Give --data or --store, not both.")
     day = day_of(date)
-    with open_source(index, data, store, variant, opening(start, level), starts, as_of) as source:
+    with open_source(index, data, store, variant, given_start(start, level), starts, as_of) as source:
         methodology, ids = source.jobs[0].series.methodology, {job.key[0] for job in source.jobs}
         if len(ids) > 1:
             raise UsageError(f"`{index}` holds {len(ids)} indices.", "Name one of them.")

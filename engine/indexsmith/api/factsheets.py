@@ -9,7 +9,7 @@ from pathlib import Path
 
 from indexsmith.api.one_series import OneSeries, open_series
 from indexsmith.batch.data_source import DataSource, open_tables
-from indexsmith.batch.planning import Date, Level, Starts, day_of, opening
+from indexsmith.batch.planning import Date, Level, Starts, day_of, given_start
 from indexsmith.calculation.figures import calculate
 from indexsmith.calculation.job import Job, Key
 from indexsmith.checks import load_market
@@ -61,7 +61,7 @@ def factsheet(
     require_file(out)
     data = None if data is None else open_tables(data)  # a benchmark is calculated from it too
     day = None if date is None else day_of(date)
-    with open_series(index, data, store, variant, opening(start, level), starts, day) as found:
+    with open_series(index, data, store, variant, given_start(start, level), starts, day) as found:
         history = found.history if day is None else _up_to(found, day)
         content = gather(
             found.job,
@@ -94,7 +94,7 @@ def _related(found: OneSeries, key: Key) -> History | None:
     try:
         if found.source.store:
             return found.source.store.levels(key)
-        job = Job(found.job.series.methodology.variant(key[1]), found.job.opening, found.job.parents)
+        job = Job(found.job.series.methodology.variant(key[1]), found.job.start, found.job.parents)
         if job.series.methodology.kind == "basket":
             market = load_market(found.source.checked(found.job).tables, [job]).market_for(job)
             return calculate(job, market, int(found.history.days[-1]), clipped=True).levels
@@ -116,7 +116,7 @@ def _named(
         if store is None and index not in catalogue_paths() and not Path(index).is_file():
             cause = f"the benchmark `{name}` is neither an id of the table `series` nor an index."
             raise UsageError(cause, "Import its levels with `indexsmith import --as series`, or name a rule.")
-        start = None if store else found.job.opening
+        start = None if store else found.job.start
         with open_series(index, data, store, variant or None, start, None, int(history.days[-1])) as other:
             series = other.job.series
             benchmark = Benchmark(f"{series.methodology.name} {series.variant}", other.history)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 
 from indexsmith.batch.data_source import DataSource
-from indexsmith.batch.planning import Date, Level, Starts, Variants, day_of, opening
+from indexsmith.batch.planning import Date, Level, Starts, Variants, day_of, given_start
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.job import Job, Key
 from indexsmith.days import Day, iso
@@ -15,7 +15,7 @@ from indexsmith.explanation.source import Source, about, open_source
 from indexsmith.forecasting import forecast as forecasting
 from indexsmith.forecasting.assumed_start import foresee_without_start, lacks_start
 from indexsmith.forecasting.portfolio import TABLES as PORTFOLIO_TABLES
-from indexsmith.forecasting.portfolio import Evening
+from indexsmith.forecasting.portfolio import EveningPortfolios
 from indexsmith.forecasting.tables import Outlook
 from indexsmith.market.market import Market
 from indexsmith.rulebook import RuleNames
@@ -51,7 +51,7 @@ def forecast(
         starts: A date and a level by `index` or `index:variant`.
     """
     day, lines, warnings = day_of(date), dict[Key, dict[str, bytes]](), list[Fault]()
-    with open_source(rules, data, store, variant, opening(start, level), starts) as source:
+    with open_source(rules, data, store, variant, given_start(start, level), starts) as source:
         for job in _baskets(source, day):
             with about(job):
                 market, state = source.market(job, day), source.state_before(job, day)
@@ -96,7 +96,7 @@ def portfolio(
     if not 1 <= days <= MOST_DAYS:
         raise UsageError(f"the actions cannot be listed for {days} days.", f"Give from 1 to {MOST_DAYS}.")
     day, lines, warnings = day_of(date), dict[Key, dict[str, bytes]](), list[Fault]()
-    with open_source(rules, data, store, variant, opening(start, level), starts) as source:
+    with open_source(rules, data, store, variant, given_start(start, level), starts) as source:
         for job in _baskets(source, day):
             calendar = job.series.methodology.calendar
             if not calendar.is_open(day) and day != job.first_day:
@@ -104,13 +104,13 @@ def portfolio(
                 continue
             until = calendar.shift(day, days)
             with about(job):
-                if not job.opening and not source.store and day < (base := job.series.methodology.base.day):
+                if not job.start and not source.store and day < (base := job.series.methodology.base.day):
                     cause = f"its level on {iso(day)} is known only from the base date {iso(base)} on."
                     raise UsageError(cause, "Ask for a later day, or give --start and --level.")
                 market = source.market(job, day, until)
                 if market.closes.last < calendar.on_or_before(day):
                     _require_later_prices(source.market(job), day)
-                found = Evening(Basket(job, market, source.state_before(job, day)), day)
+                found = EveningPortfolios(Basket(job, market, source.state_before(job, day)), day)
                 if fault := source.mismatch(job, day, found.level):
                     raise DataError([fault])
                 lines[job.key] = found.lines(until)

@@ -10,11 +10,18 @@ from pathlib import Path
 from typing import Literal
 
 from indexsmith.batch.data_source import DataSource, open_tables
-from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
+from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, given_start, plan
 from indexsmith.checks import load_market
 from indexsmith.errors import Fault
 from indexsmith.live.diagnostics import Diagnostics
-from indexsmith.live.opening import Past, catch_up, latest_prices_for, live_jobs, open_publishers, stored_past
+from indexsmith.live.opening import (
+    Progress,
+    catch_up,
+    latest_prices_for,
+    live_jobs,
+    open_publishers,
+    stored_progress,
+)
 from indexsmith.live.options import LiveOptions
 from indexsmith.live.publisher import LiveLevel
 from indexsmith.live.session import Session
@@ -69,12 +76,12 @@ def publish_live(
     diagnostics = Diagnostics(day, path, warn or (lambda fault: warnings.warn(str(fault), stacklevel=2)))
     appended = None if commands is None else AppendedLines(Path(commands))
     asked = chosen_series(loader.load(rules), variant)
-    planned = plan(loader, asked, opening(start, level), starts)
-    tables, past = open_tables(data), Past(live_jobs(planned, asked, day, diagnostics))
-    if not past.jobs:
+    planned = plan(loader, asked, given_start(start, level), starts)
+    tables, progress = open_tables(data), Progress(live_jobs(planned, asked, day, diagnostics))
+    if not progress.jobs:
         return iter(())
-    of_the_day = load_market(tables, past.jobs, day)
-    for error in dict.fromkeys(error for job in past.jobs for error in of_the_day.errors_for(job)):
+    of_the_day = load_market(tables, progress.jobs, day)
+    for error in dict.fromkeys(error for job in progress.jobs for error in of_the_day.errors_for(job)):
         if error.table == "suspensions" and error.day == day:  # an earlier error stops the series
             diagnostics.report(error)
     folder = of_the_day.market
@@ -84,12 +91,17 @@ def publish_live(
                 Fault(f"there is no store `{path}` yet, so one is made and the history is calculated.")
             )
         with open_store(path, create=True) as opened:
-            past, tables = stored_past(past.jobs, day, opened, diagnostics), opened.with_observations(tables)
-    checked = load_market(tables, past.jobs, day - 1, ahead=day)
-    catch_up(past, checked, diagnostics, jobs)
+            progress, tables = (
+                stored_progress(progress.jobs, day, opened, diagnostics),
+                opened.with_observations(tables),
+            )
+    checked = load_market(tables, progress.jobs, day - 1, ahead=day)
+    catch_up(progress, checked, diagnostics, jobs)
     market = checked.market
-    options = LiveOptions(market, folder, day, latest_prices_for(past.jobs, tables, diagnostics), diagnostics)
-    publishers = open_publishers(past, market, day, options, diagnostics, hold_unchecked)
+    options = LiveOptions(
+        market, folder, day, latest_prices_for(progress.jobs, tables, diagnostics), diagnostics
+    )
+    publishers = open_publishers(progress, market, day, options, diagnostics, hold_unchecked)
     if not any(publisher.times for publisher in publishers):
         diagnostics.raise_failures()
         return iter(())

@@ -10,7 +10,7 @@ from os import PathLike
 from indexsmith.batch.data_source import DataSource
 from indexsmith.batch.planning import Starts
 from indexsmith.batch.running import Task, period_of, run_tasks
-from indexsmith.calculation.job import Job, Key, Opening
+from indexsmith.calculation.job import Job, Key, Start
 from indexsmith.days import Day
 from indexsmith.errors import Fault, IndexsmithError, UsageError
 from indexsmith.explanation.source import Source, open_source
@@ -44,7 +44,7 @@ def open_series(
     data: DataSource | None,
     store: str | PathLike[str] | None,
     variant: str | None,
-    start: Opening | None,
+    start: Start | None,
     starts: Starts | None,
     until: Day | None = None,
 ) -> Iterator[OneSeries]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from indexsmith.authoring.rule_warnings import warnings_of_own_rules
 from indexsmith.batch.data_source import DataSource, open_tables
-from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, opening, plan
+from indexsmith.batch.planning import Date, Level, Starts, Variants, chosen_series, day_of, given_start, plan
 from indexsmith.batch.results import Results
 from indexsmith.batch.running import Progress, Task
 from indexsmith.batch.workers import workers_for
@@ -26,7 +26,7 @@ from indexsmith.publication.running import Run
 from indexsmith.publication.runs import text_for_record
 from indexsmith.publication.store import WAIT, open_store
 from indexsmith.publication.timestamps import moment_of
-from indexsmith.publication.update import Update, scaled_on
+from indexsmith.publication.update import StoreUpdate, scaled_on
 from indexsmith.publication.verifying import verify_store
 from indexsmith.rulebook import RuleLoader, RuleNames
 
@@ -63,13 +63,13 @@ def run(
     """
     day, (named, planned) = day_of(date), _planned(rules, variant, start, level, starts)
     tables = open_tables(data)
-    if (given := opening(start, level)) and given.day > day:
+    if (given := given_start(start, level)) and given.day > day:
         raise UsageError(f"the start, {iso(given.day)}, lies after {iso(day)}.", "Ask for a later day.")
     with open_store(store, create=True, wait=wait) as opened, opened.database.writing():
         revisions = opened.revisions()
         planned = _with_stored_starts(planned, revisions)
         published = (revisions[job.key].last_day for job in planned if job.key in revisions)
-        update = Update(
+        update = StoreUpdate(
             opened, tables, planned, tables.synthetic, max([day, *published, *map(scaled_on, planned)])
         )
         with workers_for(update.checked, [Task(job) for job in planned], jobs, scheduler) as workers:
@@ -121,7 +121,7 @@ def restate(
         keys = {job.key for job in published}
         followers = (job for job in opened.jobs() if keys & {each.key for each in job.with_parents()})
         horizon = max([*(each.last_day for each in revisions.values()), *map(scaled_on, published)])
-        update = Update(opened, tables, [*published, *followers], tables.synthetic, horizon)
+        update = StoreUpdate(opened, tables, [*published, *followers], tables.synthetic, horizon)
         with workers_for(update.checked, [Task(job) for job in published], jobs, scheduler) as workers:
             try:
                 return Restating(update, day, workers).execute(published, named, reason, dry_run)
@@ -229,12 +229,12 @@ def _planned(
     """The series asked for, and the jobs of those and their parents."""
     loader = RuleLoader()
     asked = chosen_series(loader.load(rules), variant)
-    return {series.key for series in asked}, plan(loader, asked, opening(start, level), starts)
+    return {series.key for series in asked}, plan(loader, asked, given_start(start, level), starts)
 
 
 def _with_stored_starts(planned: Iterable[Job], revisions: Mapping[Key, Revision]) -> list[Job]:
     jobs: dict[Key, Job] = {}
     for job in planned:
-        stored = revisions[job.key].opening if job.key in revisions else None
-        jobs[job.key] = Job(job.series, job.opening or stored, {key: jobs[key] for key in job.parents})
+        stored = revisions[job.key].start if job.key in revisions else None
+        jobs[job.key] = Job(job.series, job.start or stored, {key: jobs[key] for key in job.parents})
     return list(jobs.values())

@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from indexsmith.batch.data_source import DataSource, open_tables
-from indexsmith.batch.planning import Date, Level, Starts, chosen_series, opening, plan
+from indexsmith.batch.planning import Date, Level, Starts, chosen_series, given_start, plan
 from indexsmith.batch.results import Results
 from indexsmith.batch.running import Progress
 from indexsmith.checks import load_market
@@ -66,7 +66,7 @@ def build_site(
     require_folder(Path(out))
     loader, figures, warnings = RuleLoader(), None, list[Fault]()
     named = [] if rules is None and store is not None else loader.load(rules)
-    jobs = plan(loader, chosen_series(named, None), opening(start, level), starts)
+    jobs = plan(loader, chosen_series(named, None), given_start(start, level), starts)
     methodologies = _with_parents(loader, named)
     if data is not None:
         figures, warnings = origins.from_data(jobs, data, progress)

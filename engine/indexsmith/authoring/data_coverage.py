@@ -20,7 +20,7 @@ from indexsmith.market.definitions import definitions_for
 from indexsmith.readers.table import Table, Tables
 from indexsmith.rulebook import Series
 from indexsmith.rulebook.data_use import DataUse, data_use
-from indexsmith.rulebook.requirements import Degree, Requirement, needs
+from indexsmith.rulebook.requirements import Necessity, Requirement, requirements_of
 from indexsmith.spelling import folded
 
 
@@ -39,9 +39,9 @@ def check_data(
         listed += [needed for needed, _, _ in own]
         lacking = [(degree, fault) for needed, degree, fault in own if needed.status == "missing"]
         if demanded:
-            errors += [fault for degree, fault in lacking if degree is Degree.NEEDED]
-            warnings += [fault for degree, fault in lacking if degree is Degree.SOMETIMES]
-        if demanded or all(degree is not Degree.NEEDED for degree, _ in lacking):
+            errors += [fault for degree, fault in lacking if degree is Necessity.NEEDED]
+            warnings += [fault for degree, fault in lacking if degree is Necessity.SOMETIMES]
+        if demanded or all(degree is not Necessity.NEEDED for degree, _ in lacking):
             fed += series
     if not demanded:  # the data is likely meant for the calendar that most of the indices have
         calendars = Counter(each.methodology.calendar for each in fed)
@@ -79,11 +79,14 @@ class _Coverage:
 
     def __init__(self, tables: Tables, series: Sequence[Series], start: Day | None, end: Day | None) -> None:
         self._tables, self._series, self._start, self._end = tables, series, start, end
-        self._wanted = {one.variant: [*needs(one), *self._rates(one)] for one in series}
+        self._wanted = {one.variant: [*requirements_of(one), *self._rates(one)] for one in series}
 
-    def listed(self, index: str) -> Iterator[tuple[Needed, Degree, Fault]]:
+    def listed(self, index: str) -> Iterator[tuple[Needed, Necessity, Fault]]:
         """Each need, with the fault that its absence would be."""
-        every = [*needs(*self._series), *(rate for one in self._series for rate in self._rates(one))]
+        every = [
+            *requirements_of(*self._series),
+            *(rate for one in self._series for rate in self._rates(one)),
+        ]
         first, last = self._span(every)
         first, last = first if self._start is None else self._start, last if self._end is None else self._end
         for need in {need.what: need for need in every}.values():
@@ -99,7 +102,7 @@ class _Coverage:
                     "calculated" if need.index else "found" if not gap else "missing" if due else "absent"
                 )
             needed = Needed(index, tuple(variants), need.what, need.purpose, need.when, status)
-            verb = "needs" if need.degree is Degree.NEEDED else "may need"
+            verb = "needs" if need.degree is Necessity.NEEDED else "may need"
             cause = f"{subject} {verb} {need.what}{f': {gap.cause}' if gap and gap.cause else ''}."
             remedy = f"{gap.remedy if gap else ''} {need.purpose}".strip()
             remedy += " --variant checks the other variants alone." * (subject != index)
@@ -112,7 +115,7 @@ class _Coverage:
             if series.methodology.kind == "basket" and instruments and instruments.has("currency"):
                 others = {major(name)[0] for name in instruments.texts("currency")[1]} - {series.currency}
                 told = "fx" not in self._tables.names() and any(
-                    need.tables == ("fx",) and not need.optional for need in needs(series)
+                    need.tables == ("fx",) and not need.optional for need in requirements_of(series)
                 )
                 if others and series.currency != PIVOT and not told:
                     columns, purpose = ("date", "currency", "rate"), "The currency of a variant."

@@ -36,7 +36,7 @@ class Effect:
 
 
 @dataclass
-class Course:
+class SeriesHistory:
     """The history of one series."""
 
     variant: str
@@ -45,7 +45,7 @@ class Course:
     bought: list[tuple[Day, float]] = field(default_factory=list)
 
 
-def course(jobs: Sequence[Job], checked: CheckedMarket, until: Day | None) -> Course:
+def series_history(jobs: Sequence[Job], checked: CheckedMarket, until: Day | None) -> SeriesHistory:
     """That of the last of `jobs`. The others are those that it follows."""
     *parents, job = jobs
     levels = {}
@@ -53,7 +53,7 @@ def course(jobs: Sequence[Job], checked: CheckedMarket, until: Day | None) -> Co
         if isinstance(outcome, IndexsmithError):
             raise outcome
         levels[key] = outcome.levels
-    found, engine = Course(job.series.variant), engine_for(job, checked.market_for(job), None, levels)
+    found, engine = SeriesHistory(job.series.variant), engine_for(job, checked.market_for(job), None, levels)
     held: Members | None = None
     for record in engine.advance(min(engine.last_day(), LAST_DAY if until is None else until)):
         if isinstance(record, Published):
@@ -78,7 +78,7 @@ def _weights(scope: Members) -> dict[str, float]:
     return dict(zip(ids, np.broadcast_to(weights, scope.size).tolist(), strict=True))
 
 
-def effect(old: Course, new: Course) -> Effect:
+def effect(old: SeriesHistory, new: SeriesHistory) -> Effect:
     if not (days := sorted(old.levels.keys() & new.levels.keys())):
         spans = [f"{iso(min(each.levels))} to {iso(max(each.levels))}" for each in (old, new) if each.levels]
         cause = f"the two have no day in common: their levels run from {' and from '.join(spans)}."
@@ -99,6 +99,6 @@ def effect(old: Course, new: Course) -> Effect:
     return Effect(variant, levels, tuple(members), (first, second))
 
 
-def _held(series: Course, day: Day) -> frozenset[str]:
+def _held(series: SeriesHistory, day: Day) -> frozenset[str]:
     days = list(series.portfolios)
     return series.portfolios[days[bisect_right(days, day) - 1]]

@@ -37,7 +37,7 @@ def yaml_files(rules: RuleNames | None, loader: RuleLoader) -> Iterator[tuple[Pa
 
 
 @dataclass
-class Survey:
+class CheckedFiles:
     """What some files hold, and all that is wrong with them."""
 
     loader: RuleLoader = field(default_factory=RuleLoader)
@@ -49,8 +49,8 @@ class Survey:
     warnings: list[Fault] = field(default_factory=list)
 
 
-def survey(rules: RuleNames | None) -> Survey:
-    found, indices = Survey(), list[Path]()
+def survey(rules: RuleNames | None) -> CheckedFiles:
+    found, indices = CheckedFiles(), list[Path]()
     files: dict[Path, bool] = {}
     for name in [None] if rules is None else each_rule(rules):
         try:

@@ -12,7 +12,7 @@ from typing import Any
 
 from indexsmith.authoring.cases import Case, Expected, ids_in, read_cases, rule_of
 from indexsmith.authoring.inline import inline_tables
-from indexsmith.batch.planning import opening, plan
+from indexsmith.batch.planning import given_start, plan
 from indexsmith.batch.running import Task, run_tasks
 from indexsmith.bundle import shown
 from indexsmith.calculation.figures import Figures
@@ -22,7 +22,7 @@ from indexsmith.days import iso
 from indexsmith.documents import Map
 from indexsmith.errors import Fault, IndexsmithError, Location, RuleError, suggest
 from indexsmith.rulebook import Methodology, RuleLoader, Series
-from indexsmith.rulebook.requirements import needs
+from indexsmith.rulebook.requirements import requirements_of
 
 _LEAST_PLACES = 4  # of a weight, so that `10%` means 10.00% and not anything from 9.5% to 10.5%
 _EXACT = Context(prec=100, rounding=ROUND_HALF_UP)
@@ -62,7 +62,7 @@ def run_file(path: Path) -> Iterator[Tested]:
 
 def _unread_tables(loader: RuleLoader, methodology: Methodology, case: Case) -> Iterator[Fault]:
     family = [each for series in methodology.series.values() for each in loader.ancestry(series)]
-    read = {table for need in needs(*family) for table in need.tables}
+    read = {table for need in requirements_of(*family) for table in need.tables}
     for name in (name for name in case.market if name not in read):
         yield Fault(
             f"the rule does not read the table `{name}`.", suggest(name, read), case.market.key_place(name)
@@ -73,7 +73,7 @@ def _run(loader: RuleLoader, methodology: Methodology, case: Case) -> Iterator[F
     document, series = case.document, _series(methodology, case.document)
     start = document.get("start", {})
     starts = {name: (each["date"], each["level"]) for name, each in document.get("start_of", {}).items()}
-    jobs = plan(loader, [series], opening(start.get("date"), start.get("level")), starts)
+    jobs = plan(loader, [series], given_start(start.get("date"), start.get("level")), starts)
     checked = load_market(inline_tables(case.market, methodology.calendar, document.location.file), jobs)
     outcomes = dict(run_tasks([Task(job) for job in jobs], checked))
     error = next((each for each in outcomes.values() if isinstance(each, IndexsmithError)), None)

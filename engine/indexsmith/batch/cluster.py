@@ -44,7 +44,7 @@ def cluster(market: Market, address: str) -> Iterator[Workers]:
             for worker, theirs in client.run(_versions).items():
                 _compare(worker, theirs, _versions())
             name = f"indexsmith-market-{uuid4().hex}"
-            client.register_plugin(_Sweeper(client.id, name), name)
+            client.register_plugin(_MarketRemover(client.id, name), name)
             client.register_plugin(_HeldMarket(market), name)
         dispatcher = Dispatcher([partial(_carry, client, address, name)] * max(2 * count, _FEWEST_LANES))
         last.callback(dispatcher.close)
@@ -145,7 +145,7 @@ def _work(name: str, task_groups: bytes) -> list[Done]:
         return [work(held.market(), task_group) for task_group in pickle.loads(task_groups)]
 
 
-class _Sweeper(SchedulerPlugin):
+class _MarketRemover(SchedulerPlugin):
     """Takes a market off the cluster when its command ends, even by being killed."""
 
     def __init__(self, client: str, name: str) -> None:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TypeAlias
 
-from indexsmith.calculation.job import Job, Key, Opening
+from indexsmith.calculation.job import Job, Key, Start
 from indexsmith.days import Day, to_day
 from indexsmith.errors import UsageError, suggest
 from indexsmith.rulebook import Methodology, RuleLoader, Series
@@ -28,7 +28,7 @@ def day_of(value: Date) -> Day:
         raise UsageError(f"`{value}` is not a date.", "Write it as YYYY-MM-DD.") from None
 
 
-def opening(start: Date | None, level: Level | None) -> Opening | None:
+def given_start(start: Date | None, level: Level | None) -> Start | None:
     if start is None and level is None:
         return None
     if start is None or level is None:
@@ -36,7 +36,7 @@ def opening(start: Date | None, level: Level | None) -> Opening | None:
     try:
         number = Decimal(str(level))
         if number == 0 or Decimal("1e-12") < number < Decimal("1e13"):
-            return Opening(day_of(start), Fraction(str(number)))
+            return Start(day_of(start), Fraction(str(number)))
     except ArithmeticError:
         pass
     raise UsageError(f"`{level}` is not a level.", "Write a number that is not negative, such as 7636.23.")
@@ -53,16 +53,16 @@ def chosen_series(methodologies: Iterable[Methodology], variant: Variants) -> li
 
 
 def plan(
-    loader: RuleLoader, asked: Iterable[Series], start: Opening | None = None, starts: Starts | None = None
+    loader: RuleLoader, asked: Iterable[Series], start: Start | None = None, starts: Starts | None = None
 ) -> list[Job]:
     """`start` is for the series asked for, and `starts` for any, parents too."""
     wanted = dict.fromkeys(asked)
-    openings = {name: opening(*given) for name, given in (starts or {}).items()}
+    given_starts = {name: given_start(*given) for name, given in (starts or {}).items()}
     jobs: dict[Key, Job] = {}
     for series in dict.fromkeys(each for child in wanted for each in loader.ancestry(child)):
         own = (
-            openings.get(":".join(series.key))
-            or openings.get(series.key[0])
+            given_starts.get(":".join(series.key))
+            or given_starts.get(series.key[0])
             or (start if series in wanted else None)
         )
         if own and own.level == 0 and series.methodology.kind == "basket":
@@ -71,6 +71,6 @@ def plan(
             series, own, {parent.key: jobs[parent.key] for parent in loader.parents(series)}
         )
     names = {name for key in jobs for name in (key[0], ":".join(key))}
-    for name in (name for name in openings if name not in names):
+    for name in (name for name in given_starts if name not in names):
         raise UsageError(f"a start is given for `{name}`, which is not calculated.", suggest(name, names))
     return list(jobs.values())

@@ -183,6 +183,6 @@ def _refusal(job: Job, checked: CheckedMarket, failed: set[Key]) -> DataError | 
         errors = checked.errors_for(job)
         return DataError(error.about(str(job.series)) for error in errors) if errors else None
     parent, remedy = next(each for key, each in job.parents.items() if key in failed), "Mend that first."
-    if job.opening and not parent.opening:
+    if job.start and not parent.start:
         remedy = f"If it lacks a start of its own, add --start-of {':'.join(parent.key)} DATE X."
     return DataError(f"{job.series}: it follows {parent.series}, which failed.", remedy)

@@ -18,7 +18,7 @@ State: TypeAlias = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Opening:
+class Start:
     """The close at which a running index is taken over, and its level then."""
 
     day: Day
@@ -28,7 +28,7 @@ class Opening:
 @dataclass(frozen=True, eq=False)
 class Job:
     series: Series
-    opening: Opening | None = None
+    start: Start | None = None
     """None starts it as its rule says."""
     parents: Mapping[Key, Job] = field(default_factory=dict)
 
@@ -44,6 +44,6 @@ class Job:
     @property
     def first_day(self) -> Day:
         base = self.series.methodology.base
-        if self.opening:
-            return self.opening.day
+        if self.start:
+            return self.start.day
         return base.day if base.history_from is None else base.history_from

@@ -28,7 +28,7 @@ class Published(Record):
 
 
 @dataclass(frozen=True)
-class Noted(Record):
+class EventRow(Record):
     """A row of the events file."""
 
     day: Day

@@ -12,7 +12,7 @@ from indexsmith.actions import PRICE_ACTIONS
 from indexsmith.calculation.basket.records import Adjusted, Chained, Rechained
 from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.calculation.encoding import Decimals, Lines, cell
-from indexsmith.calculation.records import Noted, Published, Record
+from indexsmith.calculation.records import EventRow, Published, Record
 from indexsmith.days import iso
 from indexsmith.exact import Ints, Labels, Num
 from indexsmith.language import Expression
@@ -104,7 +104,7 @@ class Tabulator:
         if isinstance(record, Published) and "levels" in wanted:
             levels = Decimals(record.levels, record.places)
             self._lines["levels"].add(len(record.days), record.days, *self._key, levels, record.labels)
-        elif isinstance(record, Noted) and "events" in wanted:
+        elif isinstance(record, EventRow) and "events" in wanted:
             cells = (*self._key, record.event, record.instrument, record.detail)
             self._events.append(f"{iso(record.day)},{','.join(map(cell, cells))}\n")
         elif isinstance(record, Chained):
@@ -154,9 +154,8 @@ class Tabulator:
         rows = np.lexsort(
             [np.concatenate(parts) for parts in zip(*(step.order for step in steps), strict=True)]
         )
-        rows = rows[
-            ((types > 0) & ((factors.value != 1) | np.concatenate([step.spills for step in steps])))[rows]
-        ]
+        into_index = np.concatenate([step.goes_into_index for step in steps])
+        rows = rows[((types > 0) & ((factors.value != 1) | into_index))[rows]]
         c = Num.joined([after["c"].take(step.members) for step, _, after in record.steps])
         places = context.rules.adjustments.places
         self._lines["adjustments"].add(

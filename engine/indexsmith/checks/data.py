@@ -158,7 +158,7 @@ class LoadedData:
             wanted = [each.columns[-1] for each in self.definitions if _is_of_prices(each)]
             columns = tuple(column for column in wanted if column is own or table.has(column.name))
             try:
-                self._prices = self.source.kept(
+                self._prices = self.source.cached(
                     (columns, len(instruments)), lambda: PriceMatrices(table, instruments, columns)
                 )
             except DataError:

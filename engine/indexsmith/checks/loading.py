@@ -99,7 +99,7 @@ class CheckedMarket:
         last_held = reduce(np.maximum, members) if len(members) == len(periods) else None
         found: list[Finding] = []
         key = (self.data, self.market.horizon, self.market.ahead, first, last)  # a sweep checks these once
-        suspect = self.tables.kept(key, lambda: list(self._suspect(first, last, (Reach.ALWAYS, Reach.OWN))))
+        suspect = self.tables.cached(key, lambda: list(self._suspect(first, last, (Reach.ALWAYS, Reach.OWN))))
         for check, cases in suspect:
             if check.reach is Reach.OWN:
                 cases = cases.only(self._touches(cases, Period(first, last, last_held)))
@@ -153,12 +153,12 @@ def load_market(
     The same `tables` are read and checked only once for the same use. See `Market` for the last arguments.
     """
     use = DataUse.joined(map(_use_of, jobs))
-    return tables.kept(use, lambda: _checked(LoadedData(tables, use))).at(horizon, ahead)
+    return tables.cached(use, lambda: _checked(LoadedData(tables, use))).at(horizon, ahead)
 
 
 def load_for_report(tables: Tables, use: DataUse) -> Market:
     """What a report shows beside the figures, and no calculation reads. Any error in it is raised."""
-    checked = tables.kept(use, lambda: _checked(LoadedData(tables, use)))
+    checked = tables.cached(use, lambda: _checked(LoadedData(tables, use)))
     if errors := [
         each for check, cases in checked.errors for each in cases.findings(check.name, check.severity)
     ]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Act:
+class ScriptedAction:
     """A corporate action, with its money terms still relative to the close before it."""
 
     day: str
@@ -22,25 +22,27 @@ class Act:
 
 
 ACTS = (
-    Act("1991-09-10", "DE08", "rights", 0.7, 1, 5),
-    Act("1994-10-11", "DE03", "split", new_shares=2, old_shares=1),
-    Act("1998-08-11", "DE09", "rights", 0, 1, 10),
-    Act("2003-10-14", "DE17", "split", new_shares=1, old_shares=3),
-    Act("2004-10-12", "DE07", "special_dividend", 0.04),
-    Act("2006-10-10", "DE04", "dividend", 0.01),
-    Act("2006-10-10", "DE04", "bonus", 0.005),
-    Act("2006-10-10", "DE04", "split", new_shares=2, old_shares=1),
-    Act("2008-04-15", "LX03", "rights", 0.75, 1, 4),
-    Act("2010-10-05", "DE06", "rights", 0.65, 1, 3, disadvantage=0.01),
-    Act("2011-07-12", "DE10", "special_dividend", 0.17),
-    Act("2012-10-16", "DE14", "factor", 1.05),
-    Act("2013-07-08", "DE03", "spin_off", 0.06, 1, 10, "DE79"),
-    Act("2014-10-14", "LX02", "special_dividend", 0.15),
-    Act("2017-02-14", "LX11", "dividend", 0.01, currency="USD"),
-    Act("2017-10-17", "LX04", "rights", 0.8, 1, 8),
-    Act("2018-03-13", "LX01", "split", new_shares=3, old_shares=1),  # between a fixing and its chaining
-    Act("2019-10-15", "CN02", "bonus", 0.02),
-    Act("2024-06-24", "DE01", "special_dividend", 0.02),  # on the first day of new weights
+    ScriptedAction("1991-09-10", "DE08", "rights", 0.7, 1, 5),
+    ScriptedAction("1994-10-11", "DE03", "split", new_shares=2, old_shares=1),
+    ScriptedAction("1998-08-11", "DE09", "rights", 0, 1, 10),
+    ScriptedAction("2003-10-14", "DE17", "split", new_shares=1, old_shares=3),
+    ScriptedAction("2004-10-12", "DE07", "special_dividend", 0.04),
+    ScriptedAction("2006-10-10", "DE04", "dividend", 0.01),
+    ScriptedAction("2006-10-10", "DE04", "bonus", 0.005),
+    ScriptedAction("2006-10-10", "DE04", "split", new_shares=2, old_shares=1),
+    ScriptedAction("2008-04-15", "LX03", "rights", 0.75, 1, 4),
+    ScriptedAction("2010-10-05", "DE06", "rights", 0.65, 1, 3, disadvantage=0.01),
+    ScriptedAction("2011-07-12", "DE10", "special_dividend", 0.17),
+    ScriptedAction("2012-10-16", "DE14", "factor", 1.05),
+    ScriptedAction("2013-07-08", "DE03", "spin_off", 0.06, 1, 10, "DE79"),
+    ScriptedAction("2014-10-14", "LX02", "special_dividend", 0.15),
+    ScriptedAction("2017-02-14", "LX11", "dividend", 0.01, currency="USD"),
+    ScriptedAction("2017-10-17", "LX04", "rights", 0.8, 1, 8),
+    ScriptedAction(
+        "2018-03-13", "LX01", "split", new_shares=3, old_shares=1
+    ),  # between a fixing and its chaining
+    ScriptedAction("2019-10-15", "CN02", "bonus", 0.02),
+    ScriptedAction("2024-06-24", "DE01", "special_dividend", 0.02),  # on the first day of new weights
 )
 
 

@@ -14,7 +14,7 @@ from indexsmith.days import Day, iso, month_start, to_day
 from indexsmith.demo import scripted_events
 from indexsmith.demo.companies import Company, companies
 from indexsmith.demo.economy import LOW, Economy, wander
-from indexsmith.demo.scripted_events import Act
+from indexsmith.demo.scripted_events import ScriptedAction
 from indexsmith.demo.timeline import DAYS, ELAPSED, YEARS, open_on, row_of
 from indexsmith.exact import Floats, Ints
 
@@ -42,7 +42,7 @@ class Share:
     scale: Floats = field(default_factory=lambda: np.ones(len(DAYS)))
     """The close over `value`. It steps on each ex-date."""
     count: Floats = field(default_factory=lambda: np.ones(len(DAYS)))
-    dividends: list[Act] = field(default_factory=list)
+    dividends: list[ScriptedAction] = field(default_factory=list)
     """The yearly dividends as planned, with those that are cancelled later."""
     actions: list[dict[str, Any]] = field(default_factory=list)
 
@@ -94,15 +94,15 @@ def _untouched(random: Generator, economy: Economy) -> Iterator[Share]:
         yield share
 
 
-def _planned_dividends(random: Generator, share: Share) -> Iterator[Act]:
+def _planned_dividends(random: Generator, share: Share) -> Iterator[ScriptedAction]:
     company = share.company
     for year, luck in zip(YEARS, random.uniform(0.8, 1.2, len(YEARS)).tolist(), strict=True):
         lean = year == scripted_events.LEAN_YEAR and company.id in scripted_events.LEAN_COMPANIES
         if not lean and (day := share.trading_day(month_start(year, 1) + company.dividend_day)):
-            yield Act(iso(day), company.id, "dividend", company.dividend_yield * luck)
+            yield ScriptedAction(iso(day), company.id, "dividend", company.dividend_yield * luck)
 
 
-def cancelled_on(dividend: Act) -> Day | None:
+def cancelled_on(dividend: ScriptedAction) -> Day | None:
     notice = scripted_events.CANCELLATIONS.get((dividend.id, int(dividend.day[:4])))
     return None if notice is None else to_day(dividend.day) - notice
 
@@ -120,7 +120,7 @@ def _live_through(share: Share, shares: dict[str, Share], economy: Economy) -> N
         row, together = row_of(day_text), list(of_day)
         close, markdown, ratio = share.close_before(row), 0.0, 1.0
         if len(together) == 1 and close > _SPLIT_ABOVE * economy.per_euro(company.currency, row):
-            together.append(Act(day_text, company.id, "split", new_shares=4, old_shares=1))
+            together.append(ScriptedAction(day_text, company.id, "split", new_shares=4, old_shares=1))
         for act in together:
             terms, taken, divided = _terms(act, close, share, shares, economy)
             share.actions.append(_row(act.day, act.id, act.type, **terms))
@@ -136,7 +136,7 @@ def _row(day: str, id_: str, type_: str, **terms: Any) -> dict[str, Any]:
 
 
 def _terms(
-    act: Act, close: float, share: Share, shares: dict[str, Share], economy: Economy
+    act: ScriptedAction, close: float, share: Share, shares: dict[str, Share], economy: Economy
 ) -> tuple[dict[str, Any], float, float]:
     """An action's columns, what it takes from the price, and what it then divides the price by."""
     row, money = row_of(act.day), round(act.part * close, 2)

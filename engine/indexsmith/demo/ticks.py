@@ -32,7 +32,7 @@ _SETTLEMENT, _QUOTING = (13, 13), (13, 14)
 
 
 @dataclass(frozen=True)
-class _Course:
+class _PricePath:
     """What one id does in a day."""
 
     id: str
@@ -81,24 +81,24 @@ def ticks(world: World, day: Day, count: int) -> pa.Table:
     )
 
 
-def _courses(world: World, day: Day) -> Iterator[_Course]:
+def _courses(world: World, day: Day) -> Iterator[_PricePath]:
     economy, row, before = world.economy, row_of(day), row_of(xetra().shift(day, -1))
     for id_, levels in (("DAX", economy.performance), ("DAXK", economy.price)):
-        yield _Course(id_, _EUROPE, levels[before], levels[row], unrest=0.002)
+        yield _PricePath(id_, _EUROPE, levels[before], levels[row], unrest=0.002)
     for currency, rates in economy.rates.items():
-        yield _Course(currency, _ALL_DAY, rates[before], rates[row], 4, 0.002)
+        yield _PricePath(currency, _ALL_DAY, rates[before], rates[row], 4, 0.002)
     for id_, share in world.shares.items():
         if row in share.rows[1:]:
             opening, close = (share.value[[row - 1, row]] * share.scale[row]).tolist()
-            yield _Course(id_, _HOURS.get(share.company.exchange, _ASIA), opening, close, share.places)
+            yield _PricePath(id_, _HOURS.get(share.company.exchange, _ASIA), opening, close, share.places)
     spots = {each: round(float(economy.performance[each]), 2) for each in (before, row)}
     for roll in world.rolls:
         if roll.day < day <= roll.chosen.expiry:
             opening, close = (roll.chosen.price(economy, each, spot) for each, spot in spots.items())
-            yield _Course(roll.chosen.id, _EUROPE, opening, close, 1, 0.05)
+            yield _PricePath(roll.chosen.id, _EUROPE, opening, close, 1, 0.05)
         elif roll.day == day:
             quote = roll.chosen.price(economy, row, roll.spot)
             for side in ("bid", "ask"):
-                yield _Course(f"{roll.chosen.id}:{side}", _QUOTING, quote, quote, 1, 0)
+                yield _PricePath(f"{roll.chosen.id}:{side}", _QUOTING, quote, quote, 1, 0)
     if settlement := world.settlements.get(day):
-        yield _Course("DAX_SETTLEMENT", _SETTLEMENT, settlement, settlement, unrest=0)
+        yield _PricePath("DAX_SETTLEMENT", _SETTLEMENT, settlement, settlement, unrest=0)

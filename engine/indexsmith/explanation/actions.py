@@ -11,7 +11,7 @@ from indexsmith.actions import ACTIONS
 from indexsmith.calculation.basket.corporate_actions.distribution_limit import limit_applies
 from indexsmith.calculation.basket.records import SpunOff
 from indexsmith.calculation.basket.scopes.context import Context
-from indexsmith.calculation.basket.scopes.members import Terms
+from indexsmith.calculation.basket.scopes.members import ActionScope
 from indexsmith.days import Day, iso
 from indexsmith.exact import written
 from indexsmith.explanation.basket_trace import Event, Period
@@ -62,7 +62,9 @@ def _summary(event: Event) -> Explanation:
             for name in ("p", "markdown", "ratio")
         },
         "factor": shown(step.factor.exact(event.row), places["factor"]),
-        "into index": shown(step.spill.exact(event.row)) if step.spill and step.spills[event.row] else "",
+        "into index": shown(step.index_factor.exact(event.row))
+        if step.index_factor and step.goes_into_index[event.row]
+        else "",
     }
     for name in context.rules.adjustments.update:
         facts[name] = shown(event.holding(event.after, name).exact(0), places.get(name))
@@ -95,7 +97,7 @@ def _treated(event: Event, row: int) -> Explanation:
     for name, formula in (formulas | {"withholding_tax": treatment.withholding_tax}).items():
         if formula:
             scopes = event.trace.scopes(formula)
-            terms = next(each for each in scopes if isinstance(each, Terms) and row in each.rows)
+            terms = next(each for each in scopes if isinstance(each, ActionScope) and row in each.rows)
             explainer = FormulaExplainer(context.rules, terms, terms.rows.tolist().index(row))
             parts.append(explainer.of(name, formula, "adjustments", "actions", action.name, name))
     return replace(action, parts=tuple(parts))
@@ -108,11 +110,11 @@ def _factor(event: Event) -> Explanation:
         "factor", rule.factor, "adjustments", "factor"
     )
     parts = [*worked.parts, *(_treated(event, row) for row in _rows(event))]
-    if step.spill and step.spills[event.row]:
+    if step.index_factor and step.goes_into_index[event.row]:
         note = f"Of the whole factor {worked.value}, a chaining spreads this part over the index."
         over_limit = rule.limit and limit_applies(step.events.context, event.day)
         limited = cited(rules, "adjustments", "distribution_limit" if over_limit else "actions")
-        parts.append(Explanation("into index", shown(step.spill.exact(event.row)), note, rule=limited))
+        parts.append(Explanation("into index", shown(step.index_factor.exact(event.row)), note, rule=limited))
     if (left := event.holding(event.after, "allowance").fractions()[0]) is not None:
         note = "What later distributions may still reinvest in each share, until the next regular chaining."
         place = cited(rules, "adjustments", "distribution_limit")
@@ -147,7 +149,7 @@ def ignored(context: Context, instrument: int, after: Day, until: Day) -> Iterat
     for row in rows[actions.ids[rows] == instrument].tolist():
         action, explainer = (
             action_row(context.market, row),
-            FormulaExplainer(rules, Terms(context, np.array([row]), until)),
+            FormulaExplainer(rules, ActionScope(context, np.array([row]), until)),
         )
         treatment = rules.adjustments.treatments.get(action.name)
         if treatment and not explainer.value(treatment.applies.tree, treatment.applies):

@@ -39,8 +39,8 @@ def _disruptions(trace: BasketTrace) -> Iterator[Explanation]:
 
 def _changes(trace: BasketTrace, period: Period, instrument: int | None = None) -> Iterator[Explanation]:
     for each in period.changes:
-        if instrument in (None, each.swap.notice.instrument, each.swap.entrant):
-            rules = trace.job.series.at(each.swap.notice.known)
+        if instrument in (None, each.member_change.due.instrument, each.member_change.entrant):
+            rules = trace.job.series.at(each.member_change.due.known)
             assert isinstance(rules, BasketRules)
             yield chaining.change(each, rules)
     for spin_off in period.spun_off:

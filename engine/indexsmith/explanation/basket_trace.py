@@ -99,9 +99,13 @@ class Period:
         elif record.trade:
             self.traded, self.adjusted = record, []
         else:
-            regular = self.weighted.composition.swaps if self.weighted and self.weighted.composition else []
-            unscheduled = (each for each in made if each.swap not in regular)
-            self.entries |= {each.swap.counted: (each, self.traces[record]) for each in unscheduled}
+            regular = (
+                self.weighted.composition.member_changes
+                if self.weighted and self.weighted.composition
+                else []
+            )
+            unscheduled = (each for each in made if each.member_change not in regular)
+            self.entries |= {each.member_change.counted: (each, self.traces[record]) for each in unscheduled}
         if record.composition and record.composition.review:
             self.reviewed, self.changes = record, made
 

@@ -47,18 +47,20 @@ def factor(chained: Chained, trace: Trace) -> Explanation:
 
 def change(record: Changed, rules: BasketRules) -> Explanation:
     """A member that left, entered or was frozen outside a review."""
-    notice = record.swap.notice
-    facts = {"at the close of": iso(record.day), "known on": iso(notice.known)}
-    place = cited(rules, "changes", notice.change.name)
+    due = record.member_change.due
+    facts = {"at the close of": iso(record.day), "known on": iso(due.known)}
+    place = cited(rules, "changes", due.change.name)
     return Explanation(record.instrument, record.event, record.detail, facts=facts, rule=place)
 
 
 def entry(record: Changed, trace: Trace) -> Iterator[Explanation]:
     """The count of a member that entered, or was updated, between two regular chainings."""
-    swap, change = record.swap, record.swap.notice.change
+    member_change, change = record.member_change, record.member_change.due.change
     if change.count and (
         found := trace.find(
-            change.count, swap.counted, lambda scope: swap.updates or scope.get(CHANGED_BY) is swap
+            change.count,
+            member_change.counted,
+            lambda scope: member_change.updates or scope.get(CHANGED_BY) is member_change,
         )
     ):
         explainer = FormulaExplainer(found[0].context.rules, *found)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from indexsmith.calculation.basket.scopes.members import Members, Terms
+from indexsmith.calculation.basket.scopes.members import ActionScope, Members
 from indexsmith.days import iso
 from indexsmith.errors import IndexsmithError
 from indexsmith.explanation.tree import Explanation
@@ -143,7 +143,7 @@ class FormulaExplainer:
             for scope in groups:
                 term = replace(self, scope=scope)._node(scope.group, call.arguments[1], expression)
                 yield replace(term, note=f"Its weight is {shown(weights[scope.group])}.")
-        elif inner is not self.scope and isinstance(inner, Terms) and isinstance(self.scope, Members):
+        elif inner is not self.scope and isinstance(inner, ActionScope) and isinstance(self.scope, Members):
             argument = next(
                 a for a, p in zip(call.arguments, call.function.parameters, strict=False) if p.deferred
             )

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from indexsmith.batch.data_source import DataSource, open_tables
 from indexsmith.batch.planning import Date, Starts, Variants, chosen_series, plan
 from indexsmith.calculation.figures import calculate
-from indexsmith.calculation.job import Job, Key, Opening, State
+from indexsmith.calculation.job import Job, Key, Start, State
 from indexsmith.checks import CheckedMarket, Period, load_market
 from indexsmith.days import LAST_DAY, Day, iso
 from indexsmith.errors import DataError, Fault, IndexsmithError, UsageError, suggest
@@ -92,7 +92,7 @@ def open_source(
     data: DataSource | None,
     store: str | PathLike[str] | None,
     variant: Variants,
-    start: Opening | None,
+    start: Start | None,
     starts: Starts | None,
     as_of: datetime | Date | int | None = None,
 ) -> Iterator[Source]:

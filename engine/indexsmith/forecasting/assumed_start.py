@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from indexsmith.calculation.basket.engine import Basket
-from indexsmith.calculation.job import Job, Opening
+from indexsmith.calculation.job import Job, Start
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError, Fault
 from indexsmith.forecasting.forecast import Forecast, foresee
@@ -20,7 +20,7 @@ _LEVELS = frozenset(("level", "exact_level"))
 
 def lacks_start(job: Job, market: Market) -> bool:
     """Whether the base date lies before the prices, or after the horizon, so that it fixes no level."""
-    return not job.opening and not market.closes.first <= job.series.methodology.base.day <= market.horizon
+    return not job.start and not market.closes.first <= job.series.methodology.base.day <= market.horizon
 
 
 def foresee_without_start(job: Job, market: Market, day: Day) -> Forecast:
@@ -43,7 +43,7 @@ def _taken_over(job: Job, market: Market, start: Day) -> Job:
         key: _taken_over(each, market, start) if lacks_start(each, market) else each
         for key, each in job.parents.items()
     }
-    return Job(job.series, Opening(start, job.series.methodology.base.level), parents)
+    return Job(job.series, Start(start, job.series.methodology.base.level), parents)
 
 
 def _starts(job: Job, market: Market, day: Day) -> Iterable[Day]:

@@ -72,7 +72,7 @@ class _Portfolio:
         return lines.encode()
 
 
-class Evening:
+class EveningPortfolios:
     """The close of `day`, which is the horizon of the engine's market, and the opening of the next day."""
 
     def __init__(self, engine: Basket, day: Day) -> None:
@@ -102,7 +102,7 @@ class Evening:
         if isinstance(record, Chained) and record.reason:
             self._reasons[-1].append("chaining")
         elif isinstance(record, Changed) and record.event not in ("kept", "added"):
-            self._reasons[record.swap.notice.instrument].append(record.event)
+            self._reasons[record.member_change.due.instrument].append(record.event)
         elif isinstance(record, Adjusted):
             for step, _, _ in record.steps:
                 for instrument, types in zip(step.events.ids.tolist(), step.types.tolist(), strict=True):

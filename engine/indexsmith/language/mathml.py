@@ -59,7 +59,7 @@ def is_short(name: str) -> bool:
 
 def typeset(node: Node, notation: Notation = lambda node: identifier(node.name)) -> str:
     """One MathML element, to go inside `<math>`."""
-    return _Setter(notation).at_least(_CASES, node)
+    return _Typesetter(notation).at_least(_CASES, node)
 
 
 def _letters(text: str) -> str:
@@ -120,7 +120,7 @@ def _is_bulky(factor: Node) -> bool:
     return isinstance(factor, Binary) and factor.operator in ("/", "+", "-")
 
 
-class _Setter:
+class _Typesetter:
     def __init__(self, notation: Notation) -> None:
         self._notation = notation
 

@@ -18,14 +18,14 @@ def wall_time() -> Instant:
     return time_ns() // 1000
 
 
-class Beat(str):
+class ClockReading(str):
     """In place of a line: the wall clock has reached `time`."""
 
     time: Instant
 
 
 def paced(lines: Iterable[str], due: Callable[[], Instant]) -> Iterator[str]:
-    """The lines, with a beat whenever something is `due` that no tick has brought out.
+    """The lines, with a reading of the clock whenever something is `due` that no tick has brought out.
 
     It ends once nothing more is due, and not when the lines do.
     """
@@ -37,9 +37,9 @@ def paced(lines: Iterable[str], due: Callable[[], Instant]) -> Iterator[str]:
         if time != awaited:
             awaited, since = time, now
         if now > max(time, since + _PATIENCE):
-            beat = Beat()
-            beat.time = now
-            yield beat
+            reading = ClockReading()
+            reading.time = now
+            yield reading
             continue
         try:
             line = queue.get(timeout=_POLL)

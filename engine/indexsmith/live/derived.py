@@ -10,18 +10,18 @@ from functools import partial
 from indexsmith.calculation.derived.engine import Fired, Recurrence
 from indexsmith.calculation.derived.scope import DerivedScope
 from indexsmith.calculation.job import Key
-from indexsmith.calculation.records import Noted, Record
+from indexsmith.calculation.records import EventRow, Record
 from indexsmith.days import Day
 from indexsmith.errors import Fault, IndexsmithError
 from indexsmith.exact import round_half_up, written
 from indexsmith.language import Missing, Value
 from indexsmith.language.syntax import Call, Name, walk
 from indexsmith.live.basket import LiveBasket
-from indexsmith.live.convexity import Convexity
 from indexsmith.live.diagnostics import Diagnostics, Row
 from indexsmith.live.options import LiveOptions
 from indexsmith.live.publisher import Publisher, Reading
 from indexsmith.live.quotes import LiveQuotes
+from indexsmith.live.safe_ranges import SafeRanges
 from indexsmith.market.instants import Instant, iso_time
 from indexsmith.rulebook.derived import Trigger
 from indexsmith.rulebook.derived_vocabulary import LEVELS, QUOTES
@@ -113,7 +113,7 @@ class LiveDerived:
     def _watch(self) -> None:
         """Have the triggers look at each tick of the series that they depend on."""
         level, conditions = self._context.rules.level.tree, [each.tree for each in self._conditions]
-        shapes = {name: Convexity(name, level) for name in self._context.rules.inputs}
+        shapes = {name: SafeRanges(name, level) for name in self._context.rules.inputs}
         relevant = [name for name, shape in shapes.items() if any(map(shape.matters_to, conditions))]
         conditions = [each for each in conditions if any(shapes[name].matters_to(each) for name in relevant)]
         alone = not any(name in self._parents for name in relevant)
@@ -185,7 +185,7 @@ class LiveDerived:
             if any(isinstance(each, Fired) and self._follows_prices(each.trigger) for each in records):
                 self._undo.append((before, rows := self._rows(moment, clock)))
                 self._diagnostics.record("resets", rows, engine.job.key)
-            for note in (each for each in records if isinstance(each, Noted)):
+            for note in (each for each in records if isinstance(each, EventRow)):
                 self._diagnostics.report(Fault(f"{engine.series}: {note.event} at {clock}: {note.detail}."))
         return settled
 

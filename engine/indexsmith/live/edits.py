@@ -17,19 +17,21 @@ from indexsmith.publication.update import likeliest
 
 
 @dataclass(frozen=True, eq=False)
-class Edited:
+class EditedRule:
     changes: list[Change]
     published: dict[str, bytes]
     last_day: Day
 
     @staticmethod
-    def find(job: Job, revision: Revision, store: Store) -> Edited | None:
+    def find(job: Job, revision: Revision, store: Store) -> EditedRule | None:
         """None if the rules of the published days are those in the store."""
         if revision.rule == store.rules.digest(job.series.methodology):
             return None
         stored = store.rules.load(revision.rule).variant(job.key[1])
         changes = rule_changes(stored, job.series, revision.last_day)
-        return Edited(changes, store.publications(revision).tables(), revision.last_day) if changes else None
+        return (
+            EditedRule(changes, store.publications(revision).tables(), revision.last_day) if changes else None
+        )
 
     def objection(self, figures: Figures) -> DataError | None:
         """`figures` are calculated from the series' start, and may end before or after the published ones."""

@@ -19,7 +19,7 @@ from indexsmith.errors import DataError, Fault, IndexsmithError, Location, Usage
 from indexsmith.live.basket import LiveBasket
 from indexsmith.live.derived import LiveDerived
 from indexsmith.live.diagnostics import Diagnostics
-from indexsmith.live.edits import Edited
+from indexsmith.live.edits import EditedRule
 from indexsmith.live.latest_prices import LatestPrices, LiveRates, forward_id, pair
 from indexsmith.live.options import LiveOptions
 from indexsmith.live.publisher import Publisher, Source, publication_times
@@ -34,13 +34,13 @@ _HISTORIES_A_WORKER = 3  # with fewer, starting the process costs more than it s
 
 
 @dataclass
-class Past:
+class Progress:
     """Some jobs, parents first, and how far each has come."""
 
     jobs: list[Job]
     states: dict[Key, State] = field(default_factory=dict)
     levels: dict[Key, History] = field(default_factory=dict)
-    edited: dict[Key, Edited] = field(default_factory=dict)
+    edited: dict[Key, EditedRule] = field(default_factory=dict)
     """Those whose stored state is of another rule, and so is calculated anew."""
 
 
@@ -67,43 +67,41 @@ def live_jobs(jobs: Sequence[Job], asked: Sequence[Series], day: Day, diagnostic
     return [job for job in jobs if job.key in needed]
 
 
-def stored_past(jobs: Sequence[Job], day: Day, store: Store, diagnostics: Diagnostics) -> Past:
+def stored_progress(jobs: Sequence[Job], day: Day, store: Store, diagnostics: Diagnostics) -> Progress:
     """A series that the store has keeps the start that it has there."""
-    past, resumed = Past([]), dict[Key, Job]()
+    progress, resumed = Progress([]), dict[Key, Job]()
     with store.reading():
         revisions = store.revisions()
         for key, job in ((job.key, job) for job in jobs):
-            opening = job.opening
+            start = job.start
             if revision := revisions.get(key):
-                if opening and opening != revision.opening:
+                if start and start != revision.start:
                     cause = f"{job.series}: the store has it with another start."
                     raise UsageError(cause, "Leave out --start and --level, or use another store.")
-                opening, levels = revision.opening, store.levels(key)
-                if edited := Edited.find(job, revision, store):
-                    past.edited[key] = edited
+                start, levels = revision.start, store.levels(key)
+                if edited := EditedRule.find(job, revision, store):
+                    progress.edited[key] = edited
                 elif state := store.state_before(key, day):
-                    past.states[key] = state
-                    past.levels[key] = levels.before(day)
+                    progress.states[key] = state
+                    progress.levels[key] = levels.before(day)
                 if revision.last_day >= day:
                     diagnostics.settled.add(key)
-            resumed[key] = replace(
-                job, opening=opening, parents={each: resumed[each] for each in job.parents}
-            )
+            resumed[key] = replace(job, start=start, parents={each: resumed[each] for each in job.parents})
     if diagnostics.settled:
         cause = f"the store has closes of {iso(day)} already, so nothing is recorded for those series."
         diagnostics.report(Fault(cause, "To change them, put the rows in the data folder and use `restate`."))
-    past.jobs = list(resumed.values())
-    return past
+    progress.jobs = list(resumed.values())
+    return progress
 
 
-def catch_up(past: Past, checked: CheckedMarket, diagnostics: Diagnostics, jobs: int) -> None:
+def catch_up(progress: Progress, checked: CheckedMarket, diagnostics: Diagnostics, jobs: int) -> None:
     """Calculate what is missing up to the market's horizon. A series that fails is left out."""
     market = checked.market
     tasks, last = [], market.horizon
     for finding in checked.warnings([Period(last, last, np.array(NO_DAY))]):
         diagnostics.report(finding)
-    for job in past.jobs:
-        state = past.states.get(job.key)
+    for job in progress.jobs:
+        state = progress.states.get(job.key)
         if job.first_day > last:
             cause = f"{job.series}: its first level is the close of {iso(job.first_day)}."
             diagnostics.failures[job.key] = UsageError(cause, "Ask for a later day, or start it earlier.")
@@ -113,18 +111,21 @@ def catch_up(past: Past, checked: CheckedMarket, diagnostics: Diagnostics, jobs:
             diagnostics.failures[job.key] = DataError(error.about(str(job.series)) for error in errors)
         elif not state or len(job.series.methodology.calendar.between(to_day(state["day"]) + 1, last)):
             # Only the figures of an edited rule are compared with the store's, so only it needs tables.
-            tasks.append(Task(job, last, state, tables=None if job.key in past.edited else ()))
-    taken_over = {task.job.key for task in tasks if task.job.opening and not task.state}
+            tasks.append(Task(job, last, state, tables=None if job.key in progress.edited else ()))
+    taken_over = {task.job.key for task in tasks if task.job.start and not task.state}
     histories = {task.job.key[0] for task in tasks if not task.state}
     with workers_for(checked, tasks, min(jobs, len(histories) // _HISTORIES_A_WORKER or 1), None) as workers:
-        outcomes = dict(run_tasks(tasks, checked, workers, earlier=past.levels))
+        outcomes = dict(run_tasks(tasks, checked, workers, earlier=progress.levels))
     for key, outcome in ((task.job.key, outcomes[task.job.key]) for task in tasks):
         if not isinstance(outcome, Figures):
             diagnostics.failures[key] = outcome
-        elif key in past.edited and (objection := past.edited[key].objection(outcome)):
+        elif key in progress.edited and (objection := progress.edited[key].objection(outcome)):
             diagnostics.failures[key] = objection
         else:
-            past.states[key], past.levels[key] = outcome.state, extended(past.levels.get(key), outcome.levels)
+            progress.states[key], progress.levels[key] = (
+                outcome.state,
+                extended(progress.levels.get(key), outcome.levels),
+            )
             for warning in outcome.warnings if key in taken_over else ():
                 diagnostics.report(warning)
     baskets = (task.job.series.methodology for task in tasks if task.job.key not in diagnostics.failures)
@@ -163,19 +164,24 @@ def latest_prices_for(jobs: Sequence[Job], tables: Tables, diagnostics: Diagnost
 
 
 def open_publishers(
-    past: Past, market: Market, day: Day, options: LiveOptions, diagnostics: Diagnostics, hold_unchecked: bool
+    progress: Progress,
+    market: Market,
+    day: Day,
+    options: LiveOptions,
+    diagnostics: Diagnostics,
+    hold_unchecked: bool,
 ) -> list[Publisher]:
     """Parents first. One that only feeds another index has no times of its own."""
     publishers: dict[Key, Publisher] = {}
     rates = LiveRates(market, options.latest_prices)
-    for job in past.jobs:
+    for job in progress.jobs:
         series = job.series
         if job.key in diagnostics.failures or not series.methodology.calendar.is_open(day):
             continue
         try:
             for parent in diagnostics.failures.keys() & job.parents.keys():
                 raise DataError(f"it follows {' '.join(parent)}, which failed.", "Mend that first.")
-            engine = engine_for(job, market, past.states[job.key], past.levels)
+            engine = engine_for(job, market, progress.states[job.key], progress.levels)
             times = publication_times(series, day)
             source: Source
             if isinstance(engine, Basket):

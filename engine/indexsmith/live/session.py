@@ -108,7 +108,7 @@ class Session:
         return max(self._commanded, *self._latest_prices.times[: len(self._latest_prices.slots)])
 
     def _take(self, number: int, line: str) -> Iterator[LiveLevel]:
-        if isinstance(line, clock.Beat):
+        if isinstance(line, clock.ClockReading):
             self._beats += 1
             yield from self._publish_before(line.time)
             return

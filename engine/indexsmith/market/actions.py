@@ -75,7 +75,7 @@ class Actions:
         return Timeline(self.of_types(PRICE_ACTIONS), self.ids, self.days)
 
     @cached_property
-    def notices(self) -> Ints:
+    def without_price_effect(self) -> Ints:
         """The rows that may change the members, and no price."""
         return self.of_types(set(ACTIONS) - set(PRICE_ACTIONS))
 

@@ -25,7 +25,7 @@ from indexsmith.rulebook.attributes import Attribute
 TypedTables: TypeAlias = Mapping[tuple[str, Part], TypedTable | None]
 """Each table, or part of one, that the rules use. It is None if the data lacks it."""
 
-_Kept = TypeVar("_Kept")
+_Cached = TypeVar("_Cached")
 
 
 class Market:
@@ -48,7 +48,7 @@ class Market:
     ) -> None:
         self.origin, self.horizon, self.ahead = origin, horizon, horizon if ahead is None else ahead
         self._tables, self._closes = tables, closes
-        self._kept: dict[Hashable, Any] = {}
+        self._cache: dict[Hashable, Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Market, (self.origin, self._tables, self._closes, self.horizon, self.ahead)
@@ -66,14 +66,14 @@ class Market:
             vars(other).pop("prices", None)
             return other
 
-        return self if days == self._rate_max_age else self.kept(("rate age", days), make)
+        return self if days == self._rate_max_age else self.cached(("rate age", days), make)
 
-    def kept(self, key: Hashable, make: Callable[[], _Kept]) -> _Kept:
+    def cached(self, key: Hashable, make: Callable[[], _Cached]) -> _Cached:
         """Something worked out from the data, made once for each key."""
-        if key not in self._kept:
-            self._kept[key] = make()
-        kept: _Kept = self._kept[key]
-        return kept
+        if key not in self._cache:
+            self._cache[key] = make()
+        cached: _Cached = self._cache[key]
+        return cached
 
     def table(self, name: str, part: Part = None) -> TypedTable | None:
         """None if the data lacks it. Rows after the horizon are among its rows."""
@@ -137,9 +137,9 @@ class Market:
 
     def attribute(self, attribute: Attribute) -> attributes.Lookup:
         if attribute.values is not None:
-            return self.kept(attribute, lambda: attributes.by_key_in_rule(attribute))
+            return self.cached(attribute, lambda: attributes.by_key_in_rule(attribute))
         if name := attribute.table:
-            return self.kept(
+            return self.cached(
                 attribute, lambda: attributes.by_key(attribute, self.table(name, attribute), self.horizon)
             )
         return self.dated_attribute(attribute)
@@ -153,15 +153,15 @@ class Market:
                 attribute, listed, dated, self.instruments, self.actions, self.horizon
             )
 
-        return self.kept(attribute, make)
+        return self.cached(attribute, make)
 
     def series(self, name: str) -> History:
-        return self.kept(
+        return self.cached(
             ("series", name), lambda: history_of(self.table_or_empty("series"), name, self.horizon)
         )
 
     def universe(self, name: str) -> Universe:
-        return self.kept(
+        return self.cached(
             ("list", name), lambda: Universe(self.require("members"), name, self.instruments, self.actions)
         )
 
@@ -169,6 +169,6 @@ class Market:
         table = self.table("decisions")
         if table is None:
             return []
-        return self.kept(
+        return self.cached(
             ("decisions", index), lambda: decisions_of(table, index, self.instruments, self.ahead)
         )

@@ -85,7 +85,7 @@ class Options:
 
     @staticmethod
     def of(market: Market) -> Options:
-        return market.kept("options", lambda: Options(market))
+        return market.cached("options", lambda: Options(market))
 
     @cached_property
     def closes(self) -> Daily | None:

@@ -20,13 +20,15 @@ from indexsmith.market.table import TypedTable
 def spot_rates(market: Market, currency: str) -> History:
     """The units of a currency for one euro."""
     table = market.table_or_empty("fx")
-    return market.kept(("spot", currency), lambda: _rates(market, table, _rows_of(table, currency=currency)))
+    return market.cached(
+        ("spot", currency), lambda: _rates(market, table, _rows_of(table, currency=currency))
+    )
 
 
 def forward_rates(market: Market, currency: str, tenor: str) -> History:
     """The units of a currency for one euro, for delivery after a tenor."""
     table = market.table_or_empty("forwards")
-    return market.kept(
+    return market.cached(
         ("forward", currency, tenor),
         lambda: _rates(market, table, _rows_of(table, currency=currency, tenor=tenor)),
     )
@@ -56,7 +58,7 @@ class Futures:
 
     @staticmethod
     def of(market: Market) -> Futures:
-        return market.kept("futures", lambda: Futures(market.table_or_empty("futures")))
+        return market.cached("futures", lambda: Futures(market.table_or_empty("futures")))
 
     def contract(self, chain: str, position: int, day: Day) -> str | None:
         """The first, second or later of the contracts that expire on or after a day."""
@@ -96,7 +98,7 @@ class DatedWeights:
     @staticmethod
     def of(market: Market, name: str) -> DatedWeights:
         table = market.table_or_empty("group_weights")
-        return market.kept(("weights", name), lambda: DatedWeights(table, name, market.horizon))
+        return market.cached(("weights", name), lambda: DatedWeights(table, name, market.horizon))
 
     def last(self, day: Day) -> tuple[Day, Weights] | None:
         """The last weights on or before a day, with their own day."""

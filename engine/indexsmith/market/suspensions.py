@@ -14,7 +14,7 @@ Span: TypeAlias = tuple[Instant, Instant]
 
 def suspensions(market: Market, *ids: str) -> list[Span]:
     """Those of any of `ids`, in order of their starts."""
-    every = market.kept("suspensions", lambda: _by_id(market.table_or_empty("suspensions")))
+    every = market.cached("suspensions", lambda: _by_id(market.table_or_empty("suspensions")))
     return sorted(span for id_ in ids for span in every.get(id_, ()) if span[0] // DAY <= market.horizon)
 
 

@@ -15,7 +15,7 @@ from indexsmith.publication.revisions import Revision
 from indexsmith.publication.update import (
     MOST_CHANGES,
     Calculated,
-    Update,
+    StoreUpdate,
     first_restated,
     likeliest,
     restate_command,
@@ -23,7 +23,7 @@ from indexsmith.publication.update import (
 
 
 class Confirmation:
-    def __init__(self, update: Update) -> None:
+    def __init__(self, update: StoreUpdate) -> None:
         self._update = update
         self.confirmed: dict[Key, Calculated] = {}
         """The series that have been calculated again, with the same figures."""

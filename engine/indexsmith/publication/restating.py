@@ -17,7 +17,7 @@ from indexsmith.publication.differences import Difference
 from indexsmith.publication.gate import Gatekeeper
 from indexsmith.publication.reports import Restated
 from indexsmith.publication.states import same_state
-from indexsmith.publication.update import Calculated, Update, first_restated, likeliest
+from indexsmith.publication.update import Calculated, StoreUpdate, first_restated, likeliest
 
 
 class RestatementHeld(TryLater):
@@ -27,7 +27,7 @@ class RestatementHeld(TryLater):
 class Restating:
     """All series are restated together, or none. No day is added."""
 
-    def __init__(self, update: Update, first: Day, workers: Workers | None) -> None:
+    def __init__(self, update: StoreUpdate, first: Day, workers: Workers | None) -> None:
         self._update, self._first, self._workers = update, first, workers
         self._gate = Gatekeeper(update.store, update.checked)
         self._calculated: dict[Key, Calculated] = {}
@@ -84,7 +84,7 @@ class Restating:
         jobs, moved, followers = {job.key: job for job in done}, {*named, *self._differences}, []
         for stored in self._update.store.jobs():
             if stored.key not in jobs:
-                jobs[stored.key] = Job(stored.series, stored.opening, {k: jobs[k] for k in stored.parents})
+                jobs[stored.key] = Job(stored.series, stored.start, {k: jobs[k] for k in stored.parents})
                 if moved & stored.parents.keys():
                     moved.add(stored.key)
                     followers.append(jobs[stored.key])

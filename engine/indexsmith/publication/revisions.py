@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cache
 from hashlib import sha256
 
-from indexsmith.calculation.job import Key, Opening
+from indexsmith.calculation.job import Key, Start
 from indexsmith.days import Day, iso, to_day
 from indexsmith.exact import fixed
 from indexsmith.publication.database import Database
@@ -24,7 +24,7 @@ class Revision:
     """The run that restated it."""
     rule: str
     inputs: int
-    opening: Opening | None
+    start: Start | None
     last_day: Day
     engine: str | None
     """The release that last calculated all of its figures. Stores of format 1 did not record it."""
@@ -54,19 +54,19 @@ def revisions_at(database: Database, run: int) -> dict[Key, Revision]:
         run,
     )
     revisions = {}
-    for series, name, variant, closed, rule, inputs, start, level, last, engine in found:
+    for series, name, variant, closed, rule, inputs, first, level, last, engine in found:
         try:
-            opening = None if start is None else Opening(to_day(start), Fraction(level))
+            start = None if first is None else Start(to_day(first), Fraction(level))
             revisions[name, variant] = Revision(
-                series, (name, variant), closed, rule, inputs, opening, to_day(last), engine
+                series, (name, variant), closed, rule, inputs, start, to_day(last), engine
             )
         except (ValueError, TypeError):
             raise database.damaged(f"the start or the last day of {name} {variant} cannot be read") from None
     return revisions
 
 
-def start_cells(opening: Opening | None) -> tuple[str, str] | tuple[None, None]:
-    return (iso(opening.day), fixed(opening.level, 40, 0)) if opening else (None, None)
+def start_cells(start: Start | None) -> tuple[str, str] | tuple[None, None]:
+    return (iso(start.day), fixed(start.level, 40, 0)) if start else (None, None)
 
 
 class RuleArchive:

@@ -30,7 +30,7 @@ from indexsmith.publication.gate import Gatekeeper
 from indexsmith.publication.holds import HeldFinding
 from indexsmith.publication.reports import RunReport, SeriesReport, Status
 from indexsmith.publication.runs import enter_run
-from indexsmith.publication.update import Calculated, Update, scaled_on, start_in_words
+from indexsmith.publication.update import Calculated, StoreUpdate, scaled_on, start_in_words
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Run:
 
     def __init__(
         self,
-        update: Update,
+        update: StoreUpdate,
         jobs: Sequence[Job],
         named: Set[Key],
         day: Day,
@@ -120,11 +120,11 @@ class Run:
         revision = self._update.revisions.get(job.key)
         if parent := next((parent for key, parent in job.parents.items() if self._has_failed(key)), None):
             cause, remedy = f"{job.series}: it follows {parent.series}, which failed.", "Mend that first."
-            if job.opening and not parent.opening and parent.key not in self._update.revisions:
+            if job.start and not parent.start and parent.key not in self._update.revisions:
                 remedy += f" If it lacks a start, add --start-of {':'.join(parent.key)} DATE LEVEL."
             self._fail(job.key, Fault(cause, remedy))
-        elif revision and revision.opening != job.opening:
-            old, new = map(start_in_words, (revision.opening, job.opening))
+        elif revision and revision.start != job.start:
+            old, new = map(start_in_words, (revision.start, job.start))
             remedy = "Leave out the start, or publish anew from it with `indexsmith restate`."
             self._fail(job.key, Fault(f"{job.series}: its stored start is {old}, not {new}.", remedy))
         return not self._has_failed(job.key)

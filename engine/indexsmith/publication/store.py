@@ -84,7 +84,7 @@ class Store:
                 )
                 followed += [methodology.first_variant.key for methodology in stored]
                 parents = {parent: job(parent) for parent in followed if parent in revisions}
-                jobs[key] = Job(series, revisions[key].opening, parents)
+                jobs[key] = Job(series, revisions[key].start, parents)
             return jobs[key]
 
         with self.reading():

@@ -10,7 +10,7 @@ from typing import Any
 from indexsmith.batch.running import Task
 from indexsmith.bundle import shown
 from indexsmith.calculation.figures import Figures
-from indexsmith.calculation.job import Job, Key, Opening, State
+from indexsmith.calculation.job import Job, Key, Start, State
 from indexsmith.checks import load_market
 from indexsmith.days import NO_DAY, Day, iso, to_day
 from indexsmith.market.series import History
@@ -40,7 +40,7 @@ class Calculated:
         return str(self.task.state["day"]) if self.task.state else ""
 
 
-class Update:
+class StoreUpdate:
     def __init__(
         self, store: Store, tables: Tables, jobs: Iterable[Job], synthetic: bool, horizon: Day
     ) -> None:
@@ -113,7 +113,7 @@ class Update:
             series = database.value("SELECT id FROM series WHERE name = ? AND variant = ?", *key)
             Publications(database, series, key).publish(run, each.figures, each.after)
             rule = self.store.rules.save(job.series.methodology)
-            basis = (rule, snapshot, *start_cells(job.opening), each.figures.state["day"], this_release())
+            basis = (rule, snapshot, *start_cells(job.start), each.figures.state["day"], this_release())
             if key in self.revisions and key not in restated:
                 database.change(
                     "UPDATE revisions SET (rule, inputs, start_date, start_level, last_date, engine) = "
@@ -140,21 +140,21 @@ class Update:
             if self.has_another_rule(job):
                 stored = self.store.rules.load(revision.rule).variant(job.key[1])
                 changes += rule_changes(stored, job.series, until)
-            if revision.opening != job.opening:
-                old, new = (start_in_words(each) for each in (revision.opening, job.opening))
+            if revision.start != job.start:
+                old, new = (start_in_words(each) for each in (revision.start, job.start))
                 changes.append(Change(NO_DAY, f"the start of {job.series} was {old} and is now {new}"))
         return changes
 
 
-def start_in_words(opening: Opening | None) -> str:
-    day, level = start_cells(opening)
+def start_in_words(start: Start | None) -> str:
+    day, level = start_cells(start)
     return f"{day} at {level}" if day else "its base date"
 
 
 def scaled_on(job: Job) -> Day:
     """The base date, if the levels before it are scaled to it and so rest on data up to it. Else NO_DAY."""
     base = job.series.methodology.base
-    return base.day if job.first_day < base.day and not job.opening else NO_DAY
+    return base.day if job.first_day < base.day and not job.start else NO_DAY
 
 
 def likeliest(changes: Iterable[Change], found: Sequence[Difference]) -> list[Change]:

@@ -19,7 +19,7 @@ from indexsmith.readers.sheet import Sheet
 
 Column: TypeAlias = Sequence[Any] | NDArray[Any] | Texts
 
-_Kept = TypeVar("_Kept")
+_Cached = TypeVar("_Cached")
 _Type = TypeVar("_Type", bound=np.generic)
 
 
@@ -166,12 +166,12 @@ class Tables:
         self.warnings = warnings
         """What was doubtful in making prices and actions of a vendor's download."""
         self._tables: dict[str, Table | DataError | Callable[[], Table]] = dict(tables)
-        self._kept: dict[Hashable, Any] = {}
+        self._cache: dict[Hashable, Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         for name in self._tables:
             self._load(name)
-        return self.__dict__ | {"_kept": {}}
+        return self.__dict__ | {"_cache": {}}
 
     def __repr__(self) -> str:
         return f"<Tables {', '.join(self.names())}>"
@@ -185,12 +185,12 @@ class Tables:
             raise DataError(table.faults)
         return table
 
-    def kept(self, key: Hashable, make: Callable[[], _Kept]) -> _Kept:
+    def cached(self, key: Hashable, make: Callable[[], _Cached]) -> _Cached:
         """Something made from the tables, once for each key, so that they serve many calculations."""
-        if key not in self._kept:
-            self._kept[key] = make()
-        kept: _Kept = self._kept[key]
-        return kept
+        if key not in self._cache:
+            self._cache[key] = make()
+        cached: _Cached = self._cache[key]
+        return cached
 
     def _load(self, name: str) -> Table | DataError:
         table = self._tables[name]

@@ -157,19 +157,19 @@ def basket_vocabulary(
         if attributes or defined
         else frozenset()
     )
-    return _words(data, tuple(events), taken)
+    return _vocabulary(data, tuple(events), taken)
 
 
 @cache
 def _later_names() -> frozenset[str]:
     return (
-        frozenset(name for context in _words((), (), frozenset()).every() for name in context.names)
+        frozenset(name for context in _vocabulary((), (), frozenset()).every() for name in context.names)
         - RESERVED
     )
 
 
 @lru_cache(maxsize=256)
-def _words(
+def _vocabulary(
     attributes: tuple[tuple[str, Symbol], ...], events: tuple[str, ...], taken: frozenset[str]
 ) -> BasketVocabulary:
     data = DATE | IDENTITY | dict(attributes)
@@ -204,7 +204,7 @@ def _words(
     interim = {
         "interim": Symbol("number", "The level formula with the new portfolio and a chaining factor of 1.")
     }
-    words = BasketVocabulary(
+    vocabulary = BasketVocabulary(
         level=place("the level formula", data | PORTFOLIO, GENERAL | AGGREGATES),
         measure=place("a measure of another index", DATE | PORTFOLIO, GENERAL | AGGREGATES | PAID),
         calendar=place("a condition on the day", DATE),
@@ -247,5 +247,5 @@ def _words(
         exit=place("the price at which a member leaves", data | OFFER | EXIT),
         recount=place("an update of a member", data | HOLDING | {"cap_factor": weights["cap_factor"]}),
     )
-    give_way([*words.every(), *inner.values()], taken, dict(attributes))
-    return words
+    give_way([*vocabulary.every(), *inner.values()], taken, dict(attributes))
+    return vocabulary

@@ -125,7 +125,7 @@ class DerivedRules(Rules):
 
 
 def read_derived(reader: Reader, document: Map, variant: str) -> DerivedRules:
-    reader.need(document, "inputs", "a derived index", "{U: {series: INDEX}}")
+    reader.require(document, "inputs", "a derived index", "{U: {series: INDEX}}")
     inputs = {name: _input(reader, name, entry, variant) for name, entry in entries(document, "inputs")}
     # A name that the rule has given a meaning of its own keeps that meaning.
     own = {*inputs, *section(document, "state"), *reader.checker.definitions}
@@ -190,18 +190,24 @@ def _input(reader: Reader, name: str, rule: Map, variant: str) -> Input:
     if len(given) != 1:
         cause = f"the input `{name}` is either a `series` or an `index`, or else `weights` or `futures`."
         reader.fault(cause, "Give one of them. Null removes one that is inherited.", rule.location)
-    if "per" in rule and reader.need(rule, "index", "an input with `per`", "my-index") and "measure" in rule:
+    if (
+        "per" in rule
+        and reader.require(rule, "index", "an input with `per`", "my-index")
+        and "measure" in rule
+    ):
         reader.fault("an input has `per` or `measure`.", "Make two inputs of it.", rule.place("per"))
     if not {"per", "weights", "futures"}.isdisjoint(rule):
         for key in (key for key in ("max_age", "above") if key in rule):
             cause = f"`{key}` is for an input that is a number."
             reader.fault(cause, f"Remove it, or set `{key}: null`.", rule.key_place(key))
     measure = None
-    if "measure" in rule and reader.need(rule, "index", "a `measure`", "my-index"):
+    if "measure" in rule and reader.require(rule, "index", "a `measure`", "my-index"):
         # The measure speaks of the other index, so `Base` is that index's and not this one's.
-        words = basket_vocabulary({}, ()).measure
+        vocabulary = basket_vocabulary({}, ()).measure
         base = {"Base": Symbol("number", "The base level of the other index.")}
-        context = Context(words.title, {**words.names, **base}, words.functions, words.choices)
+        context = Context(
+            vocabulary.title, {**vocabulary.names, **base}, vocabulary.functions, vocabulary.choices
+        )
         measure = reader.checker.formula(
             rule["measure"], rule.place("measure"), context, "number", single=True
         )
@@ -220,8 +226,8 @@ def _input(reader: Reader, name: str, rule: Map, variant: str) -> Input:
 def _averaging(reader: Reader, source: Map) -> Averaging | None:
     rule = section(source, "averaging")
     examples = {"from": '"13:15"', "to": '"13:45"', "trading_ends": '"17:30"', "zone": "UTC"}
-    needs = [reader.need(rule, key, "`averaging`", example) for key, example in examples.items()]
-    if not all([reader.need(source, "series", "an input with `averaging`", "INDEX"), *needs]):
+    given = [reader.require(rule, key, "`averaging`", example) for key, example in examples.items()]
+    if not all([reader.require(source, "series", "an input with `averaging`", "INDEX"), *given]):
         return None
     try:
         ZoneInfo(rule["zone"])
@@ -241,7 +247,7 @@ def _trigger(
     updates, report = section(rule, "set"), section(rule, "report")
     timing = str(rule.get("timing", "after close"))
     if timing == "before level":
-        reader.need(rule, "when", "a trigger before the level", "level < 50% * I_T")
+        reader.require(rule, "when", "a trigger before the level", "level < 50% * I_T")
     elif "tested" in rule:
         remedy = "Set `timing: before level`, or `tested: null`."
         reader.fault(

@@ -17,7 +17,7 @@ from indexsmith.errors import Fault, RuleError
 from indexsmith.language import Definition
 from indexsmith.rulebook import derived
 from indexsmith.rulebook.basket import rules as basket_rules
-from indexsmith.rulebook.reader import Lacking, Reader, section
+from indexsmith.rulebook.reader import MissingKey, Reader, section
 from indexsmith.rulebook.rules import Rules, start_reading
 
 FORMAT = 1
@@ -101,7 +101,7 @@ class Methodology:
         self.kind = str(own.get("kind", ""))
         examples = {"id": "my-index", "kind": "basket", "calendar": "xetra", "variants": "{pr-eur: {}}"}
         for key, example in examples.items():
-            reader.need(own, key, "an index", example)
+            reader.require(own, key, "an index", example)
         if own.get("variants") == {}:
             reader.fault("an index needs a variant.", "For example `pr-eur: {}`.", own.place("variants"))
         self.base = _read_base(reader, own, calendars)
@@ -118,7 +118,7 @@ class Methodology:
             if self.kind
         }
         # Where a key was refused, that it is now absent is no news.
-        later = [fault for fault in reader.faults if not (earlier_faults and isinstance(fault, Lacking))]
+        later = [fault for fault in reader.faults if not (earlier_faults and isinstance(fault, MissingKey))]
         if faults := dict.fromkeys([*earlier_faults, *later]):
             raise RuleError(sorted(faults, key=lambda fault: fault.location or document.location))
 
@@ -211,9 +211,9 @@ class Methodology:
 
 def _read_base(reader: Reader, document: Map, calendars: CalendarLoader) -> Base:
     rule, days = section(document, "base"), {}
-    if reader.need(document, "base", "an index", "{date: 2020-01-02, level: 100}"):
-        reader.need(rule, "date", "`base`", "2020-01-02")
-        reader.need(rule, "level", "`base`", "100")
+    if reader.require(document, "base", "an index", "{date: 2020-01-02, level: 100}"):
+        reader.require(rule, "date", "`base`", "2020-01-02")
+        reader.require(rule, "level", "`base`", "100")
     for key in (key for key in ("date", "history_from") if key in rule):
         with reader.collecting():
             days[key] = read_day(rule, key)

@@ -14,7 +14,7 @@ from indexsmith.language.parser import parse
 from indexsmith.language.syntax import constants
 
 
-class Lacking(Fault):
+class MissingKey(Fault):
     """A key that is needed and absent. It goes unsaid where it may only follow from a misspelt key."""
 
 
@@ -58,10 +58,10 @@ class Reader:
         except RuleError as error:
             self.faults.extend(error.faults)
 
-    def need(self, mapping: Map, key: str, subject: str, example: str) -> bool:
+    def require(self, mapping: Map, key: str, subject: str, example: str) -> bool:
         if key not in mapping:
             self.faults.append(
-                Lacking(f"{subject} needs `{key}`.", f"For example `{key}: {example}`.", mapping.location)
+                MissingKey(f"{subject} needs `{key}`.", f"For example `{key}: {example}`.", mapping.location)
             )
         return key in mapping
 
@@ -90,7 +90,7 @@ class Reader:
         *,
         single: bool = False,
     ) -> Expression:
-        if self.need(mapping, key, subject, example):
+        if self.require(mapping, key, subject, example):
             return self.formula(mapping, key, context, kind, "", single=single)
         return self.formula(mapping, key, context, "any", "0")
 

@@ -34,7 +34,7 @@ _TABLES = {
 }
 
 
-class Degree(IntEnum):
+class Necessity(IntEnum):
     OPTIONAL = 0
     """The index can be calculated without it."""
     SOMETIMES = 1
@@ -54,7 +54,7 @@ class Requirement:
     columns: tuple[str, ...]
     purpose: str
     """One sentence or more."""
-    degree: Degree = Degree.NEEDED
+    degree: Necessity = Necessity.NEEDED
     rows: tuple[str, str] | None = None
     """A column, and the text that the wanted rows have in it."""
     index: tuple[str, str] | None = None
@@ -67,7 +67,7 @@ class Requirement:
 
     @property
     def optional(self) -> bool:
-        return self.degree is Degree.OPTIONAL
+        return self.degree is Necessity.OPTIONAL
 
     @property
     def what(self) -> str:
@@ -89,7 +89,7 @@ class Requirement:
         return f"{self.degree}{since}{f' before {iso(self.until)}' if self.until != LAST_DAY else ''}"
 
 
-def needs(*series: Series) -> list[Requirement]:
+def requirements_of(*series: Series) -> list[Requirement]:
     """What any of the series needs or can use under any version of its rules: each once, the needed first."""
     found: dict[str, Requirement] = {}
     for one in series:
@@ -122,7 +122,7 @@ def _joined(first: Requirement, second: Requirement) -> Requirement:
     return replace(first, since=min(first.since, second.since), until=max(first.until, second.until))
 
 
-def _at_most(use: Requirement, degree: Degree) -> Requirement:
+def _at_most(use: Requirement, degree: Necessity) -> Requirement:
     return replace(use, degree=min(use.degree, degree))
 
 
@@ -138,7 +138,7 @@ class _Uses:
     `branch` is the most that a branch of an `if` can need.
     """
 
-    def __init__(self, always: Requirement, branch: Degree, **parts: Any) -> None:
+    def __init__(self, always: Requirement, branch: Necessity, **parts: Any) -> None:
         self._branch = branch
         self._uses: dict[tuple[str, str], Requirement] = {}
         self._parts: dict[tuple[str, str], dict[str, None]] = {}
@@ -165,11 +165,11 @@ class _Uses:
                 parts = [(node.condition, use), *self._branches(node, use)]
             case Binary(operator="otherwise"):
                 parts = [
-                    (node.left, _at_most(use, Degree.OPTIONAL)),
-                    (node.right, _at_most(use, Degree.SOMETIMES)),
+                    (node.left, _at_most(use, Necessity.OPTIONAL)),
+                    (node.right, _at_most(use, Necessity.SOMETIMES)),
                 ]
             case Call(name="known"):
-                parts = [(node.arguments[0], _at_most(use, Degree.SOMETIMES))]
+                parts = [(node.arguments[0], _at_most(use, Necessity.SOMETIMES))]
             case Call():
                 yield ("function", node.name), use
                 if node.name == "member_of":
@@ -201,7 +201,9 @@ def _formulas(rule: Any, use: Requirement) -> Iterator[tuple[Expression, Require
         on_event = isinstance(rule, Treatment) or (isinstance(rule, Change) and rule.after)
         for part in fields(rule):
             rare = on_event or part.name in ("initial", "ties", "fallback_by")
-            yield from _formulas(getattr(rule, part.name), _at_most(use, Degree.SOMETIMES) if rare else use)
+            yield from _formulas(
+                getattr(rule, part.name), _at_most(use, Necessity.SOMETIMES) if rare else use
+            )
 
 
 def _series(use: Requirement, name: str, about: str) -> Requirement:
@@ -215,7 +217,9 @@ def _list(use: Requirement, name: str) -> Requirement:
 def _of_derived(rules: Rules, always: Requirement) -> Iterator[Requirement]:
     assert isinstance(rules, DerivedRules)
     # Over a history a recurrence takes every branch.
-    uses = _Uses(always, Degree.NEEDED, level=rules.level, state=dict(rules.state), triggers=rules.triggers)
+    uses = _Uses(
+        always, Necessity.NEEDED, level=rules.level, state=dict(rules.state), triggers=rules.triggers
+    )
     used = uses.of("name")
     for name, source in rules.inputs.items():
         about = str(rules.document["inputs"][name].get("about", ""))
@@ -230,7 +234,7 @@ def _of_derived(rules: Rules, always: Requirement) -> Iterator[Requirement]:
             yield _for(
                 used[name], "futures", ("chain", "id", "expiry"), about, rows=("chain", source.futures)
             )
-    called, optional = uses.of("function"), _at_most(always, Degree.OPTIONAL)
+    called, optional = uses.of("function"), _at_most(always, Necessity.OPTIONAL)
     tables: dict[str, tuple[Requirement, tuple[str, ...]]] = {}
     for name, use in called.items():
         for table, needed in NEEDED_COLUMNS.get(name, {}).items():
@@ -246,7 +250,7 @@ def _of_derived(rules: Rules, always: Requirement) -> Iterator[Requirement]:
 def _of_basket(rules: BasketRules, always: Requirement, currency: str) -> Iterator[Requirement]:
     uses = _Uses(
         always,
-        Degree.SOMETIMES,
+        Necessity.SOMETIMES,
         selection=rules.selection,
         weights=rules.weighting,
         level=(rules.level, rules.weight, rules.F, rules.A),
@@ -255,7 +259,7 @@ def _of_basket(rules: BasketRules, always: Requirement, currency: str) -> Iterat
         changes=rules.changes,
         schedule=rules.sessions_of,
     )
-    optional, called = _at_most(always, Degree.OPTIONAL), uses.of("function")
+    optional, called = _at_most(always, Necessity.OPTIONAL), uses.of("function")
     yield _for(always, "instruments", ("id", "currency"), "The instruments and their listing currencies.")
     yield _for(always, "prices", ("date", "id", "close"), "The unadjusted closes.")
     yield from (_list(use, name) for name, use in uses.of("list").items())
@@ -272,7 +276,7 @@ def _of_basket(rules: BasketRules, always: Requirement, currency: str) -> Iterat
             about = "The value traded each day, or else the shares traded."
             yield _for(use, "prices", (name,), about, other_column="volume")
     if use_of_covariances := called.get("given_covariance"):
-        needed = replace(use_of_covariances, degree=Degree.NEEDED)
+        needed = replace(use_of_covariances, degree=Necessity.NEEDED)
         yield _for(needed, "covariances", ("date", "id", "other_id", "covariance"), "The risk model.")
     if use_of_forecasts := called.get("forecast_dividends"):
         columns = ("date", "id", "ex_date", "amount")
@@ -287,13 +291,13 @@ def _of_basket(rules: BasketRules, always: Requirement, currency: str) -> Iterat
 
 
 def _of_attribute(attribute: Attribute, rules: BasketRules, use: Requirement) -> Iterator[Requirement]:
-    own = _at_most(use, Degree.OPTIONAL) if attribute.optional or attribute.default else use
+    own = _at_most(use, Necessity.OPTIONAL) if attribute.optional or attribute.default else use
     if attribute.series:
         yield _series(own, attribute.series, attribute.about)
     elif attribute.table:
         yield _for(own, attribute.table, (attribute.key or "", attribute.column), attribute.about)
     elif attribute.values is None:
         yield _for(own, "", (attribute.column,), attribute.about, tables=("reference", "instruments"))
-    for name, each in ((attribute.key, use), (attribute.default, _at_most(use, Degree.SOMETIMES))):
+    for name, each in ((attribute.key, use), (attribute.default, _at_most(use, Necessity.SOMETIMES))):
         if name and name in rules.attributes:
             yield from _of_attribute(rules.attributes[name], rules, each)

@@ -102,7 +102,7 @@ def start_reading(document: Map, given: Mapping[str, Definition]) -> Reader:
         for name, entry in entries(document, key, part):
             if name in definitions:
                 reader.fault(f"`{name}` is already defined.", "Choose another name.", entry.location)
-            elif reader.need(entry, part, f"`{name}`", "1"):
+            elif reader.require(entry, part, f"`{name}`", "1"):
                 about = str(entry.get("about", ""))
                 definitions[name] = Definition(entry[part], entry.place(part), about, key == "parameters")
     return reader
@@ -152,13 +152,13 @@ def read_hours(reader: Reader, document: Map) -> Hours | None:
         return None
     rule, early = section(document, "intraday"), section(document["intraday"], "early_end")
     examples = {"every": "15 seconds", "from": '"09:00"', "to": '"17:45"', "zone": "Europe/Berlin"}
-    needs = [reader.need(rule, key, "`intraday`", example) for key, example in examples.items()]
-    needs += [
-        reader.need(early, key, "`early_end`", text)
+    given = [reader.require(rule, key, "`intraday`", example) for key, example in examples.items()]
+    given += [
+        reader.require(early, key, "`early_end`", text)
         for key, text in (("at", "roll"), ("to", '"13:00"'))
         if early
     ]
-    if not all(needs):
+    if not all(given):
         return None
     from zoneinfo import ZoneInfo
 

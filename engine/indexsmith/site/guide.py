@@ -10,7 +10,7 @@ from markupsafe import Markup
 from indexsmith.days import Day, month_start, to_date
 from indexsmith.language.syntax import Defined, walk
 from indexsmith.rulebook import BasketRules, Methodology, Series
-from indexsmith.rulebook.requirements import needs
+from indexsmith.rulebook.requirements import requirements_of
 from indexsmith.site import facts, versions
 from indexsmith.site.chapter import at, interpretations, written
 from indexsmith.site.chapters import chapters
@@ -97,7 +97,7 @@ def _data(methodology: Methodology) -> Iterator[str]:
             tag("dt", capital(prose(need.what))),
             tag("dd", tag("cite", need.when), prose(need.purpose)),
         )
-        for need in needs(*methodology.series.values())
+        for need in requirements_of(*methodology.series.values())
     )
     yield tag("dl", *rows, class_="entries needs")
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 import pytest
 
 from indexsmith.calculation.figures import calculate
-from indexsmith.calculation.job import Job, Opening
+from indexsmith.calculation.job import Job, Start
 from indexsmith.checks import load_market
 from indexsmith.days import to_day
 from indexsmith.readers.folder import read_folder
@@ -91,7 +91,7 @@ def test_a_lag_moves_the_switch(tmp_path):
 def test_day_by_day_from_the_saved_state_equals_one_go(tmp_path, index):
     rates = dict.fromkeys(DAYS, "1.25")
     tables = read_folder(write_tables(tmp_path, series=MARKET + series(ESTR=rates, EURIBOR1M=rates)))
-    job = Job(RuleLoader().load(index)[0].series["tr-eur"], Opening(to_day(DAYS[3]), F(1000)))
+    job = Job(RuleLoader().load(index)[0].series["tr-eur"], Start(to_day(DAYS[3]), F(1000)))
     whole, state, parts = calculate(job, load_market(tables, [job]).market_for(job)), None, []
     for day in map(to_day, DAYS[3:]):
         parts.append(calculate(job, load_market(tables, [job], day).market_for(job), day, state))

@@ -23,7 +23,7 @@ from indexsmith.language.scope import gaps_in
 from indexsmith.market.currencies import PIVOT, major
 from indexsmith.rulebook import BasketRules
 from indexsmith.rulebook.attributes import Attribute
-from indexsmith.rulebook.requirements import Degree
+from indexsmith.rulebook.requirements import Necessity
 
 
 class BasketSearch(Search):
@@ -147,7 +147,9 @@ class BasketSearch(Search):
     def _lacking_on(self, day: Day) -> Iterator[tuple[Attribute, list[str]]]:
         """Each attribute that a review needs, with the ids or the keys that have no value."""
         rules, (ids, firsts, lasts) = self._rules(day), self._candidates
-        needed = {need.columns[-1] for need in self._needs if need.columns and need.degree is Degree.NEEDED}
+        needed = {
+            need.columns[-1] for need in self._needs if need.columns and need.degree is Necessity.NEEDED
+        }
         waiting = [
             each
             for each in rules.attributes.values()

@@ -16,7 +16,7 @@ from indexsmith.days import LAST_DAY, NO_DAY, Day, add_months, iso, to_date
 from indexsmith.exact import Flags, Ints
 from indexsmith.market.definitions import TABLES
 from indexsmith.rulebook import BasketRules, DerivedRules, Series
-from indexsmith.rulebook.requirements import Degree, Requirement, look_back, needs
+from indexsmith.rulebook.requirements import Necessity, Requirement, look_back, requirements_of
 
 Span = tuple[Day, Day]
 """A first and a last day. The last is LAST_DAY if the span has no end."""
@@ -31,7 +31,7 @@ class Search:
     def __init__(self, checked: CheckedMarket, series: Series, start: Day | None, end: Day | None) -> None:
         self._data, self._market, self._series = checked.data, checked.market, series
         self._calendar = series.methodology.calendar
-        self._needs = [need for need in needs(series) if not need.optional and not need.index]
+        self._needs = [need for need in requirements_of(series) if not need.optional and not need.index]
         self._base = Job(series).first_day if start is None else start
         own, self._first = self._own_days(), self._base
         if start is None and len(own) and self._earliest(self._base) < own[0]:
@@ -54,7 +54,7 @@ class Search:
         for need in (need for need in self._needs if not need.rows and self._lacks(need)):
             table = need.tables[0]
             if not any((table, column) in named for column in need.columns):
-                note = "" if need.degree is Degree.NEEDED else "It is needed only at times."
+                note = "" if need.degree is Necessity.NEEDED else "It is needed only at times."
                 is_daily = table in TABLES and table != "reference" and TABLES[table].column("date")
                 yield self._item(
                     table, need.columns, (), [(self._first, self._last)] if is_daily else (), note

@@ -23,7 +23,7 @@ from indexsmith.calculation.basket.corporate_actions.accruals import new_compani
 from indexsmith.calculation.basket.corporate_actions.action_warnings import action_warnings
 from indexsmith.calculation.basket.membership import changes, composition
 from indexsmith.calculation.basket.membership.composition import Composition, Compositions, Dates
-from indexsmith.calculation.basket.membership.due_changes import Notice, Notices, unheeded
+from indexsmith.calculation.basket.membership.due_changes import DueChange, DueChanges, warnings_of_no_effect
 from indexsmith.calculation.basket.parents import parents_of
 from indexsmith.calculation.basket.portfolios import Portfolios
 from indexsmith.calculation.basket.records import Adjusted, Chained, Valued
@@ -35,7 +35,7 @@ from indexsmith.calculation.basket.state.pending import Phase, Triggered
 from indexsmith.calculation.basket.state.position import Position
 from indexsmith.calculation.basket.valuation import Valuation
 from indexsmith.calculation.basket.weights import trades
-from indexsmith.calculation.job import Job, Opening, State
+from indexsmith.calculation.job import Job, Start, State
 from indexsmith.calculation.records import Record, Warned
 from indexsmith.days import LAST_DAY, Day, month_start, to_date
 from indexsmith.errors import DataError
@@ -57,13 +57,13 @@ class Basket:
         if state:
             self.position = Position.unpack(state, market.instruments)
         else:
-            level = job.opening.level if job.opening else self._base.level
+            level = job.start.level if job.start else self._base.level
             self.position = Position(start.first_day(job, market.closes), level, level)
-        self._notices = Notices(job.series, market, self.position.day)
+        self._due_changes = DueChanges(job.series, market, self.position.day)
         self._opened = self.position.day
         self._parents = parents_of(job, market, Basket, state)
         for parent in self._parents.values():
-            self._notices.add_from_parent(parent.changes)
+            self._due_changes.add_from_parent(parent.changes)
 
     def last_day(self) -> Day:
         """The last day that the data reaches."""
@@ -120,7 +120,7 @@ class Basket:
 
     def _history_end(self) -> Day:
         """The day before the base date while the history before it is calculated."""
-        in_history = not self.job.opening and self.position.day < self._base.day
+        in_history = not self.job.start and self.position.day < self._base.day
         return self._base.day - 1 if in_history else LAST_DAY
 
     def _begin(self) -> Iterator[Record]:
@@ -141,7 +141,7 @@ class Basket:
         if self._shared is None:
             self._shared = {}  # the trial makes the same selections
         trial = Basket(
-            replace(self.job, opening=Opening(self.position.day, large)), self.market, shared=self._shared
+            replace(self.job, start=Start(self.position.day, large)), self.market, shared=self._shared
         )
         for _ in trial.advance(self._base.day, in_blocks=True):
             pass
@@ -173,21 +173,21 @@ class Basket:
         if len(holdings) and "current_weight" in context.rules.names:
             held = trades.weights_of(context, holdings, self.position.day, context.members)
             context = replace(context, weights=held)
-        notices = self._joining(dates)
+        due_changes = self._joining(dates)
         excluded = composition.exclusions(self._decisions, first, day)
-        return composition.compose(context, dates, notices, excluded, self._shared)
+        return composition.compose(context, dates, due_changes, excluded, self._shared)
 
-    def _joining(self, dates: Dates) -> list[Notice]:
+    def _joining(self, dates: Dates) -> list[DueChange]:
         """The changes of members that a scheduled chaining makes itself."""
-        notices = [] if dates.triggered else self._notices.on(self.calendar.shift(dates.chaining, 1))
-        return [notice for notice in notices if notice.joins_chaining_of(dates.chaining)]
+        due_changes = [] if dates.triggered else self._due_changes.on(self.calendar.shift(dates.chaining, 1))
+        return [due for due in due_changes if due.joins_chaining_of(dates.chaining)]
 
     def rebalance(self, dates: Dates) -> Iterator[Record]:
         """A regular chaining at the position's close."""
         context, coming = self._at_chaining(dates.chaining), self.composition(dates)
         self._keep_exchanges(context, dates.chaining)
-        removed = [notice.instrument for notice in self._joining(dates)]
-        removed += [swap.leaver for swap in coming.swaps]
+        removed = [due.instrument for due in self._joining(dates)]
+        removed += [member_change.leaver for member_change in coming.member_changes]
         reason = "trigger" if dates.triggered else "regular" if dates.cutoff is None else "review"
         return Rebalancer(context, self.position).regular(coming, reason, np.array(removed, np.int64))
 
@@ -218,7 +218,7 @@ class Basket:
             if isinstance(record, Valued):
                 ids, day = record.holdings.ids, int(record.days[-1])
                 either = ids if members is ids else np.union1d(members, ids)
-                yield from unheeded(context, either, self._decisions, last, day)
+                yield from warnings_of_no_effect(context, either, self._decisions, last, day)
                 yield from action_warnings(context, ids, last, day)
                 members, last, last_days = ids, day, record
             yield record
@@ -226,8 +226,10 @@ class Basket:
         yield from self._close(context if run.remaining is run.final else self.context(first), last_days)
 
     def _plan(self, context: Context, days: Ints, *, may_chain: bool) -> Portfolios:
-        notices = self._notices.touching(context.members, int(days[0]), int(days[-1]))
-        return Portfolios(context, runs.next_run(context, self.position, days, notices, may_chain=may_chain))
+        due_changes = self._due_changes.touching(context.members, int(days[0]), int(days[-1]))
+        return Portfolios(
+            context, runs.next_run(context, self.position, days, due_changes, may_chain=may_chain)
+        )
 
     def _value(self, portfolios: Portfolios) -> tuple[Run, Valuation]:
         """The levels of a run, or of its first days if the valuation shows that it must end sooner."""
@@ -251,7 +253,7 @@ class Basket:
         if self._opened < day and self.calendar.shift(self.position.day, 1) == day:
             self._opened = day
             for parent in self._parents.values():
-                self._notices.add_from_parent(parent.open(day))
+                self._due_changes.add_from_parent(parent.open(day))
             yield from self._change_members(day)
 
     def last_with_same_members(self, first: Day, last: Day) -> Day:
@@ -262,7 +264,7 @@ class Basket:
             last = (
                 min([last, *context.schedule.between(trigger.at, first, last)[:1]]) if trigger.at else first
             )
-        days = [notice.effective - 1 for notice in self._notices.touching(context.members, first, last)]
+        days = [due.effective - 1 for due in self._due_changes.touching(context.members, first, last)]
         rows = actions.between(self.position.day, last)
         rows = rows[(actions.new_ids[rows] >= 0) & np.isin(actions.ids[rows], context.members)]
         return max(first, min([last, *days, *actions.days[rows].tolist()]))
@@ -278,17 +280,19 @@ class Basket:
         return chained
 
     def _change_members(self, first: Day) -> Iterator[Record]:
-        position, notices = self.position, self._notices.on(first)
-        if notices and self.context(position.day).is_chaining(position.day):
-            notices = [notice for notice in notices if not notice.joins_chaining_of(position.day)]
-        if notices:
+        position, due_changes = self.position, self._due_changes.on(first)
+        if due_changes and self.context(position.day).is_chaining(position.day):
+            due_changes = [due for due in due_changes if not due.joins_chaining_of(position.day)]
+        if due_changes:
             context = replace(self.context(first), chaining_day=position.day, listed_on=first)
             own = replace(context, currency=context.rules.currency)
             excluded = composition.exclusions(self._decisions, first, first)
-            updates = [notice for notice in notices if notice.change.do == "update"]
-            others = [notice for notice in notices if notice.change.do != "update"]
-            swaps = changes.swaps(own, position.holdings.ids, others, position.day, excluded)
-            yield from UnscheduledChainer(context, position).change(updates, swaps)
+            updates = [due for due in due_changes if due.change.do == "update"]
+            others = [due for due in due_changes if due.change.do != "update"]
+            member_changes = changes.member_changes(
+                own, position.holdings.ids, others, position.day, excluded
+            )
+            yield from UnscheduledChainer(context, position).change(updates, member_changes)
             yield from (Warned(first, fault, topic) for fault, topic in context.warnings.items())
 
     def _last_unbroken(self, context: Context, first: Day, last: Day) -> Day:
@@ -311,7 +315,7 @@ class Basket:
         if closing := events.at_close(context, accruing, np.full(len(accruing), position.day)):
             step, after = adjustments.adjust(context, position.holdings, closing, np.arange(len(closing)))
             adjusted, position.holdings = Adjusted([(step, position.holdings, after)]), after
-            causes = int(np.bitwise_or.reduce(step.causes[step.spills]))
+            causes = int(np.bitwise_or.reduce(step.causes[step.goes_into_index]))
             yield adjusted
             if len(rows := new_companies(context, accruing)):
                 level = None if causes else float(last_days.levels.value[-1])

@@ -13,7 +13,7 @@ from typing import Protocol
 
 import numpy as np
 
-from indexsmith.calculation.basket.membership.causes import LONGEST_NOTICE, Trigger
+from indexsmith.calculation.basket.membership.causes import LONGEST_NOTICE, Cause
 from indexsmith.calculation.basket.scopes.adjusted_prices import adjusted
 from indexsmith.calculation.basket.scopes.context import Context, ParentPortfolio
 from indexsmith.calculation.basket.state.holdings import Holdings
@@ -56,7 +56,7 @@ class Parent:
         self._engine: Engine | None = None
         self._members: Ints | None = None
         """Those of the last day that was opened, if it is followed."""
-        self.changes: list[Trigger] = []
+        self.changes: list[Cause] = []
         """Its recent leavers and entrants."""
         if state and "members" in state:
             self._members = Holdings.unpack(state["members"], market.instruments).ids
@@ -65,8 +65,8 @@ class Parent:
                 for day, verb, id_ in state["changes"]
             ]
 
-    def _change(self, day: Day, verb: str, instrument: int) -> Trigger:
-        return Trigger(f"{verb} {self.job.key[0]}", instrument, day, day)
+    def _change(self, day: Day, verb: str, instrument: int) -> Cause:
+        return Cause(f"{verb} {self.job.key[0]}", instrument, day, day)
 
     def _calculated(self, step: Callable[[Engine], Iterator[Record]]) -> Engine:
         """The engine after a step. Its records are published by the parent's own calculation."""
@@ -90,7 +90,7 @@ class Parent:
             )
         return self._calculated(lambda engine: engine.advance(day, in_blocks=True))
 
-    def open(self, day: Day) -> list[Trigger]:
+    def open(self, day: Day) -> list[Cause]:
         """Bring it to the opening of a day, and return who has left or joined since the last day opened."""
         self.close(day - 1)
         members = self._calculated(lambda engine: engine.open(day)).position.holdings.ids

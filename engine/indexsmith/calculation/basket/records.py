@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from indexsmith.calculation.basket.corporate_actions.adjustments import Step
-from indexsmith.calculation.basket.membership.changes import Swap
+from indexsmith.calculation.basket.membership.changes import MemberChange
 from indexsmith.calculation.basket.membership.composition import Composition
 from indexsmith.calculation.basket.scopes.context import Context
 from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.calculation.basket.state.holdings import Holdings
 from indexsmith.calculation.basket.weights.trades import Trade
-from indexsmith.calculation.records import Noted, Record
+from indexsmith.calculation.records import EventRow, Record
 from indexsmith.days import Day
 from indexsmith.exact import Ints, Num
 
@@ -42,12 +42,12 @@ class Adjusted(Record):
 
 
 @dataclass(frozen=True)
-class Changed(Noted):
-    swap: Swap
+class Changed(EventRow):
+    member_change: MemberChange
 
 
 @dataclass(frozen=True)
-class SpunOff(Noted):
+class SpunOff(EventRow):
     """A spun-off company stays in the index from the close of `day`."""
 
     row: int
@@ -56,19 +56,19 @@ class SpunOff(Noted):
     """Those of the new company that go with each share of its parent."""
 
 
-def changed(context: Context, day: Day, swap: Swap) -> Changed:
+def changed(context: Context, day: Day, member_change: MemberChange) -> Changed:
     """The record of a change that is made at the close of `day`."""
-    notice, names = swap.notice, context.market.instruments.ids
-    event = {"freeze": "frozen", "zero when unpriced": "zero when unpriced"}.get(notice.change.do, "kept")
-    detail = f"{notice.change.name}: {notice.cause}"
-    if swap.updates:
+    due, names = member_change.due, context.market.instruments.ids
+    event = {"freeze": "frozen", "zero when unpriced": "zero when unpriced"}.get(due.change.do, "kept")
+    detail = f"{due.change.name}: {due.cause}"
+    if member_change.updates:
         event = "updated"
-    elif min(swap.leaver, swap.entrant) >= 0:
-        role = "acquirer" if swap.is_acquisition else "successor"
-        event, detail = "replaced", f"{detail}; {role} {names[swap.entrant]}"
-    elif max(swap.leaver, swap.entrant) >= 0:
-        event = "removed" if swap.leaver >= 0 else "added"
-    return Changed(day, event, names[notice.instrument], detail, swap)
+    elif min(member_change.leaver, member_change.entrant) >= 0:
+        role = "acquirer" if member_change.is_acquisition else "successor"
+        event, detail = "replaced", f"{detail}; {role} {names[member_change.entrant]}"
+    elif max(member_change.leaver, member_change.entrant) >= 0:
+        event = "removed" if member_change.leaver >= 0 else "added"
+    return Changed(day, event, names[due.instrument], detail, member_change)
 
 
 @dataclass(frozen=True, eq=False)

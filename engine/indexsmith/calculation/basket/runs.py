@@ -19,8 +19,8 @@ from indexsmith.calculation.basket.corporate_actions import adjustments, events
 from indexsmith.calculation.basket.corporate_actions.adjustments import Step
 from indexsmith.calculation.basket.corporate_actions.events import Events
 from indexsmith.calculation.basket.membership import changes
-from indexsmith.calculation.basket.membership.changes import Swap
-from indexsmith.calculation.basket.membership.due_changes import Notice
+from indexsmith.calculation.basket.membership.changes import MemberChange
+from indexsmith.calculation.basket.membership.due_changes import DueChange
 from indexsmith.calculation.basket.membership.recounts import recount
 from indexsmith.calculation.basket.scopes.context import Context
 from indexsmith.calculation.basket.state.holdings import FORMULA, Holdings
@@ -53,7 +53,7 @@ class Run:
     accruing: Ints
     """The rows of the actions whose value is added to a price. The last day's are left for its close."""
     adjusted: list[tuple[Step, Holdings, Holdings]] = field(default_factory=list)
-    swaps: dict[int, list[Swap]] = field(default_factory=lambda: defaultdict(list))
+    member_changes: dict[int, list[MemberChange]] = field(default_factory=lambda: defaultdict(list))
     """By the moment at which they are made."""
     causes: dict[int, int] = field(default_factory=lambda: defaultdict(int))
     """For each moment with a chaining for actions, the bits of their types."""
@@ -77,7 +77,9 @@ class Run:
         """The reason of each chaining between the first day and the last, in order of their moments."""
         reasons = {causes: adjustments.reason(causes) for causes in set(self.causes.values())}
         found = {moment: reasons[causes] for moment, causes in self.causes.items() if moment >= 0}
-        found |= {moment: changes.reason(swaps) for moment, swaps in self.swaps.items()}
+        found |= {
+            moment: changes.reason(member_changes) for moment, member_changes in self.member_changes.items()
+        }
         return dict(sorted(found.items()))
 
     def columns(self, members: Ints, moments: Ints) -> dict[str, Num]:
@@ -93,18 +95,18 @@ class Run:
 
 
 def next_run(
-    context: Context, position: Position, days: Ints, notices: Sequence[Notice], *, may_chain: bool
+    context: Context, position: Position, days: Ints, due_changes: Sequence[DueChange], *, may_chain: bool
 ) -> Run:
-    """As many of `days` as can be valued together. `notices` are those of members after the first day.
+    """As many of `days` as can be valued together. `due_changes` fall after the first day.
 
     Unless it `may_chain`, a run ends before any chaining but that for its first day's actions.
     """
-    for notice in notices:
-        if not (may_chain and notice.is_simple):
-            days = days[days < notice.effective]
+    for due in due_changes:
+        if not (may_chain and due.is_simple):
+            days = days[days < due.effective]
             break
     while True:
-        run = _Planner(context, position, days, notices, may_chain=may_chain).run()
+        run = _Planner(context, position, days, due_changes, may_chain=may_chain).run()
         if not may_chain and run.chainings:  # a distribution turned out to exceed its limit
             days = run.days[: min(run.chainings) // MOMENTS_A_DAY + 1]
         elif run.leaves.max() < NEVER:  # the last member leaves, which is an error to report at that close
@@ -115,16 +117,22 @@ def next_run(
 
 class _Planner:
     def __init__(
-        self, context: Context, position: Position, days: Ints, notices: Sequence[Notice], *, may_chain: bool
+        self,
+        context: Context,
+        position: Position,
+        days: Ints,
+        due_changes: Sequence[DueChange],
+        *,
+        may_chain: bool,
     ) -> None:
         self._context, self._holdings, self._actions = context, position.holdings, context.market.actions
         self._days, self._may_chain = days, may_chain
         rows = adjustments.touching(context, position.holdings, position.day, int(days[-1]))
-        self._heed(notices)
+        self._heed(due_changes)
         leaves = self._leaves[self._members(self._actions.ids[rows])]
         rows = rows[self._day_of(rows) * MOMENTS_A_DAY < leaves]
         self._opening, self._accruing = self._sort_out(rows)
-        self._heed(notices)
+        self._heed(due_changes)
 
     def _members(self, ids: Ints) -> Ints:
         return positions(self._holdings.ids, ids)[0]
@@ -133,21 +141,21 @@ class _Planner:
         """The position of the first day of the run on which each action has gone ex."""
         return self._days.searchsorted(self._actions.days[rows])
 
-    def _heed(self, notices: Sequence[Notice]) -> None:
-        """Keep the notices that fall within the days, with their moments, and note when members leave."""
+    def _heed(self, due_changes: Sequence[DueChange]) -> None:
+        """Keep the changes that fall within the days, with their moments, and note when members leave."""
         self._leaves = np.full(len(self._holdings), NEVER)
-        self._removals: list[tuple[int, Notice]] = []
-        self._recounts: list[tuple[int, Notice]] = []
-        notices = [notice for notice in notices if notice.effective <= self._days[-1]]
-        members = self._members(np.array([notice.instrument for notice in notices], np.int64))
-        closes = self._days.searchsorted([notice.effective for notice in notices]) - 1
+        self._removals: list[tuple[int, DueChange]] = []
+        self._recounts: list[tuple[int, DueChange]] = []
+        due_changes = [due for due in due_changes if due.effective <= self._days[-1]]
+        members = self._members(np.array([due.instrument for due in due_changes], np.int64))
+        closes = self._days.searchsorted([due.effective for due in due_changes]) - 1
         moments = closes * MOMENTS_A_DAY + AT_CHANGE
-        for notice, member, moment in zip(notices, members.tolist(), moments.tolist(), strict=True):
-            if notice.change.do == "update" and moment <= self._leaves[member]:
-                self._recounts.append((moment, notice))
+        for due, member, moment in zip(due_changes, members.tolist(), moments.tolist(), strict=True):
+            if due.change.do == "update" and moment <= self._leaves[member]:
+                self._recounts.append((moment, due))
             elif moment < self._leaves[member]:
                 self._leaves[member] = moment
-                self._removals.append((moment, notice))
+                self._removals.append((moment, due))
 
     def _sort_out(self, rows: Ints) -> tuple[Ints, Ints]:
         """The rows that count at an open, and those that accrue. The days end where one of them needs it."""
@@ -187,17 +195,17 @@ class _Planner:
             elif closing:
                 step = self._adjust(run, closing, which, moments)
                 run.revisions.append((step.members, moments, run.adjusted[-1][2]))
-        for swaps in run.swaps.values():
-            swaps.sort(key=lambda swap: swap.notice)
-        for moment, notice in self._removals:
-            run.swaps[moment].append(Swap(notice, notice.instrument, -1))
+        for member_changes in run.member_changes.values():
+            member_changes.sort(key=lambda member_change: member_change.due)
+        for moment, due in self._removals:
+            run.member_changes[moment].append(MemberChange(due, due.instrument, -1))
         return run
 
     def _in_turn(self, opening: Events | None, closing: Events | None) -> Iterator[tuple[int, Ints, Ints]]:
         """What happens to each member first, then second, and so on: a kind, some of it, and the moments."""
         parts = {
             AT_CHANGE: (
-                np.array([notice.instrument for _, notice in self._recounts], np.int64),
+                np.array([due.instrument for _, due in self._recounts], np.int64),
                 np.array([moment for moment, _ in self._recounts], np.int64),
             )
         }
@@ -218,7 +226,7 @@ class _Planner:
         step, after = adjustments.adjust(self._context, run.final, some, which)
         run.adjusted.append((step, run.final, after))
         for moment, causes in zip(
-            moments[step.spills].tolist(), step.causes[step.spills].tolist(), strict=True
+            moments[step.goes_into_index].tolist(), step.causes[step.goes_into_index].tolist(), strict=True
         ):
             run.causes[moment] |= causes
         return step
@@ -231,17 +239,19 @@ class _Planner:
             cells = ids.astype(np.int64) * len(self._days) + self._days.searchsorted(opening.days)
             is_first = np.isin(cells[which], cells[opening.sets_count])
         run.revisions.append((step.members, moments + ~is_first, run.adjusted[-1][2]))
-        if (lowered := step.spills | is_first).any():
-            divisors = Num.full(len(which), 1) if step.spill is None else step.spill
+        if (lowered := step.goes_into_index | is_first).any():
+            divisors = Num.full(len(which), 1) if step.index_factor is None else step.index_factor
             if is_first.any():
                 divisors = Num.where(is_first, divisors * step.factor, divisors)
             run.markdowns.append(Cells(step.members[lowered], moments[lowered], divisors.take(lowered)))
 
     def _recount(self, run: Run, which: Ints, moments: Ints) -> None:
-        notices = [self._recounts[number][1] for number in which.tolist()]
-        swaps, after = recount(self._context, run.final, notices, self._days[moments // MOMENTS_A_DAY])
-        members = self._members(np.array([notice.instrument for notice in notices], np.int64))
+        due_changes = [self._recounts[number][1] for number in which.tolist()]
+        member_changes, after = recount(
+            self._context, run.final, due_changes, self._days[moments // MOMENTS_A_DAY]
+        )
+        members = self._members(np.array([due.instrument for due in due_changes], np.int64))
         run.revisions.append((members, moments, after))
-        moment_of = dict(zip(notices, moments.tolist(), strict=True))
-        for swap in swaps:
-            run.swaps[moment_of[swap.notice]].append(swap)
+        moment_of = dict(zip(due_changes, moments.tolist(), strict=True))
+        for member_change in member_changes:
+            run.member_changes[moment_of[member_change.due]].append(member_change)

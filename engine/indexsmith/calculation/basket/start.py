@@ -19,7 +19,7 @@ def first_day(job: Job, closes: Closes) -> Day:
     methodology, day = job.series.methodology, job.first_day
     if _lacks_history(job, closes):
         day = methodology.base.day
-    needed = day if job.opening else methodology.base.day
+    needed = day if job.start else methodology.base.day
     if day < closes.first or closes.last < methodology.calendar.on_or_before(needed):
         raise DataError(
             f"it needs prices on {iso(day if day < closes.first else needed)} to start, "
@@ -31,7 +31,7 @@ def first_day(job: Job, closes: Closes) -> Day:
 
 
 def _lacks_history(job: Job, closes: Closes) -> bool:
-    return not job.opening and job.first_day < min(closes.first, job.series.methodology.base.day)
+    return not job.start and job.first_day < min(closes.first, job.series.methodology.base.day)
 
 
 def warnings(job: Job, closes: Closes) -> Iterator[Warned]:

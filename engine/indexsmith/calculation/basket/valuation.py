@@ -20,7 +20,7 @@ from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.calculation.basket.scopes.sessions import calendar_warnings
 from indexsmith.calculation.basket.state.holdings import FORMULA
 from indexsmith.calculation.basket.state.position import Position
-from indexsmith.calculation.records import Noted, Published, Record, Warned
+from indexsmith.calculation.records import EventRow, Published, Record, Warned
 from indexsmith.days import Day, iso
 from indexsmith.errors import DataError, Fault, Location
 from indexsmith.exact import Flags, Ints, Labels, Num, round_half_up, shortened
@@ -74,9 +74,9 @@ def _records(
     ex_days = context.market.actions.days[run.accruing]
     for start, end in pairwise([0, *np.unique(run.leaves[run.leaves < NEVER]).tolist(), NEVER]):
         members, some = np.flatnonzero(run.leaves > start), slice(*moments.searchsorted([start, end]))
-        for moment in (moment for moment in sorted(run.swaps) if start <= moment < end):
+        for moment in (moment for moment in sorted(run.member_changes) if start <= moment < end):
             day = int(run.days[moment // MOMENTS_A_DAY])
-            yield from (changed(context, day, swap) for swap in run.swaps[moment])
+            yield from (changed(context, day, member_change) for member_change in run.member_changes[moment])
         if len(moments[some]):
             new = partial(_after_chainings, portfolios, members, moments[some], factors[some])
             yield Rechained(run.days[moments[some] // MOMENTS_A_DAY], reasons[some], factors[some], new)
@@ -146,7 +146,7 @@ def publish(
             shown &= ~(disrupted & (days < calendar.shift(first, rules.disruption_days or 0)))
             official = official & ~disrupted
             if first >= days[0]:
-                yield Noted(first, "disruption", "", str(decision))
+                yield EventRow(first, "disruption", "", str(decision))
     for day in days[shown & (closes.days[closes.rows(days)] != days)].tolist():
         yield _unpriced(context, day)
     yield from calendar_warnings(context, int(days[-1]))

@@ -16,7 +16,7 @@ from indexsmith.calculation.derived.options import OptionPrices
 from indexsmith.calculation.derived.quotes import Quote, Quotes
 from indexsmith.calculation.derived.scope import Context, DerivedScope
 from indexsmith.calculation.job import Job, Key, State
-from indexsmith.calculation.records import Noted, Published, Record, Warned
+from indexsmith.calculation.records import EventRow, Published, Record, Warned
 from indexsmith.days import NO_DAY, Day, iso, to_day
 from indexsmith.errors import DataError, Fault, suggest
 from indexsmith.exact import Labels, Num, shortened
@@ -72,7 +72,7 @@ class Recurrence:
         self.day = to_day(state["day"]) if state else job.first_day
         self.variables: dict[str, Value] = {}
         self._contexts: dict[DerivedRules, Context] = {}
-        self.level = job.opening.level if job.opening else job.series.methodology.base.level
+        self.level = job.start.level if job.start else job.series.methodology.base.level
         self._begun = state is not None
         if state:
             self.level = Fraction(state["level"])
@@ -199,7 +199,7 @@ class Recurrence:
         for record in self.settle(moment, between_levels=_is_between_levels(context.rules, day, reset.time)):
             yield (
                 replace(record, detail=f"time = {time}; {record.detail}")
-                if isinstance(record, Noted)
+                if isinstance(record, EventRow)
                 else record
             )
         if self.variables is before:
@@ -229,7 +229,7 @@ class Recurrence:
             values = (
                 f"{name} = {printed(each.one(moment), each.kind)}" for name, each in trigger.report.items()
             )
-            yield Noted(moment.day, trigger.name, "", "; ".join(values))
+            yield EventRow(moment.day, trigger.name, "", "; ".join(values))
         if trigger.warning and not moment.get("intraday"):
             yield Warned(
                 moment.day, Fault(f"{trigger.name} on {iso(moment.day)}.", trigger.warning), trigger.name

@@ -33,7 +33,7 @@ class Inputs:
         self.portfolios = Portfolios(job, market, states)
         self._of_series: dict[str, tuple[Input, dict[Day, Fraction | Fault]]] = {}
         """For each input that is a series, its value on the days asked for so far, or why it has none."""
-        self._stale_days: set[Day] = market.kept("days of stale inputs", set)
+        self._stale_days: set[Day] = market.cached("days of stale inputs", set)
         """The days for which any index has taken an earlier value of a series that it needs each day."""
         self._follows_indicative = any(levels[key].indicative for key in job.parents if key in levels)
 
@@ -61,7 +61,7 @@ class Inputs:
             own = self._of_series.get(source.name)
             if own is None or own[0] is not source:
                 key = "input", source.series, source.max_age, source.above, self._calendar
-                own = self._of_series[source.name] = source, self._market.kept(key, dict)
+                own = self._of_series[source.name] = source, self._market.cached(key, dict)
             if (found := own[1].get(day)) is None:
                 found = own[1][day] = self._look_up(source, day)
         elif source.reads_portfolio:

@@ -27,7 +27,7 @@ class Gate(ABC):
 
     def __init__(self, job: Job, market: Market, judging: Judging, after: Day) -> None:
         self._job, self._market, self._judging, self._after = job, market, judging, after
-        self._future = market.kept(judging, lambda: FutureRows(market, judging.today))
+        self._future = market.cached(judging, lambda: FutureRows(market, judging.today))
         self._found: dict[str, GateFinding] = {}
 
     @abstractmethod

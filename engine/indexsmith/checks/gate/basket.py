@@ -91,7 +91,7 @@ class BasketGate(Gate):
                 self._judge_days(self._block)
                 self._after = int(valued.days[-1])
             self._valued = ()
-        elif isinstance(record, Changed) and record.swap.updates:
+        elif isinstance(record, Changed) and record.member_change.updates:
             self._updates += (record,)
         elif isinstance(record, Chained) and record.composition:
             self._judge_chaining(record, record.composition)
@@ -182,10 +182,10 @@ class BasketGate(Gate):
         """A share count or a free float that a rule takes up at once, without waiting for a review."""
         due = [each for each in self._updates if each.day < block.days[-1]]
         self._updates, rules = self._updates[len(due) :], block.context.rules
-        for notice, row in ((each.swap.notice, block.row(each.day + 1)) for each in due):
-            if not (level := block.level(row)) or not block.valued.holdings.has(notice.instrument):
+        for update, row in ((each.member_change.due, block.row(each.day + 1)) for each in due):
+            if not (level := block.level(row)) or not block.valued.holdings.has(update.instrument):
                 continue
-            ids, days = np.array([notice.instrument]), (notice.known - 1, notice.known)
+            ids, days = np.array([update.instrument]), (update.known - 1, update.known)
             for attribute in size_attributes(rules):
                 for id_, anomaly in share_jumps(self._market, attribute, ids, *days, rules.gate.share_jump):
                     weight = block.weight(row, id_)

@@ -22,7 +22,7 @@ class MarketScans:
     @staticmethod
     def of(market: Market, rules: BasketRules, first: Day, last: Day) -> MarketScans:
         calendars = tuple((code, rules.exchange_calendar(code)) for code in rules.own_calendars)
-        return market.kept(
+        return market.cached(
             (rules.gate, calendars, first, last), lambda: MarketScans(market, rules, first, last)
         )
 

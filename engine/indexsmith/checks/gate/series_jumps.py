@@ -42,7 +42,7 @@ class SeriesJumps(Scan):
     @staticmethod
     def of(market: Market, limits: Thresholds, quote: Quote, is_level: bool = False) -> SeriesJumps:
         key = (limits, quote, is_level or quote.kind != "series")
-        return market.kept(key, lambda: SeriesJumps(market, quote, limits, key[2]))
+        return market.cached(key, lambda: SeriesJumps(market, quote, limits, key[2]))
 
     def examine(self, candidate: int) -> Anomaly | None:
         place, limits = int(self._places[candidate]), self._limits

@@ -63,7 +63,7 @@ def _with_new_rows(market: Market, attribute: Attribute, ids: Ints, after: Day, 
     """Those of some instruments that have a row in `reference` between two days. No other can have jumped."""
     if (table := market.table("reference", attribute)) is None:
         return ids[:0]
-    numbers = market.kept(("numbers", attribute), lambda: market.instruments.numbers(table.labels("id")))
+    numbers = market.cached(("numbers", attribute), lambda: market.instruments.numbers(table.labels("id")))
     has_row = np.zeros(len(market.instruments) + 1, bool)
     has_row[numbers[(table.days > after) & (table.days <= until)]] = True
     return ids[has_row[ids]]

@@ -70,20 +70,21 @@ class Adjustments:
     treatments: Mapping[str, Treatment]
 
 
-def read_adjustments(reader: Reader, rule: Map, words: BasketVocabulary, is_net: bool) -> Adjustments:
+def read_adjustments(reader: Reader, rule: Map, vocabulary: BasketVocabulary, is_net: bool) -> Adjustments:
     update, limit = section(rule, "update"), section(rule, "distribution_limit")
     if "actions" in rule:
-        reader.need(rule, "update", "`adjustments`", '{c: "round(c * factor, 6)"}')
+        reader.require(rule, "update", "`adjustments`", '{c: "round(c * factor, 6)"}')
     if is_net and not any("withholding_tax" in entry for _, entry in entries(rule, "actions")):
         remedy = "Give `dividend` a `withholding_tax`, or extend `blocks/equity`, which does."
         reader.fault("an `nr` variant needs a rate of tax.", remedy, rule.location)
     return Adjustments(
-        factor=reader.formula(rule, "factor", words.factor, "number", "p / (p - markdown) * ratio"),
+        factor=reader.formula(rule, "factor", vocabulary.factor, "number", "p / (p - markdown) * ratio"),
         places=rule.get("places"),
-        update={name: reader.formula(update, name, words.update, "number", "") for name in update},
+        update={name: reader.formula(update, name, vocabulary.update, "number", "") for name in update},
         limit=_limit(reader, limit) if limit else None,
         treatments={
-            name: _treatment(reader, name, entry, words, is_net) for name, entry in entries(rule, "actions")
+            name: _treatment(reader, name, entry, vocabulary, is_net)
+            for name, entry in entries(rule, "actions")
         },
     )
 
@@ -112,7 +113,7 @@ def _limit(reader: Reader, rule: Map) -> DistributionLimit:
     )
 
 
-def _treatment(reader: Reader, name: str, rule: Map, words: BasketVocabulary, is_net: bool) -> Treatment:
+def _treatment(reader: Reader, name: str, rule: Map, vocabulary: BasketVocabulary, is_net: bool) -> Treatment:
     into, spins_off = str(rule.get("into", "member")), TYPES[ACTIONS.index(name)].spun_off is not None
     if into == "new_company":
         for key in ("markdown", "ratio", "count_factor"):
@@ -121,7 +122,8 @@ def _treatment(reader: Reader, name: str, rule: Map, words: BasketVocabulary, is
                 reader.fault(cause, "Remove it.", rule.key_place(key))
         rule = rule.without("markdown", "ratio", "count_factor")
     markdown, ratio, count_factor = (
-        reader.optional(rule, key, words.action, "number") for key in ("markdown", "ratio", "count_factor")
+        reader.optional(rule, key, vocabulary.action, "number")
+        for key in ("markdown", "ratio", "count_factor")
     )
     needs_the_close = spins_off and (not markdown or bool(markdown.names & _OF_THE_CLOSE))
     at_close = rule["at"] == "close" if "at" in rule else needs_the_close
@@ -166,15 +168,15 @@ def _treatment(reader: Reader, name: str, rule: Map, words: BasketVocabulary, is
         if key in rule and wrong:
             reader.fault(cause, remedy, rule.key_place(key))
     applies = reader.formula(rule, "applies", CONSTANT, "condition", "true")
-    tax = reader.optional(rule, "withholding_tax", words.action, "number") if is_net else None
+    tax = reader.optional(rule, "withholding_tax", vocabulary.action, "number") if is_net else None
     distribution = rule.get("distribution", False)
-    warning = _warning(reader, section(rule, "warn"), words) if "warn" in rule else (None, "")
+    warning = _warning(reader, section(rule, "warn"), vocabulary) if "warn" in rule else (None, "")
     return Treatment(applies, markdown, ratio, distribution, into, count_factor, at_close, tax, *warning)
 
 
-def _warning(reader: Reader, rule: Map, words: BasketVocabulary) -> tuple[Expression, str]:
-    action = words.action
+def _warning(reader: Reader, rule: Map, vocabulary: BasketVocabulary) -> tuple[Expression, str]:
+    action = vocabulary.action
     choices = {**action.choices, "columns of an action": _OPTIONAL_COLUMNS}
     context = replace(action, functions={**action.functions, **WARNING_FUNCTIONS}, choices=choices)
-    reader.need(rule, "text", "`warn`", "Check the terms.")
+    reader.require(rule, "text", "`warn`", "Check the terms.")
     return reader.formula(rule, "when", context, "condition", "true"), str(rule.get("text", ""))

@@ -51,40 +51,46 @@ class Cap:
         return not any("weight" in bound.names for bound in bounds)
 
 
-def read_caps(reader: Reader, rule: Map, words: BasketVocabulary) -> tuple[Cap, ...]:
+def read_caps(reader: Reader, rule: Map, vocabulary: BasketVocabulary) -> tuple[Cap, ...]:
     steps = enumerate(rule.get("caps", ()))
-    return tuple(_cap(reader, step, words, ("weighting", "caps", number), None) for number, step in steps)
+    return tuple(
+        _cap(reader, step, vocabulary, ("weighting", "caps", number), None) for number, step in steps
+    )
 
 
 def _cap(
-    reader: Reader, step: Map, words: BasketVocabulary, path: tuple[str | int, ...], outer: Expression | None
+    reader: Reader,
+    step: Map,
+    vocabulary: BasketVocabulary,
+    path: tuple[str | int, ...],
+    outer: Expression | None,
 ) -> Cap:
     """`outer` is the `each` of the step that this one is among the `steps` of."""
     _check_keys(reader, step, path[-2] == "together")
     if "each" in step or outer is None:
         if "together" not in step:
-            reader.need(step, "each", "a cap", "company")
-        each = reader.formula(step, "each", words.selection, "text", "id")
+            reader.require(step, "each", "a cap", "company")
+        each = reader.formula(step, "each", vocabulary.selection, "text", "id")
     else:
         each = outer
 
     def inner(key: str) -> tuple[Cap, ...]:
         inherited = each if key == "steps" else None
         steps = enumerate(step.get(key, ()))
-        return tuple(_cap(reader, one, words, (*path, key, number), inherited) for number, one in steps)
+        return tuple(_cap(reader, one, vocabulary, (*path, key, number), inherited) for number, one in steps)
 
     return Cap(
         path=path,
         each=each,
-        when=reader.optional(step, "when", words.cap, "condition", single=True),
-        repeat_while=reader.optional(step, "while", words.cap, "condition", single=True),
-        where=reader.optional(step, "where", words.cap, "condition"),
-        total_of=reader.optional(step, "total_of", words.cap, "condition"),
-        limit=_bound(reader, step, "limit", words),
-        floor=_bound(reader, step, "floor", words),
-        within=reader.optional(step, "within", words.selection, "text"),
-        excess_by=reader.optional(step, "excess_by", words.cap, "number"),
-        by=reader.optional(step, "by", words.cap, "number"),
+        when=reader.optional(step, "when", vocabulary.cap, "condition", single=True),
+        repeat_while=reader.optional(step, "while", vocabulary.cap, "condition", single=True),
+        where=reader.optional(step, "where", vocabulary.cap, "condition"),
+        total_of=reader.optional(step, "total_of", vocabulary.cap, "condition"),
+        limit=_bound(reader, step, "limit", vocabulary),
+        floor=_bound(reader, step, "floor", vocabulary),
+        within=reader.optional(step, "within", vocabulary.selection, "text"),
+        excess_by=reader.optional(step, "excess_by", vocabulary.cap, "number"),
+        by=reader.optional(step, "by", vocabulary.cap, "number"),
         steps=inner("steps"),
         together=inner("together"),
     )
@@ -98,11 +104,11 @@ def _check_keys(reader: Reader, step: Map, is_together: bool) -> None:
             place = "under `together`" if is_together else f"in a step with `{kind}`"
             reader.fault(f"`{key}` has no use {place}.", "Move it to a step of its own.", step.key_place(key))
     if kind in (None, "total_of") and "floor" not in step:
-        reader.need(step, "limit", "a cap", "10%")
+        reader.require(step, "limit", "a cap", "10%")
 
 
-def _bound(reader: Reader, step: Map, key: str, words: BasketVocabulary) -> Expression | None:
-    bound = reader.optional(step, key, words.cap, "number", single="total_of" in step)
+def _bound(reader: Reader, step: Map, key: str, vocabulary: BasketVocabulary) -> Expression | None:
+    bound = reader.optional(step, key, vocabulary.cap, "number", single="total_of" in step)
     number = bound.constant if bound and bound.kind == "number" else None
     if number is not None and not (0 < number <= 1 or (key == "floor" and number == 0)):
         what = "a cap must be above 0" if key == "limit" else "a floor must be at least 0"

@@ -20,15 +20,17 @@ class Chaining:
     q0: Expression
 
 
-def read_chaining(reader: Reader, rule: Map, words: BasketVocabulary, level: Expression) -> Chaining:
-    reader.need(rule, "at", "`chaining`", "chaining")
+def read_chaining(reader: Reader, rule: Map, vocabulary: BasketVocabulary, level: Expression) -> Chaining:
+    reader.require(rule, "at", "`chaining`", "chaining")
     if "K" in level.names:
-        reader.need(rule, "factor", "with `K` in the level formula, `chaining`", "round(level / interim, 7)")
+        reader.require(
+            rule, "factor", "with `K` in the level formula, `chaining`", "round(level / interim, 7)"
+        )
     return Chaining(
         at=reader.event(rule, "at") or "",
         also_at=reader.event(rule, "also_at"),
-        factor=reader.optional(rule, "factor", words.chaining, "number", single=True),
-        spread=reader.optional(rule, "spread", words.chaining, "number"),
-        p0=reader.formula(rule, "p0", words.entry, "number", "price"),
-        q0=reader.formula(rule, "q0", words.entry, "number", "q"),
+        factor=reader.optional(rule, "factor", vocabulary.chaining, "number", single=True),
+        spread=reader.optional(rule, "spread", vocabulary.chaining, "number"),
+        p0=reader.formula(rule, "p0", vocabulary.entry, "number", "price"),
+        q0=reader.formula(rule, "q0", vocabulary.entry, "number", "q"),
     )

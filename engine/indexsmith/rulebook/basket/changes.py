@@ -52,45 +52,53 @@ class Change:
 
 
 def read_change(
-    reader: Reader, name: str, rule: Map, words: BasketVocabulary, attributes: Mapping[str, Attribute]
+    reader: Reader, name: str, rule: Map, vocabulary: BasketVocabulary, attributes: Mapping[str, Attribute]
 ) -> Change:
     for number, trigger in enumerate(rule.get("after", ())):
         if watched := changed_attribute(trigger):
-            _read_watched(reader, watched, rule["after"].place(number), words, attributes)
+            _read_watched(reader, watched, rule["after"].place(number), vocabulary, attributes)
     updates = rule.get("do") == "update"
-    holding = words.recount if updates else words.successor
+    holding = vocabulary.recount if updates else vocabulary.successor
     if updates:
-        reader.need(rule, "after", "a change that updates a member", "[change of shares]")
+        reader.require(rule, "after", "a change that updates a member", "[change of shares]")
         if "free_float" not in rule:
-            reader.need(rule, "count", "a change that updates a member", "shares")
+            reader.require(rule, "count", "a change that updates a member", "shares")
     elif not rule.get("after"):
-        reader.need(rule, "when", "a change without `after`", 'country = "RU"')
+        reader.require(rule, "when", "a change without `after`", 'country = "RU"')
     elif rule.get("successor") or rule.get("do") == "add":
-        reader.need(rule, "count", "a change that brings in a member", "shares")
+        reader.require(rule, "count", "a change that brings in a member", "shares")
     return Change(
         name=name,
         after=tuple(map(str, rule.get("after", ()))),
-        when=reader.optional(rule, "when", words.recount if updates else words.selection, "condition"),
-        effective=reader.formula(rule, "effective", words.notice, "date", "ex_date"),
+        when=reader.optional(
+            rule, "when", vocabulary.recount if updates else vocabulary.selection, "condition"
+        ),
+        effective=reader.formula(rule, "effective", vocabulary.notice, "date", "ex_date"),
         do=str(rule.get("do", "remove")),
         successor=tuple(map(str, rule.get("successor", ()))),
-        successor_where=reader.optional(rule, "successor_where", words.selection, "condition"),
-        ranked_at=reader.optional(rule, "ranked_at", words.calendar, "date"),
+        successor_where=reader.optional(rule, "successor_where", vocabulary.selection, "condition"),
+        ranked_at=reader.optional(rule, "ranked_at", vocabulary.calendar, "date"),
         keeps_without_successor=rule.get("without_successor") == "keep",
         count=reader.optional(rule, "count", holding, "number"),
         free_float=reader.optional(rule, "free_float", holding, "number"),
-        price=reader.optional(rule, "price", words.exit, "number"),
+        price=reader.optional(rule, "price", vocabulary.exit, "number"),
         chains=rule.get("chain", True),
     )
 
 
 def _read_watched(
-    reader: Reader, name: str, place: Location, words: BasketVocabulary, attributes: Mapping[str, Attribute]
+    reader: Reader,
+    name: str,
+    place: Location,
+    vocabulary: BasketVocabulary,
+    attributes: Mapping[str, Attribute],
 ) -> None:
     """An attribute whose changes set off a change counts as used, as if a formula had named it."""
     own = [each.name for each in attributes.values() if not (each.key or each.series)]
     if name in own:
-        reader.expressions.append(reader.checker.formula(name, place, words.recount, "any", single=False))
+        reader.expressions.append(
+            reader.checker.formula(name, place, vocabulary.recount, "any", single=False)
+        )
     else:
         cause = f"`{name}` is no attribute that `reference` gives for each instrument."
         reader.fault(cause, suggest(name, own), place)

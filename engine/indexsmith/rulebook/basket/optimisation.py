@@ -27,18 +27,18 @@ class Optimisation:
     fallback_by: Expression | None
 
 
-def read_optimisation(reader: Reader, rule: Map, words: BasketVocabulary) -> Optimisation:
+def read_optimisation(reader: Reader, rule: Map, vocabulary: BasketVocabulary) -> Optimisation:
     goal = "maximise" if "maximise" in rule else "minimise"
     if "minimise" in rule and "maximise" in rule:
         reader.fault("there is one objective.", "Set the other to null.", rule.key_place("maximise"))
     fallback, before = section(rule, "fallback"), len(reader.faults)
     if fallback:
-        reader.need(fallback, "when", "`fallback`", "optimum < 0")
-        reader.need(fallback, "by", "`fallback`", "1")
+        reader.require(fallback, "when", "`fallback`", "optimum < 0")
+        reader.require(fallback, "by", "`fallback`", "1")
     objective = reader.required(
-        rule, goal, words.objective, "number", "`optimise`", "variance(x)", single=True
+        rule, goal, vocabulary.objective, "number", "`optimise`", "variance(x)", single=True
     )
-    constraints = reader.formulas(rule, "subject_to", words.objective, "condition")
+    constraints = reader.formulas(rule, "subject_to", vocabulary.objective, "condition")
     if len(reader.faults) == before:
         reader.faults.extend(check_problem(objective, constraints, goal == "maximise"))
     has_variance = any("variance" in each.functions for each in (objective, *constraints))
@@ -46,19 +46,19 @@ def read_optimisation(reader: Reader, rule: Map, words: BasketVocabulary) -> Opt
     if "covariance" in rule:
         _check_covariance(reader, rule, has_variance)
     elif has_variance:
-        reader.need(rule, "window", "`optimise`", "12 months")
+        reader.require(rule, "window", "`optimise`", "12 months")
     window = _window(reader, rule)
-    returns = reader.formula(rule, "returns", words.selection.inner["daily"], "number", "log_return")
+    returns = reader.formula(rule, "returns", vocabulary.selection.inner["daily"], "number", "log_return")
     return Optimisation(
         window=window if from_returns else None,
         returns=returns if from_returns else None,
-        covariance=reader.optional(rule, "covariance", words.covariance, "number"),
+        covariance=reader.optional(rule, "covariance", vocabulary.covariance, "number"),
         objective=objective,
         maximise=goal == "maximise",
         constraints=constraints,
         places=rule.get("places", 10),
-        fallback_when=reader.optional(fallback, "when", words.fallback, "condition", single=True),
-        fallback_by=reader.optional(fallback, "by", words.fallback, "number"),
+        fallback_when=reader.optional(fallback, "when", vocabulary.fallback, "condition", single=True),
+        fallback_by=reader.optional(fallback, "by", vocabulary.fallback, "number"),
     )
 
 

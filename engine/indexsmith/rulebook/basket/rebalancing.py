@@ -34,25 +34,27 @@ class Trigger:
     """The trading days from the close at which it holds to the chaining."""
 
 
-def read_phasing(reader: Reader, weighting: Map, words: BasketVocabulary) -> Phasing | None:
+def read_phasing(reader: Reader, weighting: Map, vocabulary: BasketVocabulary) -> Phasing | None:
     if "phasing" not in weighting:
         return None
     rule = section(weighting, "phasing")
-    reader.need(rule, "phases", "`phasing`", "5")
+    reader.require(rule, "phases", "`phasing`", "5")
     return Phasing(
         phases=_whole_number(reader, rule, "phases", 1),
         spacing=_whole_number(reader, rule, "spacing", 1),
-        weight=reader.optional(rule, "weight", words.phase, "number"),
+        weight=reader.optional(rule, "weight", vocabulary.phase, "number"),
     )
 
 
-def read_trigger(reader: Reader, weighting: Map, words: BasketVocabulary) -> Trigger | None:
+def read_trigger(reader: Reader, weighting: Map, vocabulary: BasketVocabulary) -> Trigger | None:
     if "trigger" not in weighting:
         return None
     rule, example = section(weighting, "trigger"), "highest(weight) > 24%"
     return Trigger(
-        each=reader.formula(rule, "each", words.selection, "text", "id"),
-        when=reader.required(rule, "when", words.trigger, "condition", "`trigger`", example, single=True),
+        each=reader.formula(rule, "each", vocabulary.selection, "text", "id"),
+        when=reader.required(
+            rule, "when", vocabulary.trigger, "condition", "`trigger`", example, single=True
+        ),
         at=reader.event(rule, "at"),
         delay=_whole_number(reader, rule, "delay", 0),
     )

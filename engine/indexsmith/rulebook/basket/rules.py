@@ -84,16 +84,18 @@ class BasketRules(Rules):
 def read_basket(reader: Reader, document: Map, is_net: bool) -> BasketRules:
     """`is_net` says whether they are the rules of an `nr` variant."""
     attributes = read_attributes(reader, document)
-    words = basket_vocabulary(attributes, reader.events, reader.checker.definitions)
-    reader.checker.contexts = words.every()
+    vocabulary = basket_vocabulary(attributes, reader.events, reader.checker.definitions)
+    reader.checker.contexts = vocabulary.every()
     for name in RESERVED & set(attributes):
         remedy = f"Give it another name, with `column: {name}`."
         reader.fault(f"`{name}` is a name of the engine.", remedy, document["data"].key_place(name))
-    reader.need(document, "currency", "a basket", "EUR")
+    reader.require(document, "currency", "a basket", "EUR")
     level, prices, sessions, figures = (
         section(document, k) for k in ("level", "prices", "sessions", "figures")
     )
-    formula = reader.required(level, "formula", words.level, "number", "`level`", "sum(p * q)", single=True)
+    formula = reader.required(
+        level, "formula", vocabulary.level, "number", "`level`", "sum(p * q)", single=True
+    )
     rules = BasketRules(
         level=formula,
         places=level.get("places", 2),
@@ -103,24 +105,24 @@ def read_basket(reader: Reader, document: Map, is_net: bool) -> BasketRules:
         attributes=attributes,
         price_places=prices.get("places"),
         rate_max_age=prices.get("rate_max_age", 10),
-        sessions_of=reader.optional(sessions, "of", words.level, "text"),
+        sessions_of=reader.optional(sessions, "of", vocabulary.level, "text"),
         sessions_assumed=tuple(map(str, sessions.get("assume", ()))),
         opening=reader.formula(level, "opening", CONSTANT, "number", "50%"),
-        hold=reader.optional(level, "hold", words.calendar, "condition"),
+        hold=reader.optional(level, "hold", vocabulary.calendar, "condition"),
         disruption_days=level.get("disruption_days"),
-        selection=read_selection(reader, section(document, "selection"), words),
-        weighting=read_weighting(reader, section(document, "weighting"), words),
-        chaining=read_chaining(reader, section(document, "chaining"), words, formula),
-        adjustments=read_adjustments(reader, section(document, "adjustments"), words, is_net),
+        selection=read_selection(reader, section(document, "selection"), vocabulary),
+        weighting=read_weighting(reader, section(document, "weighting"), vocabulary),
+        chaining=read_chaining(reader, section(document, "chaining"), vocabulary, formula),
+        adjustments=read_adjustments(reader, section(document, "adjustments"), vocabulary, is_net),
         changes=tuple(
-            read_change(reader, name, entry, words, attributes)
+            read_change(reader, name, entry, vocabulary, attributes)
             for name, entry in entries(document, "changes")
         ),
         weight=reader.formula(
-            figures, "weight", words.level, "number", "p * q * ff * c / sum(p * q * ff * c)"
+            figures, "weight", vocabulary.level, "number", "p * q * ff * c / sum(p * q * ff * c)"
         ),
-        F=reader.optional(figures, "F", words.level, "number"),
-        A=reader.optional(figures, "A", words.level, "number", single=True),
+        F=reader.optional(figures, "F", vocabulary.level, "number"),
+        A=reader.optional(figures, "A", vocabulary.level, "number", single=True),
         parents=read_parents(reader),
         document=document,
         definitions=reader.checker.definitions,
@@ -128,5 +130,5 @@ def read_basket(reader: Reader, document: Map, is_net: bool) -> BasketRules:
     )
     refuse_forgotten_reviews(reader, rules.selection)
     check_updates(reader, rules.changes, rules.adjustments)
-    finish_reading(reader, document, words.every())
+    finish_reading(reader, document, vocabulary.every())
     return rules

@@ -51,11 +51,11 @@ class Selection:
     tiers: tuple[Tier, ...]
 
 
-def read_selection(reader: Reader, rule: Map, words: BasketVocabulary) -> Selection:
-    context = words.selection
-    reader.need(rule, "at", "`selection`", "chaining")
+def read_selection(reader: Reader, rule: Map, vocabulary: BasketVocabulary) -> Selection:
+    context = vocabulary.selection
+    reader.require(rule, "at", "`selection`", "chaining")
     if ("take" in rule or "limits" in rule) and "ties" not in rule:
-        reader.need(rule, "rank", "a selection with seats", "[price desc]")
+        reader.require(rule, "rank", "a selection with seats", "[price desc]")
     selection = Selection(
         at=reader.event(rule, "at") or "",
         cutoff=reader.event(rule, "cutoff"),
@@ -85,8 +85,8 @@ def read_selection(reader: Reader, rule: Map, words: BasketVocabulary) -> Select
         tiers=tuple(
             Tier(
                 str(tier.get("name", "")),
-                reader.optional(tier, "where", words.tier, "condition"),
-                reader.formulas(tier, "rank", words.tier, "key"),
+                reader.optional(tier, "where", vocabulary.tier, "condition"),
+                reader.formulas(tier, "rank", vocabulary.tier, "key"),
             )
             for tier in rule.get("admit", ())
         ),

@@ -27,8 +27,8 @@ class Weighting:
     trigger: Trigger | None
 
 
-def read_weighting(reader: Reader, rule: Map, words: BasketVocabulary) -> Weighting:
-    context = words.selection
+def read_weighting(reader: Reader, rule: Map, vocabulary: BasketVocabulary) -> Weighting:
+    context = vocabulary.selection
     if "by" in rule and "optimise" in rule:
         remedy = "`by: null` removes one that is inherited."
         reader.fault(
@@ -39,15 +39,17 @@ def read_weighting(reader: Reader, rule: Map, words: BasketVocabulary) -> Weight
         reader.fault("caps do not apply to weights that may be negative.", remedy, rule.key_place("caps"))
     return Weighting(
         fixing=reader.event(rule, "fixing"),
-        by=read_optimisation(reader, section(rule, "optimise"), words)
+        by=read_optimisation(reader, section(rule, "optimise"), vocabulary)
         if "optimise" in rule
         else reader.required(rule, "by", context, "number", "`weighting`", "price * shares"),
-        caps=read_caps(reader, rule, words),
-        count=reader.required(rule, "count", words.count, "number", "`weighting`", "weight * level / price"),
-        after_split=reader.formula(rule, "after_split", words.split, "number", "q * ratio"),
+        caps=read_caps(reader, rule, vocabulary),
+        count=reader.required(
+            rule, "count", vocabulary.count, "number", "`weighting`", "weight * level / price"
+        ),
+        after_split=reader.formula(rule, "after_split", vocabulary.split, "number", "q * ratio"),
         free_float=reader.formula(rule, "free_float", context, "number", "1"),
         allows_short=rule.get("allow_short", False),
-        phasing=read_phasing(reader, rule, words),
-        cost=reader.optional(rule, "cost", words.cost, "number"),
-        trigger=read_trigger(reader, rule, words),
+        phasing=read_phasing(reader, rule, vocabulary),
+        cost=reader.optional(rule, "cost", vocabulary.cost, "number"),
+        trigger=read_trigger(reader, rule, vocabulary),
     )

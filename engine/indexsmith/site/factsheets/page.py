@@ -13,7 +13,7 @@ from indexsmith.site.english import counted, long_date, percent
 from indexsmith.site.factsheets.composition import GROUPINGS, Composition
 from indexsmith.site.factsheets.content import Content
 from indexsmith.site.factsheets.method import method
-from indexsmith.site.factsheets.statistics import Track, by_month, comparison, shown, tracks
+from indexsmith.site.factsheets.statistics import LevelSeries, by_month, comparison, shown, tracks
 from indexsmith.site.markup import NOTHING, fill, joined, prose, table, tag
 from indexsmith.site.standalone import document, key_figures, masthead, panel
 
@@ -58,10 +58,10 @@ def _first_sheet(content: Content) -> Iterator[Markup]:
     yield _key_figures(content, every[0])
     alone = NOTHING if content.benchmark else tag("p", "No benchmark has been chosen.", class_="note")
     yield panel("Level", _level_chart(content, every), alone)
-    yield panel("Returns", comparison(every, Track.by_period))
+    yield panel("Returns", comparison(every, LevelSeries.by_period))
     part = tag("p", "* Part of the year.", class_="note") if "*" in "".join(every[0].by_year()) else NOTHING
-    yield panel("Returns by calendar year", comparison(every, Track.by_year), part)
-    yield panel("Risk", comparison(every, Track.risk), tag("p", _DEFINITIONS, class_="note"))
+    yield panel("Returns by calendar year", comparison(every, LevelSeries.by_year), part)
+    yield panel("Risk", comparison(every, LevelSeries.risk), tag("p", _DEFINITIONS, class_="note"))
 
 
 def _second_sheet(content: Content) -> Iterator[Markup]:
@@ -94,7 +94,7 @@ def _notice(content: Content) -> Markup:
     return tag("p", joined(parts, " "), class_="notice") if parts else NOTHING
 
 
-def _key_figures(content: Content, index: Track) -> Markup:
+def _key_figures(content: Content, index: LevelSeries) -> Markup:
     growth, risk = index.by_period(), index.risk()
     span = "1 year" if content.days[0] <= add_months(content.day, -12) else "since start"
     figures = {
@@ -110,7 +110,7 @@ def _key_figures(content: Content, index: Track) -> Markup:
     return key_figures(figures)
 
 
-def _level_chart(content: Content, every: Sequence[Track]) -> Markup:
+def _level_chart(content: Content, every: Sequence[LevelSeries]) -> Markup:
     lines, names = [(content.days, content.levels)], [every[0].name]
     for benchmark in every[1:]:
         known = ~np.isnan(benchmark.levels)

@@ -21,7 +21,7 @@ MOST_YEARS = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
+class LevelSeries:
     """Levels on the index's days, with NaN where a benchmark has none. A figure that needs those is NaN."""
 
     name: str
@@ -73,13 +73,13 @@ def months_before(day: Day, months: int) -> Day:
     return add_months(day, -months)
 
 
-def tracks(content: Content) -> Iterator[Track]:
-    yield Track(content.series.methodology.name, content.days, content.levels)
+def tracks(content: Content) -> Iterator[LevelSeries]:
+    yield LevelSeries(content.series.methodology.name, content.days, content.levels)
     if benchmark := content.benchmark:
-        yield Track(benchmark.name, content.days, benchmark.on(content.days))
+        yield LevelSeries(benchmark.name, content.days, benchmark.on(content.days))
 
 
-def by_month(track: Track) -> Markup:
+def by_month(track: LevelSeries) -> Markup:
     """A row for each of the last years. A month that began before the first level is left empty."""
     first, last = to_date(track.days[0]), to_date(track.days[-1])
     rows = []
@@ -97,7 +97,7 @@ def shown(share: float) -> str:
     return "" if math.isnan(share) else percent(share, 2)
 
 
-def comparison(every: Sequence[Track], figures_of: Callable[[Track], dict[str, float]]) -> Markup:
+def comparison(every: Sequence[LevelSeries], figures_of: Callable[[LevelSeries], dict[str, float]]) -> Markup:
     """A figure that the index's history is too short for is left out."""
     figures = [figures_of(track) for track in every]
     names = [name for name, value in figures[0].items() if not math.isnan(value)]

@@ -41,16 +41,19 @@ class Chainer:
     def chain(
         self,
         reason: str,
-        spill: Num | None = None,
+        index_factor: Num | None = None,
         composition: Composition | None = None,
         trade: Trade | None = None,
     ) -> Chained:
-        """Set `K`, or spread the counts, so that the holdings are worth the level. `spill` lowers prices."""
+        """Set `K`, or spread the counts, so that the holdings are worth the level.
+
+        Each price is first divided by its `index_factor`.
+        """
         position, rule = self.position, self.rules.chaining
         if not len(position.holdings):
             place = self.rules.cite("changes").location
             raise DataError(f"no member is left on {iso(position.day)}.", "Name a successor.", place)
-        scope = self.scope(spill)
+        scope = self.scope(index_factor)
         interim = Num.of(self.rules.level.evaluate(scope.plus(K=Fraction(1))))
         terms = scope.plus(interim=interim, **self.levels)
         if rule.factor:
@@ -67,12 +70,12 @@ class Chainer:
         scope = scope.plus(K=position.K, q=position.holdings["q"])
         return Chained(position.day, reason, position.level, interim, scope, composition, trade)
 
-    def scope(self, spill: Num | None = None) -> Members:
+    def scope(self, index_factor: Num | None = None) -> Members:
         """The names of the level formula at the close."""
         position = self.position
         local = position.holdings.local_prices(self.context, position.day)[0]
         scope = position.holdings.scope(self.context, position.day, local, K=position.K)
-        return scope if spill is None else scope.plus(p=scope.get("p") / spill)
+        return scope if index_factor is None else scope.plus(p=scope.get("p") / index_factor)
 
     def entered(self, holdings: Holdings) -> Holdings:
         """With `p0` and `q0`, which are fixed when an instrument first enters."""

@@ -18,7 +18,7 @@ from indexsmith.calculation.basket.weights import trades
 from indexsmith.calculation.basket.weights.trades import Trade
 from indexsmith.calculation.basket.weights.weighting import Weights, counts
 from indexsmith.calculation.basket.weights.weighting_notes import weighting_notes
-from indexsmith.calculation.records import Noted, Record, Warned
+from indexsmith.calculation.records import EventRow, Record, Warned
 from indexsmith.days import iso
 from indexsmith.errors import Fault
 from indexsmith.exact import Ints, Num, shortened
@@ -114,7 +114,7 @@ class Rebalancer(Chainer):
         if trade:
             phase = f"phase {trade.phase.number} of {trade.phase.count}: " if trade.phase else ""
             cost = f" at a cost of {float(trade.cost):.6%}" if self.rules.weighting.cost else ""
-            yield Noted(
+            yield EventRow(
                 self.position.day, "traded", "", f"{phase}{float(trade.turnover):.4%} of the index{cost}"
             )
 
@@ -131,4 +131,4 @@ class Rebalancer(Chainer):
                 cause = f"{self._name(instrument)} is left out on {iso(day)}: {reason}."
                 yield Warned(day, Fault(cause), reason)
         yield from (Warned(day, fault, topic) for fault, topic in composition.warnings.items())
-        yield from (changed(self.context, day, swap) for swap in composition.swaps)
+        yield from (changed(self.context, day, member_change) for member_change in composition.member_changes)

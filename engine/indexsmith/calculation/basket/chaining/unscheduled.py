@@ -10,11 +10,11 @@ import numpy as np
 from indexsmith.actions.effects import rounds
 from indexsmith.calculation.basket.chaining.chainer import Chainer
 from indexsmith.calculation.basket.membership import changes
-from indexsmith.calculation.basket.membership.changes import Swap
-from indexsmith.calculation.basket.membership.due_changes import Notice
+from indexsmith.calculation.basket.membership.changes import MemberChange
+from indexsmith.calculation.basket.membership.due_changes import DueChange
 from indexsmith.calculation.basket.membership.recounts import recount
 from indexsmith.calculation.basket.records import Chained, SpunOff, changed
-from indexsmith.calculation.basket.scopes.members import Members, Terms
+from indexsmith.calculation.basket.scopes.members import ActionScope, Members
 from indexsmith.calculation.basket.state.holdings import Holdings
 from indexsmith.calculation.basket.weights.weighting import not_negative, signed_if_allowed
 from indexsmith.calculation.records import Record, Warned
@@ -24,72 +24,82 @@ from indexsmith.exact import Ints, Num, positions, round_half_up, shortened
 from indexsmith.language import Expression, Value
 
 CHANGED_BY = "changed by"
-"""Under this name, which no formula can use, the scope of an entrant's count has its swap."""
+"""Under this name, which no formula can use, the scope of an entrant's count has its `MemberChange`."""
 
 _MARKS = {"freeze": "frozen", "zero when unpriced": "zero"}
 _NO_JUMP = 1e-9  # relative; what the rounding of a count may move the level by
 
 
 class UnscheduledChainer(Chainer):
-    def change(self, updates: Sequence[Notice], swaps: Sequence[Swap]) -> Iterator[Record]:
-        """Give members the counts that `updates` call for, and then make the swaps."""
+    def change(
+        self, updates: Sequence[DueChange], member_changes: Sequence[MemberChange]
+    ) -> Iterator[Record]:
+        """Give members the counts that `updates` call for, and then make the other changes."""
         position, made = self.position, self._recounted(updates)
-        exit_prices = self._settle_exits(swaps)
-        yield from (changed(self.context, position.day, swap) for swap in made)
-        for swap in swaps:
-            yield changed(self.context, position.day, swap)
-            if column := _MARKS.get(swap.notice.change.do):
-                row = positions(position.holdings.ids, np.array([swap.notice.instrument]))[0]
+        exit_prices = self._settle_exits(member_changes)
+        yield from (changed(self.context, position.day, member_change) for member_change in made)
+        for member_change in member_changes:
+            yield changed(self.context, position.day, member_change)
+            if column := _MARKS.get(member_change.due.change.do):
+                row = positions(position.holdings.ids, np.array([member_change.due.instrument]))[0]
                 if position.holdings[column].missing[row[0]]:
-                    marked = position.holdings[column].put(row, swap.notice.effective)
+                    marked = position.holdings[column].put(row, member_change.due.effective)
                     position.holdings = position.holdings.changed(**{column: marked})
-            elif max(swap.leaver, swap.entrant) >= 0:
-                self._exchange(swap, exit_prices.get(swap.leaver))
-                made.append(swap)
+            elif max(member_change.leaver, member_change.entrant) >= 0:
+                self._exchange(member_change, exit_prices.get(member_change.leaver))
+                made.append(member_change)
         if chained := [
-            swap for swap in made if swap.notice.change.chains or min(swap.leaver, swap.entrant) < 0
+            member_change
+            for member_change in made
+            if member_change.due.change.chains or min(member_change.leaver, member_change.entrant) < 0
         ]:
             yield self.chain(changes.reason(chained))
         elif made:
             yield Chained(position.day, "", position.level, None, self.scope())
 
-    def _recounted(self, notices: Sequence[Notice]) -> list[Swap]:
-        position, made = self.position, list[Swap]()
-        instruments = np.array([notice.instrument for notice in notices], np.int64)
+    def _recounted(self, due_changes: Sequence[DueChange]) -> list[MemberChange]:
+        position, made = self.position, list[MemberChange]()
+        instruments = np.array([due.instrument for due in due_changes], np.int64)
         for some in rounds(instruments, np.flatnonzero(np.isin(instruments, position.holdings.ids))):
             closes = np.full(len(some), position.day)
-            swaps, position.holdings = recount(
-                self.context, position.holdings, [notices[n] for n in some], closes
+            member_changes, position.holdings = recount(
+                self.context, position.holdings, [due_changes[n] for n in some], closes
             )
-            made += swaps
-        return sorted(made, key=lambda swap: swap.notice)
+            made += member_changes
+        return sorted(made, key=lambda member_change: member_change.due)
 
-    def _offer(self, notice: Notice) -> dict[str, Value]:
-        """The terms of the action behind a notice, in the leaver's listing currency."""
+    def _offer(self, due: DueChange) -> dict[str, Value]:
+        """The terms of the action behind a change, in the leaver's listing currency."""
         names = ("amount", "new_shares", "old_shares")
-        if notice.row < 0:
+        if due.row < 0:
             return dict.fromkeys(names)
-        terms = Terms(self.context, np.array([notice.row]), self.position.day)
+        terms = ActionScope(self.context, np.array([due.row]), self.position.day)
         return {name: terms.get(name).fractions()[0] for name in names}
 
-    def _settle_exits(self, swaps: Sequence[Swap]) -> dict[int, Num]:
+    def _settle_exits(self, member_changes: Sequence[MemberChange]) -> dict[int, Num]:
         """The prices at which members leave, where the rule sets one. The level takes the gain or loss."""
         position, holdings, prices = self.position, self.position.holdings, {}
-        if not (priced := [swap for swap in swaps if swap.notice.change.price and holdings.has(swap.leaver)]):
+        if not (
+            priced := [
+                member_change
+                for member_change in member_changes
+                if member_change.due.change.price and holdings.has(member_change.leaver)
+            ]
+        ):
             return {}
         last = settled = holdings.local_prices(self.context, position.day)[0]
-        for swap in priced:
-            notice, row = swap.notice, positions(holdings.ids, np.array([swap.leaver]))[0]
-            formula = notice.change.price
+        for member_change in priced:
+            due, row = member_change.due, positions(holdings.ids, np.array([member_change.leaver]))[0]
+            formula = due.change.price
             assert formula
-            values = {"p": last.take(row), "new_price": None, **self._offer(notice)}
-            if min(notice.row, notice.successor) >= 0 and "new_price" in formula.names:
-                values["new_price"] = self.context.market.prices.new_prices(
-                    np.array([notice.row]), position.day
-                )
+            values = {"p": last.take(row), "new_price": None, **self._offer(due)}
+            if min(due.row, due.successor) >= 0 and "new_price" in formula.names:
+                values["new_price"] = self.context.market.prices.new_prices(np.array([due.row]), position.day)
             scope = Members(self.context, holdings.ids[row], position.day, values)
-            prices[swap.leaver] = not_negative(formula, formula.numbers(scope), scope, "price").settled()
-            settled = settled.put(row, prices[swap.leaver])
+            prices[member_change.leaver] = not_negative(
+                formula, formula.numbers(scope), scope, "price"
+            ).settled()
+            settled = settled.put(row, prices[member_change.leaver])
         before, after = (
             self.rules.level.one(holdings.scope(self.context, position.day, local, K=position.K))
             for local in (last, settled)
@@ -98,29 +108,31 @@ class UnscheduledChainer(Chainer):
         position.level = round_half_up(position.level * after / before, self.rules.places)
         return prices
 
-    def _exchange(self, swap: Swap, exit_price: Num | None) -> None:
-        position, change, day = self.position, swap.notice.change, self.position.day
-        leaver = position.holdings.only(position.holdings.ids == swap.leaver)
-        held = position.holdings.only(position.holdings.ids == swap.entrant)
-        position.holdings = position.holdings.only(position.holdings.ids != swap.leaver)
-        if swap.entrant < 0 or not change.count:
+    def _exchange(self, member_change: MemberChange, exit_price: Num | None) -> None:
+        position, change, day = self.position, member_change.due.change, self.position.day
+        leaver = position.holdings.only(position.holdings.ids == member_change.leaver)
+        held = position.holdings.only(position.holdings.ids == member_change.entrant)
+        position.holdings = position.holdings.only(position.holdings.ids != member_change.leaver)
+        if member_change.entrant < 0 or not change.count:
             return
         values = dict.fromkeys(("leaver_p", "leaver_q", "leaver_ff", "leaver_c")) | self.levels
-        values |= self._offer(swap.notice) | {"q": Fraction(0), "ff": Fraction(0), "c": Fraction(1)}
+        values |= self._offer(member_change.due) | {"q": Fraction(0), "ff": Fraction(0), "c": Fraction(1)}
         values |= {name: held[name].exact(0) for name in ("q", "ff", "c") if len(held)}
-        entrant = Holdings.entering(np.array([swap.entrant]))
+        entrant = Holdings.entering(np.array([member_change.entrant]))
         if len(leaver):
             local = leaver.local_prices(self.context, day)[0] if exit_price is None else exit_price
             last = leaver.scope(self.context, day, local)
             values |= {f"leaver_{name}": last.get(name).exact(0) for name in ("p", "q", "ff", "c")}
             entrant = entrant.changed(basis=leaver["basis"])
-            if swap.is_acquisition and entrant.local_prices(self.context, day)[0].missing[0]:
-                entrant = entrant.changed(provisional_price=self._implied_price(swap, local, values))
-        scope, row = changes.beside(self.context, position.holdings.ids, swap.entrant, day)
+            if member_change.is_acquisition and entrant.local_prices(self.context, day)[0].missing[0]:
+                entrant = entrant.changed(provisional_price=self._implied_price(member_change, local, values))
+        scope, row = changes.scope_with_members(
+            self.context, position.holdings.ids, member_change.entrant, day
+        )
         if not entrant["provisional_price"].missing[0]:
             local = scope.get("local_price").put(np.array([row]), entrant["provisional_price"])
             values["local_price"] = local
-        scope = scope.plus(**values, **{CHANGED_BY: swap})
+        scope = scope.plus(**values, **{CHANGED_BY: member_change})
         columns = {"q": self._of_entrant(change.count, scope, row, "count")}
         if change.free_float or not len(held):
             formula = change.free_float or self.rules.weighting.free_float
@@ -130,7 +142,7 @@ class UnscheduledChainer(Chainer):
             position.holdings = position.holdings.with_values(place, columns)
             return
         if len(leaver) and not change.chains:
-            others = position.entries.only(position.entries.ids != swap.entrant)
+            others = position.entries.only(position.entries.ids != member_change.entrant)
             position.entries = others.plus(Holdings(entrant.ids, {"p0": leaver["p0"], "q0": leaver["q0"]}))
         position.holdings = position.holdings.plus(self.entered(entrant.changed(**columns)))
 
@@ -140,11 +152,13 @@ class UnscheduledChainer(Chainer):
         check = signed_if_allowed if what == "count" else not_negative
         return check(formula, number, scope.only(np.array([row])), what)
 
-    def _implied_price(self, swap: Swap, leaver_price: Num, offer: dict[str, Value]) -> Num:
+    def _implied_price(self, member_change: MemberChange, leaver_price: Num, offer: dict[str, Value]) -> Num:
         """What a share of an acquirer that has never traded is worth, by the terms and the leaver's price."""
         currencies, rates = self.context.market.instruments.currencies, self.context.market.rates
         price = (leaver_price - (offer["amount"] or 0)) * (offer["old_shares"] / offer["new_shares"])
-        source, target = (currencies.take(np.array([each])) for each in (swap.leaver, swap.entrant))
+        source, target = (
+            currencies.take(np.array([each])) for each in (member_change.leaver, member_change.entrant)
+        )
         price = rates.convert(price, source, target, self.position.day, self.rules.rate_max_age)
         return Num.where(price.value > 0, price, 0).settled()
 

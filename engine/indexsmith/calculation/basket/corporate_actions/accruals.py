@@ -8,7 +8,7 @@ import numpy as np
 
 from indexsmith.actions import ACTIONS, type_mask
 from indexsmith.calculation.basket.scopes.context import Context
-from indexsmith.calculation.basket.scopes.members import Members, Terms
+from indexsmith.calculation.basket.scopes.members import ActionScope, Members
 from indexsmith.calculation.records import Warned
 from indexsmith.days import NO_DAY, iso
 from indexsmith.errors import DataError, Fault
@@ -41,7 +41,7 @@ def accruals(context: Context, rows: Ints, days: Ints, new_prices: Num | None = 
     for code in np.unique(types).tolist():
         ours = np.flatnonzero(types == code)
         new = new_prices.take(ours)
-        terms = Terms(context, rows[ours], int(days.max())).plus(new_price=new)
+        terms = ActionScope(context, rows[ours], int(days.max())).plus(new_price=new)
         if (given := net_markdown(context.rules.adjustments.treatments[ACTIONS[code]], terms)) is not None:
             worth = prices.for_each_later_share(given, rows[ours], days[ours])
         else:

@@ -8,14 +8,14 @@ import numpy as np
 
 from indexsmith.actions import ACTIONS
 from indexsmith.calculation.basket.scopes.context import Context
-from indexsmith.calculation.basket.scopes.members import Terms
+from indexsmith.calculation.basket.scopes.members import ActionScope
 from indexsmith.calculation.records import Warned
 from indexsmith.days import Day
 from indexsmith.errors import Fault
 from indexsmith.exact import Flags, Ints
 
 
-class _Action(Terms):
+class _Action(ActionScope):
     """One row of the actions, with the functions that `warn.when` may use."""
 
     def is_empty(self, column: str) -> Flags:

@@ -33,10 +33,10 @@ class Step:
     """A bit for each type of action that is adjusted for."""
     factor: Num
     """What goes into the member."""
-    spill: Num | None
+    index_factor: Num | None
     """The rest of the whole factor, which a chaining spreads over the index. None if there is no rest."""
     causes: Ints
-    """A bit for each type of action that may be behind the spill."""
+    """A bit for each type of action that may be behind `index_factor`."""
     events: Members
     """`p`, `markdown` and `ratio`."""
     rows: Ints
@@ -49,8 +49,12 @@ class Step:
         return self.rows, np.full(len(self.rows), self.at_close), np.asarray(self.events.days)
 
     @cached_property
-    def spills(self) -> Flags:
-        return np.zeros(len(self.members), bool) if self.spill is None else self.spill.compared(1) != 0
+    def goes_into_index(self) -> Flags:
+        return (
+            np.zeros(len(self.members), bool)
+            if self.index_factor is None
+            else self.index_factor.compared(1) != 0
+        )
 
 
 def reason(causes: int) -> str:
@@ -76,7 +80,7 @@ def adjust(context: Context, holdings: Holdings, events: Events, which: Ints) ->
     scope = scope.plus(**{name: events.scope.get(name).take(which) for name in ("p", "markdown", "ratio")})
     members = positions(holdings.ids, scope.ids)[0]
     own, causes = events.own.take(which), events.index_types[which]
-    spill = None if events.spill is None else events.spill.take(which)
+    index_factor = None if events.index_factor is None else events.index_factor.take(which)
     factor = own if rule.places is None else own.rounded(rule.places)
     refuse_unless_positive(context, factor, rows)
     columns: dict[str, Num] = {}
@@ -100,9 +104,17 @@ def adjust(context: Context, holdings: Holdings, events: Events, which: Ints) ->
         if by_share:  # the chaining makes up for the rounding of the holding too
             raised = prod((columns[name] / before[name] for name in rule.update), start=Num.of(1))
             excess = Num.where(over & (raised.value > 0), own / raised, excess)
-        spill = excess if spill is None else spill * excess
+        index_factor = excess if index_factor is None else index_factor * excess
     step = Step(
-        members, context.market.actions.days[rows], types, factor, spill, causes, scope, rows, events.accrue
+        members,
+        context.market.actions.days[rows],
+        types,
+        factor,
+        index_factor,
+        causes,
+        scope,
+        rows,
+        events.accrue,
     )
     return step, holdings.with_values(members, columns)
 

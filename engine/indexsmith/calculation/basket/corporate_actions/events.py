@@ -16,7 +16,7 @@ from indexsmith.actions.timeline import stamp
 from indexsmith.calculation.basket.corporate_actions.accruals import accruals, net_markdown
 from indexsmith.calculation.basket.corporate_actions.distribution_limit import Distributions, limit_applies
 from indexsmith.calculation.basket.scopes.context import Context
-from indexsmith.calculation.basket.scopes.members import Members, Terms
+from indexsmith.calculation.basket.scopes.members import ActionScope, Members
 from indexsmith.days import Day
 from indexsmith.errors import DataError
 from indexsmith.exact import Flags, Ints, Num
@@ -41,7 +41,7 @@ class Events:
     """The same for those of them that do not go wholly into the member."""
     own: Num
     """The factor that goes into the member, before rounding and any limit."""
-    spill: Num | None
+    index_factor: Num | None
     """The rest of the whole factor, which a chaining spreads over the index. None if there is no rest."""
     sets_count: Flags
     """Whether a `count_factor` is part of `own`."""
@@ -76,13 +76,13 @@ def treatments(context: Context, rows: Ints, day: Day) -> dict[int, tuple[Treatm
 
 def at_open(context: Context, rows: Ints) -> Events | None:
     """The events of actions that are adjusted for before their ex-date opens. None if there are none."""
-    return _Reader(context, rows, context.market.actions.days[rows]).events() if len(rows) else None
+    return _EventBuilder(context, rows, context.market.actions.days[rows]).events() if len(rows) else None
 
 
 def at_close(context: Context, rows: Ints, days: Ints) -> Events | None:
     """The events of accruing actions, each of which is reinvested at the close of its day among `days`."""
     order = np.lexsort([context.market.actions.ids[rows], days])
-    return _Reader(context, rows[order], days[order], accruing=True).events() if len(rows) else None
+    return _EventBuilder(context, rows[order], days[order], accruing=True).events() if len(rows) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +108,7 @@ class _Part:
         return self.applied and self.treatment.into == "member"
 
 
-class _Reader:
+class _EventBuilder:
     """Adds up the markdowns, and multiplies the ratios, of each event."""
 
     def __init__(self, context: Context, rows: Ints, days: Ints, *, accruing: bool = False) -> None:
@@ -117,7 +117,7 @@ class _Reader:
         self._context, self._rows, self._days, self._accruing = context, rows, days, accruing
         self._event_of, self._first_rows, self._day = np.cumsum(opens) - 1, rows[opens], int(days[-1])
         self._size, self._types = len(self._first_rows), context.market.actions.types[rows]
-        first_terms = Terms(context, self._first_rows, self._day)
+        first_terms = ActionScope(context, self._first_rows, self._day)
         self._last_closes: Num = first_terms.get("p")
         self._refuse_excess()
         prices = self._last_closes
@@ -179,7 +179,7 @@ class _Reader:
     def _part(self, code: int, treatment: Treatment, applied: bool) -> _Part:
         ours = np.flatnonzero(self._types == code)
         rows, events = self._rows[ours], self._event_of[ours]
-        terms: Members = Terms(self._context, rows, self._day)
+        terms: Members = ActionScope(self._context, rows, self._day)
         if self._accruing and treatment.markdown:
             return _Part(code, treatment, applied, terms, rows, events, self._accruals.take(ours), None)
         last_closes = self._last_closes.take(events)
@@ -205,7 +205,7 @@ class _Reader:
         if len(rows) == len(issues) == len(prices.events_of(rows)[1]):
             return {}
         (events, firsts), terms, ours = prices.events_of(rows), prices.terms(rows), rows.searchsorted(issues)
-        day = effect(terms, events, Terms(self._context, firsts, self._day).get("p"))
+        day = effect(terms, events, ActionScope(self._context, firsts, self._day).get("p"))
         valued_at = day.valued_at.take(ours)
         if (cash := terms.part("cash", 0)) is not None:
             # Cash that waits for the close is still part of the price that the index counts.

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from indexsmith.calculation.basket.membership.due_changes import Notice
+from indexsmith.calculation.basket.membership.due_changes import DueChange
 from indexsmith.calculation.basket.membership.selection import Seats, review, seat_holders
 from indexsmith.calculation.basket.scopes.context import Context
 from indexsmith.calculation.basket.scopes.level_sums import IndexValues
@@ -18,10 +18,10 @@ from indexsmith.rulebook.basket.changes import Change
 
 
 @dataclass(frozen=True)
-class Swap:
+class MemberChange:
     """A change as it is made. An instrument is -1 where there is none."""
 
-    notice: Notice
+    due: DueChange
     leaver: int
     entrant: int
     is_acquisition: bool = False
@@ -32,76 +32,78 @@ class Swap:
     @property
     def counted(self) -> int:
         """The instrument whose count the change sets; -1 if there is none."""
-        return self.notice.instrument if self.updates and self.notice.change.count else self.entrant
+        return self.due.instrument if self.updates and self.due.change.count else self.entrant
 
 
-def reason(swaps: Sequence[Swap]) -> str:
+def reason(member_changes: Sequence[MemberChange]) -> str:
     """The reason of the chaining that follows some changes."""
-    return "unscheduled: " + ", ".join(dict.fromkeys(swap.notice.change.name for swap in swaps))
+    return "unscheduled: " + ", ".join(
+        dict.fromkeys(member_change.due.change.name for member_change in member_changes)
+    )
 
 
-def beside(context: Context, members: Ints, instrument: int, day: Day) -> tuple[Members, int]:
+def scope_with_members(context: Context, members: Ints, instrument: int, day: Day) -> tuple[Members, int]:
     """The scope in which aggregates compare an instrument with the members, and its row there."""
     ids = np.union1d(members, [instrument])
     return Members(context, ids, day), int(ids.searchsorted(instrument))
 
 
-def swaps(
-    context: Context, ids: Ints, notices: Sequence[Notice], day: Day, excluded: dict[int, str]
-) -> list[Swap]:
-    """What the notices do to the members `ids` at the close of `day`."""
+def member_changes(
+    context: Context, ids: Ints, due_changes: Sequence[DueChange], day: Day, excluded: dict[int, str]
+) -> list[MemberChange]:
+    """What the due changes do to the members `ids` at the close of `day`."""
     members, made = set(ids.tolist()), []
-    leaving = {notice.instrument for notice in notices if notice.change.do not in ("add", "update")}
-    for notice in notices:
-        change, instrument = notice.change, notice.instrument
+    leaving = {due.instrument for due in due_changes if due.change.do not in ("add", "update")}
+    for due in due_changes:
+        change, instrument = due.change, due.instrument
         if (instrument in members) == (change.do == "add"):
             continue
         if (
             change.after
             and change.when
-            and not change.when.for_member(*beside(context, ids, instrument, day))
+            and not change.when.for_member(*scope_with_members(context, ids, instrument, day))
         ):
             continue
-        swap = Swap(notice, -1, -1)
+        member_change = MemberChange(due, -1, -1)
         if change.do == "add" and instrument not in leaving and instrument not in excluded:
-            swap = Swap(notice, -1, instrument)
+            member_change = MemberChange(due, -1, instrument)
         elif change.do == "remove":
-            source, entrant = _successor(context, notice, members - {instrument}, leaving, set(excluded), day)
+            source, entrant = _successor(context, due, members - {instrument}, leaving, set(excluded), day)
             if entrant >= 0 or not change.keeps_without_successor:
-                swap = Swap(notice, instrument, entrant, is_acquisition=source == "acquirer")
-        members = (members | {swap.entrant}) - {swap.leaver, -1}
-        made.append(swap)
+                member_change = MemberChange(due, instrument, entrant, is_acquisition=source == "acquirer")
+        members = (members | {member_change.entrant}) - {member_change.leaver, -1}
+        made.append(member_change)
     return made
 
 
 def _successor(
-    context: Context, notice: Notice, staying: set[int], gone: set[int], excluded: set[int], day: Day
+    context: Context, due: DueChange, staying: set[int], gone: set[int], excluded: set[int], day: Day
 ) -> tuple[str, int]:
     """Where a successor is found, and which; -1 if none is.
 
-    `gone` has notice to leave on the same day. A company that is named may be one of the `excluded`.
+    Those in `gone` are due to leave on the same day. A company that is named may be one of the `excluded`.
     """
-    named = notice.successor
-    for source in notice.change.successor:
+    named = due.successor
+    for source in due.change.successor:
         if source == "next":
-            if not _seat_stays_filled(context, notice.instrument, staying, day):
-                found = _next_in_ranking(context, notice.change, staying, gone | excluded, day)
+            if not _seat_stays_filled(context, due.instrument, staying, day):
+                found = _next_in_ranking(context, due.change, staying, gone | excluded, day)
                 if found >= 0:
                     return source, found
         elif named < 0 or named in gone or Members(context, np.array([named]), day).get("ended")[0]:
             continue
-        elif _pays_in_shares(context, notice, staying, day) if source == "acquirer" else named not in staying:
+        elif _pays_in_shares(context, due, staying, day) if source == "acquirer" else named not in staying:
             return source, named
     return "", -1
 
 
-def _pays_in_shares(context: Context, notice: Notice, staying: set[int], day: Day) -> bool:
+def _pays_in_shares(context: Context, due: DueChange, staying: set[int], day: Day) -> bool:
     """Whether the action offers shares of its `new_id`, and the rule accepts those."""
-    terms, where = context.market.actions.terms, notice.change.successor_where
-    if notice.row < 0 or not terms["new_shares"][notice.row] * terms["old_shares"][notice.row] > 0:
+    terms, where = context.market.actions.terms, due.change.successor_where
+    if due.row < 0 or not terms["new_shares"][due.row] * terms["old_shares"][due.row] > 0:
         return False
     members = np.array(sorted(staying), np.int64)
-    return not where or bool(where.for_member(*beside(context, members, notice.successor, day)))
+    return not where or bool(where.for_member(*scope_with_members(context, members, due.successor, day)))
 
 
 def _next_in_ranking(context: Context, change: Change, staying: set[int], barred: set[int], day: Day) -> int:
@@ -128,6 +130,6 @@ def _seat_stays_filled(context: Context, leaver: int, staying: set[int], day: Da
     """Whether another member, such as a second class of the company's shares, holds the leaver's seat."""
     if not context.rules.selection.one_seat_per:
         return False
-    scope, row = beside(context, np.array(sorted(staying), np.int64), leaver, day)
+    scope, row = scope_with_members(context, np.array(sorted(staying), np.int64), leaver, day)
     holders = seat_holders(context.rules.selection, scope)
     return bool(np.count_nonzero(holders == holders[row]) > 1)

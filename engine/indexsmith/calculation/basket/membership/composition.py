@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from indexsmith.calculation.basket.membership.changes import Swap, swaps
-from indexsmith.calculation.basket.membership.due_changes import Notice, standing
+from indexsmith.calculation.basket.membership.changes import MemberChange, member_changes
+from indexsmith.calculation.basket.membership.due_changes import DueChange, due_at_chaining
 from indexsmith.calculation.basket.membership.selection import Review, review
 from indexsmith.calculation.basket.scopes.context import Context
 from indexsmith.calculation.basket.weights.weighting import Weights, weigh
@@ -21,7 +21,7 @@ from indexsmith.market.lists import Decision
 @dataclass(frozen=True, eq=False)
 class Composition:
     review: Review | None
-    swaps: list[Swap]
+    member_changes: list[MemberChange]
     weights: Weights
     warnings: dict[Fault, str]
     """What the formulas reported, each with its topic."""
@@ -64,13 +64,13 @@ def exclusions(decisions: Sequence[Decision], first_day: Day, known: Day) -> dic
 def compose(
     context: Context,
     dates: Dates,
-    notices: Sequence[Notice],
+    due_changes: Sequence[DueChange],
     excluded: dict[int, str],
     shared: Compositions | None,
 ) -> Composition:
     """`context` has the rule's own currency, and the members that could stay."""
     if shared is None:
-        return _compose(context, dates, notices, excluded)
+        return _compose(context, dates, due_changes, excluded)
     rules, basis = context.rules, b"" if context.basis is None else context.basis.value.tobytes()
     method = (
         rules.selection,
@@ -87,12 +87,12 @@ def compose(
         portfolio += (context.weights.value.tobytes(),)
     key = dates, portfolio, method, rules.currency, rules.price_places, rules.rate_max_age
     if (found := shared.get(key)) is None:
-        found = shared[key] = _compose(context, dates, notices, excluded)
+        found = shared[key] = _compose(context, dates, due_changes, excluded)
     return found
 
 
 def _compose(
-    context: Context, dates: Dates, notices: Sequence[Notice], excluded: dict[int, str]
+    context: Context, dates: Dates, due_changes: Sequence[DueChange], excluded: dict[int, str]
 ) -> Composition:
     ids, held, day = context.members, None, dates.chaining
     context = replace(context, warnings={})
@@ -100,19 +100,26 @@ def _compose(
         context = replace(context, cutoff=dates.cutoff, reviewed=day)
         held = review(context, dates.cutoff, excluded, initial=dates.initial)
         ids, context = held.ids[held.selected], held.eligible.context
-    made = swaps(context, ids, [*notices, *standing(context, ids, day)], day, excluded)
-    for swap in made:
-        ids = np.sort(np.append(ids[ids != swap.leaver], [swap.entrant] if swap.entrant >= 0 else ids[:0]))
+    made = member_changes(context, ids, [*due_changes, *due_at_chaining(context, ids, day)], day, excluded)
+    for member_change in made:
+        ids = np.sort(
+            np.append(
+                ids[ids != member_change.leaver],
+                [member_change.entrant] if member_change.entrant >= 0 else ids[:0],
+            )
+        )
     if not len(ids):
         raise _no_members(context, dates, held)
     weights = weigh(context, ids, dates.fixing, day)
     return Composition(held and _as_published(held, made, weights), made, weights, context.warnings)
 
 
-def _as_published(held: Review, made: Sequence[Swap], weights: Weights) -> Review:
+def _as_published(held: Review, made: Sequence[MemberChange], weights: Weights) -> Review:
     """A candidate that won a seat is no member if a change removes it at once, or if it gets no weight."""
-    for swap in made:
-        held = held.without(np.array([swap.leaver]), f"removed by the change {swap.notice.change.name}")
+    for member_change in made:
+        held = held.without(
+            np.array([member_change.leaver]), f"removed by the change {member_change.due.change.name}"
+        )
     return held.without(weights.scope.ids[weights.weights.value == 0], "its weight is zero")
 
 

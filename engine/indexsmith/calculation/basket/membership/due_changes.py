@@ -11,7 +11,7 @@ from operator import attrgetter
 import numpy as np
 
 from indexsmith.actions import ENDING_ACTIONS, type_mask
-from indexsmith.calculation.basket.membership.causes import LONGEST_NOTICE, Trigger, triggers
+from indexsmith.calculation.basket.membership.causes import LONGEST_NOTICE, Cause, causes_of
 from indexsmith.calculation.basket.scopes.context import Context
 from indexsmith.calculation.basket.scopes.level_sums import IndexValues
 from indexsmith.calculation.basket.scopes.members import Members
@@ -27,8 +27,8 @@ from indexsmith.rulebook.basket.changes import Change
 
 
 @dataclass(frozen=True, order=True)
-class Notice:
-    """Something in the data that calls for a change."""
+class DueChange:
+    """One of the rule's changes, for one instrument, which something in the data calls for."""
 
     effective: Day
     """The first day of the new composition."""
@@ -55,47 +55,49 @@ class Notice:
         return self.known <= day and self.change.do in ("add", "remove") and not has_terms
 
 
-class Notices:
-    """Every notice for a series, each under the rules in force on the day that it became known."""
+class DueChanges:
+    """Every due change of a series, each under the rules in force on the day that it became known."""
 
     def __init__(self, series: Series, market: Market, since: Day) -> None:
         self._series, self._since = series, since
-        self._notices: list[Notice] = []
+        self._due_changes: list[DueChange] = []
         self._days: list[Day] = []
-        self._add(lambda rules, change: triggers(series, rules, market, change))
+        self._add(lambda rules, change: causes_of(series, rules, market, change))
 
-    def add_from_parent(self, found: Sequence[Trigger]) -> None:
+    def add_from_parent(self, found: Sequence[Cause]) -> None:
         """Take in the leavers and entrants of a calculated index, which show only as it is calculated."""
         if found:
             self._add(lambda rules, change: (each for each in found if each.cause in change.after))
 
-    def _add(self, triggers_of: Callable[[BasketRules, Change], Iterable[Trigger]]) -> None:
-        series, found = self._series, self._notices
+    def _add(self, find_causes: Callable[[BasketRules, Change], Iterable[Cause]]) -> None:
+        series, found = self._series, self._due_changes
         for start, rules in zip(series.starts, series.versions, strict=True):
             assert isinstance(rules, BasketRules)
             schedule, end = series.schedule(rules), series.next_amendment(start)
             for order, change in enumerate(rules.changes):
                 effective = cache(partial(_effective, change, series.methodology.calendar, schedule))
-                for each in triggers_of(rules, change):
+                for each in find_causes(rules, change):
                     if start <= each.known < end and max(each.day, each.known) > self._since - LONGEST_NOTICE:
                         day = effective(each.day, each.announced, each.known, each.not_before)
                         subject = each.instrument, each.successor, each.known, each.cause
-                        found.append(Notice(day, order, *subject, change, each.row))
+                        found.append(DueChange(day, order, *subject, change, each.row))
         found.sort(key=attrgetter("effective", "order", "instrument", "successor", "known"))
-        self._days = [notice.effective for notice in found]
+        self._days = [due.effective for due in found]
 
-    def on(self, day: Day) -> list[Notice]:
+    def on(self, day: Day) -> list[DueChange]:
         return self._between(day - 1, day)
 
-    def _between(self, after: Day, until: Day) -> list[Notice]:
-        return self._notices[bisect_right(self._days, after) : bisect_right(self._days, until)]
+    def _between(self, after: Day, until: Day) -> list[DueChange]:
+        return self._due_changes[bisect_right(self._days, after) : bisect_right(self._days, until)]
 
-    def touching(self, members: Ints, after: Day, until: Day) -> list[Notice]:
+    def touching(self, members: Ints, after: Day, until: Day) -> list[DueChange]:
         """Those that take effect after one day, up to another, and may touch a portfolio of `members`."""
-        notices = self._between(after, until)
-        held = positions(members, np.array([notice.instrument for notice in notices], np.int64))[1].tolist()
+        due_changes = self._between(after, until)
+        held = positions(members, np.array([due.instrument for due in due_changes], np.int64))[1].tolist()
         return [
-            each for each, is_held in zip(notices, held, strict=True) if is_held or each.change.do == "add"
+            each
+            for each, is_held in zip(due_changes, held, strict=True)
+            if is_held or each.change.do == "add"
         ]
 
 
@@ -118,17 +120,15 @@ def _effective(
         return LAST_DAY
 
 
-def unheeded(
+def warnings_of_no_effect(
     context: Context, members: Ints, decisions: Sequence[Decision], after: Day, until: Day
 ) -> Iterator[Warned]:
     """Warnings of ended listings and of decisions, between two closes, that change nothing."""
     actions, names = context.market.actions, context.market.instruments.ids
-    heeded = {trigger for change in context.rules.changes for trigger in change.after}
+    heeded = {cause for change in context.rules.changes for cause in change.after}
     remedy = "If it should, name it under `after` in one of the rule's `changes`."
-    if len(actions.notices):
-        rows = actions.notices[
-            (after < actions.days[actions.notices]) & (actions.days[actions.notices] <= until)
-        ]
+    if len(rows := actions.without_price_effect):
+        rows = rows[(after < actions.days[rows]) & (actions.days[rows] <= until)]
         for row in rows[type_mask(set(ENDING_ACTIONS) - heeded)[actions.types[rows]]].tolist():
             if actions.ids[row] in members:
                 cause = f"{actions.describe(row)} does not change the members."
@@ -144,9 +144,9 @@ def unheeded(
                 yield Warned(each.day, Fault(cause, remedy))
 
 
-def standing(context: Context, ids: Ints, day: Day) -> Iterator[Notice]:
-    """The notices of the changes that ask a condition of each member at a regular chaining."""
+def due_at_chaining(context: Context, ids: Ints, day: Day) -> Iterator[DueChange]:
+    """The changes that are due at a regular chaining because a member meets their condition."""
     for order, change in enumerate(context.rules.changes):
         if change.when and not change.after:
             for instrument in ids[change.when.flags(Members(context, ids, day))].tolist():
-                yield Notice(day, order, instrument, -1, day, "its condition holds", change)
+                yield DueChange(day, order, instrument, -1, day, "its condition holds", change)

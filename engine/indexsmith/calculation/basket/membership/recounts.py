@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from indexsmith.calculation.basket.membership.changes import Swap
-from indexsmith.calculation.basket.membership.due_changes import Notice
+from indexsmith.calculation.basket.membership.changes import MemberChange
+from indexsmith.calculation.basket.membership.due_changes import DueChange
 from indexsmith.calculation.basket.scopes.context import Context
 from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.calculation.basket.state.holdings import Holdings
@@ -18,16 +18,16 @@ from indexsmith.rulebook.basket.changes import changed_attribute
 
 
 def recount(
-    context: Context, holdings: Holdings, notices: Sequence[Notice], closes: Ints
-) -> tuple[list[Swap], Holdings]:
-    """Heed some notices, no two of one member, each at its close. Those that change anything are returned.
+    context: Context, holdings: Holdings, due_changes: Sequence[DueChange], closes: Ints
+) -> tuple[list[MemberChange], Holdings]:
+    """Make some updates, no two of one member, each at its close. Those that change anything are returned.
 
     A change of `reference` is judged on the data of its own day, unless a review has come in between.
     """
-    ids = np.array([notice.instrument for notice in notices], np.int64)
-    orders, members = np.array([notice.order for notice in notices]), positions(holdings.ids, ids)[0]
+    ids = np.array([due.instrument for due in due_changes], np.int64)
+    orders, members = np.array([due.order for due in due_changes]), positions(holdings.ids, ids)[0]
     days = np.minimum(
-        closes, [each.known if changed_attribute(each.cause) else each.effective for each in notices]
+        closes, [each.known if changed_attribute(each.cause) else each.effective for each in due_changes]
     )
     stands = holdings["frozen"].missing[members] & (days >= (context.reviewed or NO_DAY))
     ratios = _shares_since(context, ids, days, closes)
@@ -42,7 +42,7 @@ def recount(
     for order in np.unique(orders).tolist():
         rows, change = (
             np.flatnonzero((orders == order) & stands),
-            notices[int((orders == order).argmax())].change,
+            due_changes[int((orders == order).argmax())].change,
         )
         if len(rows) and change.when:
             rows = rows[change.when.flags(scope_of(rows))]
@@ -57,7 +57,7 @@ def recount(
         if ratios is not None and "q" in columns:
             columns["q"] = columns["q"] * ratios.take(rows)
         holdings = holdings.with_values(members[rows], columns)
-        made += [Swap(notices[row], -1, -1, updates=True) for row in rows[differs].tolist()]
+        made += [MemberChange(due_changes[row], -1, -1, updates=True) for row in rows[differs].tolist()]
     return made, holdings
 
 

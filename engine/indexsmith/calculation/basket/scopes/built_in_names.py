@@ -84,7 +84,7 @@ def _previous_basis(scope: InstrumentScope) -> Num:
     return Num.where(member, basis.take(found), Num.full(1, np.nan))
 
 
-FACTS: dict[str, Callable[[InstrumentScope], Any]] = {
+BUILT_IN_NAMES: dict[str, Callable[[InstrumentScope], Any]] = {
     "date": lambda scope: scope.days,
     "id": lambda scope: scope.context.market.instruments.labels(scope.ids),
     "currency": lambda scope: scope.context.market.instruments.currencies.take(scope.ids),

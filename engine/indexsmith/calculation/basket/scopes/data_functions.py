@@ -54,7 +54,7 @@ class DataFunctions(NamedValues):
 
     def has_action(self, types: str | tuple[str, ...], window: Duration) -> Flags:
         actions = self.context.market.actions
-        rows = self.context.market.kept(("actions", types), lambda: actions.of_types(as_texts(types)))
+        rows = self.context.market.cached(("actions", types), lambda: actions.of_types(as_texts(types)))
         known, before = actions.known[rows], self.schedule.calendar.add(self.day, -window)
         short_history.check_actions(self, "has_action", before)
         recent = rows[(before < known) & (known <= self.day)]

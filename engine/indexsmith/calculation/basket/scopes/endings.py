@@ -37,7 +37,7 @@ def _in_effect(context: Context, ids: Ints, day: Day, types: Iterable[str]) -> t
     actions = context.market.actions
     now = day if context.chaining_day is None else context.chaining_day
     first = now if context.chaining_day is None else context.calendar.shift(now, 1)
-    rows = actions.notices[type_mask(types)[actions.types[actions.notices]]]
+    rows = actions.without_price_effect[type_mask(types)[actions.types[actions.without_price_effect]]]
     rows = rows[(actions.known[rows] <= now) & (actions.days[rows] <= first)]
     return now, rows[np.isin(actions.ids[rows], ids)]
 

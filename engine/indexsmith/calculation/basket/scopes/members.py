@@ -155,7 +155,7 @@ class Members(DataFunctions):
         found, ours = positions(self.ids, actions.ids[rows])
         if not ours.any():
             return Num.full(self.size, 0)
-        terms = Terms(self.context, rows[ours], self.day)
+        terms = ActionScope(self.context, rows[ours], self.day)
         terms.adjusted_to = self.adjusted_to
         self._warn_of_unadjusted_amounts(value, terms.rows)
         return Num.of(value.whole(terms)).spread((terms.size,)).totals(found[ours], self.size)
@@ -174,7 +174,7 @@ class Members(DataFunctions):
                 self.warn(Fault(cause, remedy, value.frame.location), "amounts before a split")
 
 
-class Terms(Members):
+class ActionScope(Members):
     """Some rows of the actions, each on its ex-date."""
 
     def __init__(self, context: Context, rows: Ints, day: Day) -> None:

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from indexsmith.calculation.basket.scopes import short_history
-from indexsmith.calculation.basket.scopes.built_in_names import FACTS, InstrumentScope
+from indexsmith.calculation.basket.scopes.built_in_names import BUILT_IN_NAMES, InstrumentScope
 from indexsmith.calculation.basket.scopes.context import Context
-from indexsmith.calculation.basket.scopes.share_counts import kept_in_step
+from indexsmith.calculation.basket.scopes.share_counts import followed_counts
 from indexsmith.days import NO_DAY, Day, iso
 from indexsmith.errors import DataError, Fault
 from indexsmith.exact import Ints, Labels, Num
@@ -48,7 +48,7 @@ class NamedValues(InstrumentScope):
     def _find(self, name: str) -> Value:
         if name == "local_price" and self.day < self.adjusted_to:
             short_history.check_prices(self)
-        return FACTS[name](self)
+        return BUILT_IN_NAMES[name](self)
 
     def _attribute(self, name: str) -> Value:
         market, attribute = self.context.market, self.context.rules.attributes[name]
@@ -60,7 +60,7 @@ class NamedValues(InstrumentScope):
             return Num(np.array(values)).fractions()[0]
         value = market.attribute(attribute)(self.get(attribute.key) if attribute.key else self.ids, self.days)
         if attribute.follows_splits and not attribute.key:
-            value = kept_in_step(self, attribute, value)
+            value = followed_counts(self, attribute, value)
         if not attribute.default:
             return value
         empty = gaps_in(value)

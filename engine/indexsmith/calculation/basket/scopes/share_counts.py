@@ -13,7 +13,7 @@ from indexsmith.market.market import Market
 from indexsmith.rulebook.attributes import Attribute
 
 
-def kept_in_step(scope: InstrumentScope, attribute: Attribute, counts: Num) -> Num:
+def followed_counts(scope: InstrumentScope, attribute: Attribute, counts: Num) -> Num:
     """`counts` follow splits and free issues already. Add any rights, and warn of what cannot be followed."""
     market, chaining_day = scope.context.market, scope.context.chaining_day
     known = market.dated_attribute(attribute).days_given(scope.ids, scope.days)
@@ -71,4 +71,4 @@ def _not_followed(market: Market, follows_splits: bool, follows_rights: bool) ->
         wanted |= terms.are_paid_issues & (not follows_rights)
         return Timeline(rows[wanted], np.where(acquires, actions.new_ids, actions.ids), actions.days)
 
-    return market.kept(("actions not followed", follows_splits, follows_rights), make)
+    return market.cached(("actions not followed", follows_splits, follows_rights), make)

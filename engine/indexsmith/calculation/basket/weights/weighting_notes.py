@@ -9,7 +9,7 @@ import numpy as np
 from indexsmith.calculation.basket.capping.records import Round
 from indexsmith.calculation.basket.scopes.context import Context
 from indexsmith.calculation.basket.weights.weighting import Weights
-from indexsmith.calculation.records import Noted, Record, Warned
+from indexsmith.calculation.records import EventRow, Record, Warned
 from indexsmith.days import Day, iso
 from indexsmith.errors import Fault
 from indexsmith.exact import Num
@@ -24,7 +24,7 @@ def weighting_notes(context: Context, weights: Weights, q: Num, day: Day) -> Ite
     """`q` has the counts that the weights gave, at the chaining of `day`."""
     rule, optimum = context.rules.weighting, weights.optimum
     if optimum and optimum.fell_back:
-        yield Noted(day, "fallback", "", f"the best value of the objective is {optimum.value:.6f}")
+        yield EventRow(day, "fallback", "", f"the best value of the objective is {optimum.value:.6f}")
     elif optimum and isinstance(rule.by, Optimisation):
         total = float(optimum.weights.value.sum())
         if abs(total - 1) > _FINE_ROUNDING + len(q) * 10.0**-rule.by.places:
@@ -34,7 +34,7 @@ def weighting_notes(context: Context, weights: Weights, q: Num, day: Day) -> Ite
     for each in (entry for entry in weights.capping if isinstance(entry, Round)):
         event = "capped" if each.bound == "cap" else "floored"
         for name, row in sorted((name, row) for row, name in enumerate(each.names)):
-            yield Noted(day, event, name, each.described(row))
+            yield EventRow(day, event, name, each.described(row))
     for name in weights.scope.get("id").take((q.value == 0) & (weights.weights.value != 0)).tolist():
         cause = f"{name} has a weight on {iso(day)}, but its count rounds to zero, so it is not held."
         yield Warned(day, Fault(cause, "Keep more places in `count`.", rule.count.location), "zero count")

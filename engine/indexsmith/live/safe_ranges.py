@@ -11,7 +11,7 @@ from indexsmith.rulebook.derived_vocabulary import LEVELS, OPTIONS, QUOTES
 _CONSTANT, _AFFINE, _OTHER = range(3)
 
 
-class Convexity:
+class SafeRanges:
     """Of conditions in the input `name`, while the state and the other inputs stay as they are."""
 
     def __init__(self, name: str, level: Node) -> None:
