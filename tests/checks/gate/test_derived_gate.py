@@ -51,6 +51,13 @@ def test_an_input_that_jumps_or_repeats(tmp_path, name, change, kind):
         )
 
 
+def test_a_repeated_value_of_an_input_that_hardly_moves_is_published(tmp_path):
+    values = series()
+    values["DAX"] = {day: 16_000 + number / 100 for number, day in enumerate(XETRA)}
+    values["DAX"][DAY] = values["DAX"][EVE]
+    assert publish(tmp_path, "levdax-x2", values).status == "published"
+
+
 def test_the_level_without_the_jump_is_that_of_an_unchanged_input(tmp_path):
     values = series()
     values["DAX"][DAY] /= 100

@@ -52,7 +52,9 @@ class SeriesJumps(Scan):
             remedy = "Likely two units are mixed, such as percent and fractions, or a decimal mark is lost."
             return self._anomaly("series_jump", place, "a jump by a factor of about 100", remedy)
         if before == after:
-            if not _moves_every_day(earlier):
+            usual_change = deviation_of(np.diff(earlier))
+            is_slight = usual_change is not None and usual_change < limits.error_effect * abs(before)
+            if is_slight or not _moves_every_day(earlier):
                 return None
             return self._anomaly("stale_series", place, "a repeated value", "Likely it is the day before's.")
         if self._is_rate[place - 1]:
