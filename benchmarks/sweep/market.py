@@ -26,6 +26,7 @@ from indexsmith.demo.world import simulate
 
 _RECIPE = re.compile(r'^```yaml title="(.+)"\n((?s:.*?))^```', re.MULTILINE)
 _OF_COMPANIES = ("instruments", "prices", "reference", "actions", "members", "dividend_forecasts")
+_DAYS_OF_HISTORY = 4 * 365  # of prices before the first day, for the rules' windows
 _SERIES = {"EQUITY": "DAX", "BONDS": "DAXK", "OVERNIGHT": "EURIBOR1M"}
 """The demo's series that stands in for each that a recipe names."""
 
@@ -52,6 +53,7 @@ def _copy(name: str, table: Any, number: int, random: np.random.Generator) -> An
     if name == "prices":
         days = table["date"].cast(pa.int32()).to_numpy()
         companies = table["id"].combine_chunks().dictionary_encode().indices.to_numpy()
+        days = days - days.min()
         walks = random.normal(0, 0.003, (int(days.max()) + 1, int(companies.max()) + 1)).cumsum(axis=0)
         factors = np.exp(
             0.2 * np.sin(walks[days, companies] / 0.2)
@@ -103,7 +105,7 @@ def _overlay_tables(market: dict[str, Any]) -> dict[str, Any]:
         )
     weights = {"equity-currencies": {"USD": 0.6, "EUR": 0.4}, "balanced": {"EQUITY": 0.6, "BONDS": 0.4}}
     return {
-        "series": pa.concat_tables([series, *(each.select(series.column_names) for each in more)]),
+        "series": pa.concat_tables([series, *more], promote_options="default"),
         "fx": fx,
         "forwards": pa.concat_tables(_with(fx, tenor=[tenor] * len(fx)) for tenor in ("1M", "TN")),
         "futures": pa.table({"chain": ["F"] * len(months), "id": contracts, "expiry": expiries}),
@@ -119,6 +121,8 @@ def _overlay_tables(market: dict[str, Any]) -> dict[str, Any]:
 
 def write_market(folder: Path, copies: int, first_day: str) -> None:
     random, market = np.random.default_rng(1), dict(tables(simulate()))
+    earliest = np.datetime64(first_day) - np.timedelta64(_DAYS_OF_HISTORY, "D")
+    market["prices"] = market["prices"].filter(pc.field("date") >= earliest.item())
     for name in _OF_COMPANIES:
         parts = [market[name], *(_copy(name, market[name], number, random) for number in range(1, copies))]
         market[name] = pa.concat_tables(

@@ -11,7 +11,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from time import process_time
 
-from indexsmith import IndexsmithError, calc, list_series
+from indexsmith import IndexsmithError, calc, list_series, load_data
+from indexsmith.batch.data_source import DataSource
 from indexsmith.rulebook import RuleLoader, catalogue_paths
 
 
@@ -24,7 +25,7 @@ def _rules(folder: Path) -> Iterator[tuple[str, Path]]:
             yield f"{path.parent.name}/{path.stem}", path
 
 
-def seconds(path: Path, data: Path, first_day: str) -> float:
+def seconds(path: Path, data: DataSource, first_day: str) -> float:
     """The processor time of a rule's first variant, and of its parents, from `first_day` on."""
     variants = [each.variant for each in list_series(path)]
     variant = next((each for each in variants if not each.startswith("pr")), variants[0])
@@ -37,10 +38,12 @@ def seconds(path: Path, data: Path, first_day: str) -> float:
 
 
 def main(folder: str, first_day: str, *only: str) -> None:
+    data = load_data(Path(folder) / "data")
+    seconds(Path(folder) / "world.yaml", data, first_day)  # the first calculation reads the files
     for name, path in _rules(Path(folder)):
         if name in only or not only:
             try:
-                result: dict[str, object] = {"seconds": seconds(path, Path(folder) / "data", first_day)}
+                result: dict[str, object] = {"seconds": seconds(path, data, first_day)}
             except IndexsmithError as error:
                 result = {"error": error.faults[0].cause}
             print(json.dumps({"rule": name, **result}), flush=True)
