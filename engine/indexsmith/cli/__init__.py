@@ -42,6 +42,8 @@ class _Commands(click.Group):
         # Needless collections would take a tenth of a short run, and as much again when Python exits.
         gc.set_threshold(50_000, 20, 20)
         atexit.register(gc.freeze)
+        # The matrices are small, and idle threads of linear algebra spin on the cores that `--jobs` needs.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         try:
             return super().invoke(ctx)
         except IndexsmithError as error:

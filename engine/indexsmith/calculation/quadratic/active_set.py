@@ -8,13 +8,15 @@ Karush-Kuhn-Tucker conditions, which prove a convex programme's optimum.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
 from indexsmith.calculation.quadratic.programme import ROUNDING, Constraints, Objective, Unbounded
-from indexsmith.exact import Flags, Floats
+from indexsmith.exact import Flags, Floats, Ints
 
 _RANK = 1e-11  # a singular value below this fraction of the matrix's size is rounding error
+_QUICK_ROUNDS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,27 +139,36 @@ def _unexplained_gradient(
 ) -> tuple[Floats, Floats]:
     """What is left of the gradient once the active rows have pushed back as far as they can, and their push.
 
-    Most variables at a bound have no say in this, so each is taken in only if it would leave its bound.
+    Most variables at a bound have no say in this, so each is taken in only while it would leave its bound.
+    Should that go round in circles, those taken in stay, and their bounds get multipliers of their own.
     """
-    active, considered = constraints.active(x), constraints.free(x)
+    active, free = constraints.active(x), constraints.free(x)
     rows, equal = constraints.rows[active], constraints.equal[active]
-    multipliers = np.zeros(len(active))
-    while True:
-        variables = np.flatnonzero(considered)
-        at_lower = np.flatnonzero(x[variables] <= constraints.lower[variables])
-        at_upper = np.flatnonzero(x[variables] >= constraints.upper[variables])
-        bounds = np.zeros((len(at_lower) + len(at_upper), len(variables)))
-        bounds[np.arange(len(at_lower)), at_lower] = -1
-        bounds[np.arange(len(at_lower), len(bounds)), at_upper] = 1
+    multipliers, considered = np.zeros(len(active)), free
+    for number in count():
+        is_quick, variables = number < _QUICK_ROUNDS, np.flatnonzero(considered)
+        bounds = np.zeros((0, len(variables))) if is_quick else _bound_rows(constraints, x, variables)
         any_sign = np.append(equal, np.zeros(len(bounds), bool))
         found = _multipliers(np.vstack([rows[:, variables], bounds]).T, -gradient[variables], any_sign)
         multipliers[active] = found[: len(rows)]
         remainder = gradient + multipliers[active] @ rows
-        leaving = ~considered & (np.abs(_allowed_by_bounds(constraints, x, -remainder)) > noise / 2)
-        if not leaving.any():
-            quiet = ~constraints.free(x) & (np.abs(remainder) <= noise / 2)
-            return np.where(quiet, 0, remainder), multipliers
-        considered = considered | leaving
+        allowed, quiet = _allowed_by_bounds(constraints, x, -remainder), np.abs(remainder) <= noise / 2
+        leaving = ~considered & ~quiet & (allowed != 0)
+        staying = considered & ~quiet & (allowed == 0) & is_quick
+        if not (leaving | staying).any():
+            break
+        considered = (considered | leaving) & ~staying
+    return np.where(quiet & ~free, 0, remainder), multipliers
+
+
+def _bound_rows(constraints: Constraints, x: Floats, variables: Ints) -> Floats:
+    """The bounds that some variables are at, as rows of constraints on those variables."""
+    at_lower = np.flatnonzero(x[variables] <= constraints.lower[variables])
+    at_upper = np.flatnonzero(x[variables] >= constraints.upper[variables])
+    bounds = np.zeros((len(at_lower) + len(at_upper), len(variables)))
+    bounds[np.arange(len(at_lower)), at_lower] = -1
+    bounds[np.arange(len(at_lower), len(bounds)), at_upper] = 1
+    return bounds
 
 
 def _multipliers(columns: Floats, wanted: Floats, any_sign: Flags) -> Floats:

@@ -10,7 +10,8 @@ from indexsmith.calculation.quadratic.active_set import Solution, made_feasible,
 from indexsmith.calculation.quadratic.programme import Constraints, Infeasible, Objective, Unsolved
 from indexsmith.exact import Flags, Floats
 
-_QUICK_STEPS = 20  # from the optimum of a similar programme; beyond that a fresh start is quicker
+_QUICK_STEPS = 20
+"""From the optimum of a similar programme, with one more a variable. Beyond that a fresh start is quicker."""
 _TOLERANCE = 1e-10
 _LARGE_FACTOR = 400  # rows, from which faer's dense blocks are quicker than the leaner ordering of QDLDL
 
@@ -18,7 +19,8 @@ _LARGE_FACTOR = 400  # rows, from which faer's dense blocks are quicker than the
 def solve(objective: Objective, constraints: Constraints, near: Floats | None = None) -> Solution:
     """An optimum. `near` is a feasible point, if one is known. Raises Infeasible, Unbounded or Unsolved."""
     objective = objective.times(1 / objective.scale)
-    if near is not None and (found := optimum_from(objective, constraints, near, _QUICK_STEPS)):
+    steps = _QUICK_STEPS + len(constraints.lower)
+    if near is not None and (found := optimum_from(objective, constraints, near, steps)):
         return found
     return _solved_afresh(objective, constraints, near)
 

@@ -148,11 +148,11 @@ def _redistribution(state: CappedWeights, cap: Cap) -> Redistribution:
 def _solved(
     state: CappedWeights, cap: Cap, problem: Redistribution, counted: str = ""
 ) -> Redistributed | None:
-    if not any(rows.any() for rows in problem.breaking(problem.weights, problem.taking_part)):
+    if not any(rows.any() for rows in problem.out_of_bounds):
         return None
     pools = _pools(state, cap)
     try:
-        return replace(problem, pools=pools).result()
+        return (replace(problem, pools=pools) if cap.within else problem).result()
     except OutOfReach as error:
         place = ""
         if cap.within and pools.of_weight is not None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -79,10 +80,15 @@ class Redistribution:
     targets: Num | None = None
     """The total of each pool, if that is to change."""
 
+    @cached_property
+    def out_of_bounds(self) -> tuple[Flags, Flags]:
+        """Those that take part and are above their caps at the start, and those below their floors."""
+        return self._breaking(self.weights, self.taking_part)
+
     def result(self) -> Redistributed | None:
         """None if nothing changes. Raises OutOfReach."""
         free = self.taking_part if self.shares is None else self.taking_part & (self.shares.value > 0)
-        over, under = self.breaking(self.weights, self.taking_part)
+        over, under = self.out_of_bounds
         if self.targets is None and not (over | under).any():
             return None
         touched = self.pools.counts(over | under if self.targets is None else self.taking_part) > 0
@@ -94,7 +100,8 @@ class Redistribution:
         while True:
             if not is_balanced:
                 weights, lift = self._shared_out(weights, free, totals)
-            over, under = self._larger_side(weights, *self.breaking(weights, free))
+                over, under = self._breaking(weights, free)
+            over, under = self._larger_side(weights, over, under)
             if not (over | under).any():
                 return Redistributed(weights, self._factors(weights, free, lift), breaches)
             weights = self._at_bounds(weights, over, under, breaches)
@@ -110,13 +117,17 @@ class Redistribution:
             return self.targets
         return Num.of(1) if self.pools.of_weight is None else self.pools.totals(self.weights)
 
-    def breaking(self, weights: Num, among: Flags) -> tuple[Flags, Flags]:
-        rows, over, under = np.flatnonzero(among), np.zeros(len(among), bool), np.zeros(len(among), bool)
-        if self.caps is not None:
-            over[rows] = weights.take(rows).compared(self.caps.take(rows)) > 0
-        if (floors := self._floors) is not None:
-            under[rows] = weights.take(rows).compared(floors.take(rows)) < 0
-        return over, under
+    def _breaking(self, weights: Num, among: Flags) -> tuple[Flags, Flags]:
+        def beyond(bounds: Num | None, sign: int) -> Flags:
+            found = np.zeros(len(among), bool)
+            if bounds is None:
+                return found
+            if among.all():
+                return sign * weights.compared(bounds) > 0
+            found[among] = sign * weights.take(among).compared(bounds.take(among)) > 0
+            return found
+
+        return beyond(self.caps, 1), beyond(self._floors, -1)
 
     def _larger_side(self, weights: Num, over: Flags, under: Flags) -> tuple[Flags, Flags]:
         if not (over.any() and under.any()):
@@ -138,7 +149,10 @@ class Redistribution:
 
     def _check_reach(self, weights: Num, free: Flags, totals: Num, touched: Flags) -> None:
         caps = Num.full(len(weights), 1) if self.caps is None else self.caps
-        for bound, bounds, sign in (("cap", caps, 1), ("floor", self._floors or Num.of(0), -1)):
+        sides = [("cap", caps, 1)]
+        if self._floors is not None or self.targets is not None:  # or nothing holds the weights up
+            sides.append(("floor", self._floors or Num.of(0), -1))
+        for bound, bounds, sign in sides:
             reach = self.pools.totals(Num.where(free, bounds, weights))
             if (missed := touched & (sign * reach.compared(totals) < 0)).any():
                 pool = int(missed.argmax())

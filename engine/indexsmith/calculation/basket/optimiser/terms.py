@@ -51,7 +51,9 @@ class Linear:
 
     def times(self, numbers: Floats | float) -> Linear:
         size = max(len(self), np.size(numbers))
-        return self.spread(size).combined(sparse.diags_array(np.broadcast_to(numbers, size), format="csr"))
+        rows, factors = self.spread(size), np.broadcast_to(numbers, size)
+        coefficients = {term: _scaled(each, factors) for term, each in rows.coefficients.items()}
+        return Linear(rows.constant * factors + 0.0, coefficients)
 
     def __add__(self, other: Linear) -> Linear:
         size = max(len(self), len(other))
@@ -63,6 +65,14 @@ class Linear:
 
     def __sub__(self, other: Linear) -> Linear:
         return self + other.times(-1.0)
+
+
+def _scaled(matrix: sparse.csr_array, factors: Floats) -> sparse.csr_array:
+    """Each row times its factor."""
+    scaled = matrix.copy()
+    scaled.data *= factors.repeat(np.diff(scaled.indptr))
+    scaled.eliminate_zeros()
+    return scaled
 
 
 def linear(expression: Expression, node: Node, scope: Scope) -> Linear:
