@@ -48,6 +48,12 @@ class Terms:
         found: Flags = _OFFERS_SHARES[self.types] & (self.price.value > 0)
         return found
 
+    @property
+    def are_share_offers(self) -> Flags:
+        """Whether each action ends a listing in exchange for shares of its `new_id`."""
+        found: Flags = _EXCHANGES_SHARES[self.types] & (self.new_shares.value * self.old_shares.value > 0)
+        return found
+
     def issued_ratios(self) -> Num:
         """What each action multiplies the shares in issue by, where that does not depend on the holders."""
         ratios = self.part("split", 1) or Num.full(len(self), 1)
@@ -84,6 +90,8 @@ class ActionType:
     """The number of shares that it becomes."""
     factor: Part = None
     """What the price is divided by, while the effect on the shares in issue is unknown."""
+    exchanged: Part = None
+    """The shares of `new_id` that it becomes as its listing ends, if the terms give any."""
 
     @property
     def moves_price(self) -> bool:
@@ -102,8 +110,9 @@ def _payment(name: str, title: str) -> ActionType:
     return ActionType(name, title, ("amount",), ("currency",), may_be_zero=("amount",), cash=_amount)
 
 
-def _ending(name: str, *terms: str) -> ActionType:
-    return ActionType(name, name, optional=("new_id", *terms), may_be_zero=("amount",), ends_listing=True)
+def _ending(name: str, *terms: str, exchanged: Part = None) -> ActionType:
+    optional = ("new_id", *terms)
+    return ActionType(name, name, (), optional, ("amount",), ends_listing=True, exchanged=exchanged)
 
 
 _SHARES = ("new_shares", "old_shares")
@@ -132,8 +141,8 @@ TYPES = (
         spun_off=_new_for_old,
     ),
     _ending("delisting", "amount", "currency"),
-    _ending("merger", *_OFFER),
-    _ending("takeover", *_OFFER),
+    _ending("merger", *_OFFER, exchanged=_new_for_old),
+    _ending("takeover", *_OFFER, exchanged=_new_for_old),
     _ending("nationalisation", "amount", "currency"),
     _ending("insolvency", "amount", "currency"),
     ActionType("dividend_cancelled", "cancelled dividend"),
@@ -143,12 +152,14 @@ TYPES = (
 ACTIONS = tuple(each.name for each in TYPES)
 CASH_ACTIONS = tuple(each.name for each in TYPES if each.cash)
 PRICE_ACTIONS = tuple(each.name for each in TYPES if each.moves_price)
+SPIN_OFF_ACTIONS = tuple(each.name for each in TYPES if each.spun_off)
 ENDING_ACTIONS = tuple(each.name for each in TYPES if each.ends_listing)
 
 LAPSE_OF_AN_ENDING = 365
 """An action has not ended a listing after all if the share still trades this many days after its ex-date."""
 
 _OFFERS_SHARES = np.array([each.offered is not None for each in TYPES])
+_EXCHANGES_SHARES = np.array([each.exchanged is not None for each in TYPES])
 
 
 def type_mask(types: Iterable[str]) -> Flags:

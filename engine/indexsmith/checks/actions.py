@@ -45,7 +45,7 @@ def missing_term(data: LoadedData) -> Iterator[Cases]:
                 values = table.numbers(column)
                 zero = positive & (values >= 0) & (values < POSITIVE.least)
                 yield _cases(table, zero, f"has `{column}` zero", "It must be above zero.")
-        offers = types.among(each.name for each in TYPES if "new_shares" in each.optional)
+        offers = types.among(each.name for each in TYPES if each.exchanged)
         new, old = (table.numbers(column) > 0 for column in ("new_shares", "old_shares"))
         remedy = "Give both `new_shares` and `old_shares`, or neither."
         yield _cases(table, offers & (new != old), "has only half of an exchange ratio", remedy)

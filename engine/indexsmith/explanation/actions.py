@@ -18,6 +18,7 @@ from indexsmith.explanation.basket_trace import Event, Period
 from indexsmith.explanation.formulas import FormulaExplainer, basket_places
 from indexsmith.explanation.tree import Explanation
 from indexsmith.explanation.wording import cited, shown
+from indexsmith.language import Scope
 from indexsmith.market.market import Market
 
 
@@ -145,12 +146,9 @@ def new_company(record: SpunOff, context: Context) -> Explanation:
 def ignored(context: Context, instrument: int, after: Day, until: Day) -> Iterator[Explanation]:
     """A member's actions between two closes that this variant does not adjust for."""
     actions, rules = context.market.actions, context.rules
-    rows = actions.between(after, until)
+    rows, explainer = actions.between(after, until), FormulaExplainer(rules, Scope(until, context.schedule))
     for row in rows[actions.ids[rows] == instrument].tolist():
-        action, explainer = (
-            action_row(context.market, row),
-            FormulaExplainer(rules, ActionScope(context, np.array([row]), until)),
-        )
+        action = action_row(context.market, row)
         treatment = rules.adjustments.treatments.get(action.name)
         if treatment and not explainer.value(treatment.applies.tree, treatment.applies):
             why = explainer.of("applies", treatment.applies, "adjustments", "actions", action.name, "applies")

@@ -11,7 +11,6 @@ from indexsmith.calculation.basket.membership.selection import Review
 from indexsmith.calculation.basket.records import Chained
 from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.days import iso
-from indexsmith.exact import Num
 from indexsmith.explanation.formulas import FormulaExplainer
 from indexsmith.explanation.trace import Trace, row_of
 from indexsmith.explanation.tree import Explanation
@@ -66,7 +65,7 @@ def verdict(chained: Chained, trace: Trace, instrument: int) -> Explanation:
 def _ranking(review: Review, instrument: int) -> Iterator[Explanation]:
     ranked, rules = review.ranks > 0, review.eligible.context.rules
     ranks, seated, rule = review.ranks[ranked], review.selected[ranked], rules.selection
-    scope = review.eligible.plus(ranked=Num(ranks.astype(float)))
+    scope = review.eligible
     row, ids = int(scope.ids.searchsorted(instrument)), scope.get("id").tolist()
     explainer = FormulaExplainer(rules, scope, row)
     places = rule.rank[0].numbers(scope).places() if rule.rank else np.zeros(scope.size)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexsmith.actions import ACTIONS
+from indexsmith.actions import SPIN_OFF_ACTIONS, type_mask
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.records import Chained, Valued
 from indexsmith.calculation.basket.scopes.members import Members
@@ -118,7 +118,7 @@ def _provisional(engine: Basket, chained: Chained, day: Day) -> Iterator[Fault]:
         yield Fault(cause, "The forecast uses those last closes.")
     rows = market.actions.between(day, chained.day)
     rows = rows[
-        (market.actions.types[rows] == ACTIONS.index("spin_off"))
+        type_mask(SPIN_OFF_ACTIONS)[market.actions.types[rows]]
         & np.isin(market.actions.ids[rows], chained.scope.ids)
     ]
     for row in rows.tolist():

@@ -1,1 +1,1 @@
-"""Reading, checking and importing tables, and looking values up as they were known on a date."""
+"""The definitions of the tables, and their values as they were known on a date. It opens no file."""

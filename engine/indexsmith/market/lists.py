@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from indexsmith.actions import SPIN_OFF_ACTIONS
 from indexsmith.actions.timeline import stamp
 from indexsmith.days import LAST_DAY, NO_DAY, Day
 from indexsmith.errors import DataError, Location, suggest
@@ -29,7 +30,7 @@ class Universe:
         own = table.take(np.flatnonzero(lists.among([name])))
         self.ids, self.firsts = instruments.numbers(own.labels("id")), own.dates("from")
         self.lasts = np.where(own.given("to"), own.dates("to"), LAST_DAY)
-        spun_off = actions.of_types(["spin_off"])
+        spun_off = actions.of_types(SPIN_OFF_ACTIONS)
         births = stamp(actions.new_ids[spun_off], actions.days[spun_off])
         self.firsts = self.firsts + np.isin(stamp(self.ids, self.firsts), births)
         self._size = len(instruments)

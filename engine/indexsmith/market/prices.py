@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from indexsmith.actions import (
+    SPIN_OFF_ACTIONS,
     TYPES,
     Effect,
     ShareRatios,
@@ -26,7 +27,7 @@ from indexsmith.market.closes import Closes
 from indexsmith.market.currencies import Rates
 from indexsmith.market.instruments import Instruments
 
-_SPINS_OFF = type_mask(each.name for each in TYPES if each.spun_off)
+_SPINS_OFF = type_mask(SPIN_OFF_ACTIONS)
 _HAS_CURRENCY = type_mask(each.name for each in TYPES if "currency" in each.optional)
 
 _Span = tuple[float, int, int]

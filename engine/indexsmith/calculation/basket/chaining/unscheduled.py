@@ -155,7 +155,8 @@ class UnscheduledChainer(Chainer):
     def _implied_price(self, member_change: MemberChange, leaver_price: Num, offer: dict[str, Value]) -> Num:
         """What a share of an acquirer that has never traded is worth, by the terms and the leaver's price."""
         currencies, rates = self.context.market.instruments.currencies, self.context.market.rates
-        price = (leaver_price - (offer["amount"] or 0)) * (offer["old_shares"] / offer["new_shares"])
+        terms = self.context.market.actions.as_given(np.array([member_change.due.row]))
+        price = (leaver_price - (offer["amount"] or 0)) / (terms.part("exchanged", 1) or 1)
         source, target = (
             currencies.take(np.array([each])) for each in (member_change.leaver, member_change.entrant)
         )

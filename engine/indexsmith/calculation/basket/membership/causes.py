@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from indexsmith.actions import ACTIONS
+from indexsmith.actions import ACTIONS, SPIN_OFF_ACTIONS
 from indexsmith.calendar import Calendar, OutsideCalendar
 from indexsmith.days import NO_DAY, Day
 from indexsmith.market.market import Market
@@ -59,7 +59,7 @@ def _of_actions(market: Market, name: str) -> Iterator[Cause]:
 def _of_new_companies(market: Market, calendar: Calendar) -> Iterator[Cause]:
     """A company that is spun off is a member from the first close on or after its ex-date."""
     actions = market.actions
-    for row in actions.of_types(["spin_off"]).tolist():
+    for row in actions.of_types(SPIN_OFF_ACTIONS).tolist():
         child, day, known = int(actions.new_ids[row]), int(actions.days[row]), int(actions.known[row])
         with suppress(OutsideCalendar):
             earliest = calendar.on_or_after(day) + 1

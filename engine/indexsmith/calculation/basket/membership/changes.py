@@ -99,8 +99,8 @@ def _successor(
 
 def _pays_in_shares(context: Context, due: DueChange, staying: set[int], day: Day) -> bool:
     """Whether the action offers shares of its `new_id`, and the rule accepts those."""
-    terms, where = context.market.actions.terms, due.change.successor_where
-    if due.row < 0 or not terms["new_shares"][due.row] * terms["old_shares"][due.row] > 0:
+    actions, where = context.market.actions, due.change.successor_where
+    if due.row < 0 or not actions.as_given(np.array([due.row])).are_share_offers[0]:
         return False
     members = np.array(sorted(staying), np.int64)
     return not where or bool(where.for_member(*scope_with_members(context, members, due.successor, day)))

@@ -35,7 +35,7 @@ class Review:
     ranking: Ints
     """The eligible, best first."""
     eligible: Members
-    """The candidates that passed the filters, in the scope that ranked them."""
+    """The candidates that passed the filters, in the scope that ranked them and gave them their seats."""
 
     @property
     def last(self) -> LastReview | None:
@@ -168,7 +168,8 @@ def review(context: Context, cutoff: Day, excluded: dict[int, str], *, initial: 
         holder_ranks = np.zeros(holders.max() + 1, np.int64)
         holder_ranks[best] = np.arange(1, len(best) + 1)
         ranks[rows], seats = holder_ranks[holders], _seats(rule, scope)
-        seated = _admit(rule, scope.plus(ranked=Num(ranks[rows].astype(float))), ranking, seats, rows, why)
+        scope = scope.plus(ranked=Num(ranks[rows].astype(float)))
+        seated = _admit(rule, scope, ranking, seats, rows, why)
         selected[rows], filled = seated, len(np.unique(holders[seated]))
     reasons = Labels(why.codes, list(why.names))
     return Review(cutoff, ids, selected, ranks, reasons, seats, filled, scope.ids[ranking], scope)

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from indexsmith.actions import CASH_ACTIONS, ENDING_ACTIONS, type_mask
+from indexsmith.actions import CASH_ACTIONS, ENDING_ACTIONS, SPIN_OFF_ACTIONS, type_mask
 from indexsmith.calculation.basket.scopes import endings, short_history
 from indexsmith.calculation.basket.scopes.context import Context, LastReview
 from indexsmith.calculation.basket.scopes.data_functions import DataFunctions, as_texts
@@ -213,9 +213,9 @@ class ActionScope(Members):
         """
         actions, prices = self.context.market.actions, self._close(self.days)
         prices = prices / self.context.market.prices.for_each_later_share(Num.of(1), self.rows, self.days)
-        spins = type_mask(["spin_off"])[actions.types[self.rows]]
+        spins = type_mask(SPIN_OFF_ACTIONS)[actions.types[self.rows]]
         follows = (np.diff(self.ids) == 0) & (np.diff(actions.days[self.rows]) == 0) & spins[1:] & spins[:-1]
         for row in np.flatnonzero(follows).tolist():
-            worth = self.get("new_shares") / self.get("old_shares") * self.get("new_price")
+            worth = self.get("new_price") * actions.as_given(self.rows).part("spun_off", 0)
             prices = prices.put(np.array([row + 1]), (prices + worth).take(np.array([row])))
         return prices

@@ -65,8 +65,8 @@ def _not_followed(market: Market, follows_splits: bool, follows_rights: bool) ->
         terms = actions.as_given(rows)
         scaled = terms.issued_ratios().value != 1
         is_factor = ~scaled & (terms.share_ratios().value != 1)
-        ends = np.array([each.ends_listing for each in TYPES])
-        acquires = ends[actions.types] & (actions.terms["new_shares"] > 0) & (actions.new_ids >= 0)
+        acquires = np.zeros(len(actions), bool)
+        acquires[rows] = terms.are_share_offers & (actions.new_ids[rows] >= 0)
         wanted = is_factor | (scaled & (not follows_splits)) | acquires[rows]
         wanted |= terms.are_paid_issues & (not follows_rights)
         return Timeline(rows[wanted], np.where(acquires, actions.new_ids, actions.ids), actions.days)
