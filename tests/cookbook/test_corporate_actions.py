@@ -307,7 +307,9 @@ def test_explain_says_where_a_count_comes_from(recipe, method, id_, said):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_daily_runs_publish_the_same_and_verify(recipe, tmp_path, method):
-    outcome = recipe(*METHODS[method], more="gate: {price_jump: 10000%, stale_weight: 200%}")
+    outcome = recipe(
+        *METHODS[method], more="gate: {price_jump: 10000%, share_jump: 100%, stale_weight: 200%}"
+    )
     store = tmp_path / "store.db"
     for day in dict.fromkeys(outcome.column("levels", "date")):
         assert (

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from indexsmith.api.calculating import calc
@@ -28,8 +29,19 @@ def data(tmp_path_factory):
     return luxury.folder(tmp_path_factory.mktemp("luxury"))
 
 
+@pytest.fixture(scope="module")
+def longer_data(tmp_path_factory):
+    """The first day's closes and rates stand for half a year before it too, which fills the rule's window."""
+    given, earlier = luxury.tables(), np.arange("2023-12-01", luxury.FIRST, dtype="datetime64[D]")
+    for rows in given["prices"], given["fx"]:
+        firsts = [row for row in rows if row["date"] == luxury.FIRST]
+        rows += [row | {"date": str(day)} for day in earlier[np.is_busday(earlier)] for row in firsts]
+    return luxury.folder(tmp_path_factory.mktemp("longer"), given)
+
+
 @pytest.mark.parametrize("day", [FIXING, T5, "2024-09-14", T2, CHAINING])
-def test_from_the_fixing_on_it_has_the_real_counts_and_review(data, day):
+def test_from_the_fixing_on_it_has_the_real_counts_and_review(longer_data, day):
+    data = longer_data
     later, outlook = calc("world-luxury", data, **START), forecast("world-luxury", day, data=data, **START)
     expected = counts(later.csv("constituents"), date=CHAINING)
     assert len(expected) == 20
