@@ -17,6 +17,7 @@ from indexsmith.errors import Fault, RuleError
 from indexsmith.language import Definition
 from indexsmith.rulebook import derived
 from indexsmith.rulebook.basket import rules as basket_rules
+from indexsmith.rulebook.basket.withholding import without_bundled_tax_rate
 from indexsmith.rulebook.reader import MissingKey, Reader, section
 from indexsmith.rulebook.rules import Rules, start_reading
 
@@ -201,6 +202,8 @@ class Methodology:
 
     def _amended(self) -> Iterator[tuple[Day, Map]]:
         document = self.document.without("variants", "amendments")
+        if not any(variant.startswith("nr") for variant in section(self.document, "variants")):
+            document = without_bundled_tax_rate(document)
         yield NO_DAY, document
         for amendment in self.amendments:
             if changes := section(amendment.document, "set"):

@@ -1,0 +1,27 @@
+"""The rate of withholding tax that the bundled blocks declare for the sake of `nr` variants."""
+
+from __future__ import annotations
+
+from indexsmith.bundle import is_bundled
+from indexsmith.documents import Map
+from indexsmith.rulebook.reader import section
+
+_RATE = "net_return_tax_rate"
+
+
+def without_bundled_tax_rate(document: Map) -> Map:
+    """The rules of an index that has no `nr` variant, with only what its own files say of that attribute.
+
+    Release 1.0.0 had neither. So a rule may use the name for something of its own, and may remove or
+    redefine the attribute `country`, by which the rate is looked up.
+    """
+    data = section(document, "data")
+    if not (rate := section(data, _RATE)):
+        return document
+    result = document.without()
+    if is_bundled(data.key_place(_RATE).file):
+        result["data"] = data.without(_RATE)
+    else:
+        result["data"] = data.without()
+        result["data"][_RATE] = rate.without(*(key for key in rate if is_bundled(rate.key_place(key).file)))
+    return result
