@@ -13,7 +13,7 @@ from indexsmith.documents import Map
 from indexsmith.errors import Fault, suggest
 from indexsmith.language.syntax import Defined, walk
 from indexsmith.rulebook import BasketRules, DerivedRules, Methodology, Rules, Series
-from indexsmith.rulebook.counts import counts_give_weights, ignores_free_float
+from indexsmith.rulebook.counts import count_fits_weighting, counts_give_weights, ignores_free_float
 from indexsmith.rulebook.reader import section
 
 _MOST = 20  # of one kind
@@ -26,6 +26,7 @@ def rule_warnings(methodology: Methodology) -> list[Fault]:
     return [
         *_unused(versions, file),
         *_weights_not_held(versions),
+        *dict.fromkeys(_counts_on_another_scale(versions)),
         *ignored_keys(versions, file, _users_files(methodology))[:_MOST],
         *list(overridden_keys(methodology, versions, file))[:_MOST],
         *[*methodology.warnings, *nulls_in_changes(methodology, file)][:_MOST],
@@ -86,6 +87,27 @@ def _weights_not_held(versions: list[Rules]) -> Iterator[Fault]:
                     "and the counts decide what the index holds.",
                     "For any weights, write `count: weight * 1e9 / price` and `free_float: null`.",
                     rule.key_place("by" if "by" in rule else "optimise"),
+                )
+
+
+def _counts_on_another_scale(versions: list[Rules]) -> Iterator[Fault]:
+    """A number of shares among weighting factors can give one member nearly the whole index."""
+    for rules in (each for each in versions if isinstance(each, BasketRules)):
+        for change in rules.changes:
+            sets_a_count = change.after and (change.successor or change.do in ("add", "update"))
+            if sets_a_count and change.count and not count_fits_weighting(rules, change):
+                regular = rules.weighting.count
+                remedy = (
+                    "Give both the same formula, such as `shares * cap_factor`, or remove the change."
+                    if change.do == "update"
+                    else "For a successor with the leaver's value, write "
+                    "`count: leaver_p * leaver_q * leaver_c / price`."
+                )
+                yield Fault(
+                    f"the change `{change.name}` sets the count `{change.count.text}`, but a chaining sets "
+                    f"`{regular.text}` ({regular.location}), so the member's weight can be far off.",
+                    remedy,
+                    change.count.location,
                 )
 
 

@@ -7,8 +7,11 @@ from functools import lru_cache
 
 from indexsmith.language import Context
 from indexsmith.language.syntax import Binary, Call, Name, Node, bare, children
+from indexsmith.rulebook.basket.changes import Change
 from indexsmith.rulebook.basket.optimisation import Optimisation
 from indexsmith.rulebook.basket.rules import BasketRules
+
+_HOLDING_NAMES = frozenset(("q", "leaver_q", "level", "exact_level", "price", "local_price"))
 
 
 @lru_cache(maxsize=64)
@@ -29,6 +32,21 @@ def ignores_free_float(rules: BasketRules) -> bool:
     count, free_float = rules.weighting.count, rules.weighting.free_float
     held = _factors(Binary("*", count.tree, Name("price")), count.context)
     return held == Counter([Name("weight")]) and "ff" in rules.level.names and free_float.each
+
+
+def count_fits_weighting(rules: BasketRules, change: Change) -> bool:
+    """Whether the count that a change sets is on the scale of those that a regular chaining sets.
+
+    One that is worked out from a holding or from the level is taken to be. An entrant has not been capped.
+    """
+    count, regular = change.count, rules.weighting.count
+    if not count or not count.names.isdisjoint(_HOLDING_NAMES):
+        return True
+    own, wanted = (_factors(each.tree, each.context) for each in (count, regular))
+    differing = {factor for factor in {*own, *wanted} if own[factor] != wanted[factor]} - {Name("c")}
+    if change.do != "update" or not rules.weighting.caps:
+        differing.discard(Name("cap_factor"))
+    return not differing
 
 
 def _factors(node: Node, context: Context, power: int = 1) -> Counter[Node]:
