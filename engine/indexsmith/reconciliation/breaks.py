@@ -36,7 +36,10 @@ class _Fault:
         suspects = list(self.suspects)
         if suspects and self.notes:
             suspects[0] = replace(suspects[0], cause="; ".join([suspects[0].cause, *self.notes.values()]))
-        return Break(to_date(self.day), round(self.finding.points, 6), tuple(suspects), self.finding.joint)
+        finding = self.finding
+        return Break(
+            to_date(self.day), round(finding.points, 6), tuple(suspects), finding.joint, finding.is_uncertain
+        )
 
 
 def find_breaks(segments: Iterable[Segment]) -> list[Break]:

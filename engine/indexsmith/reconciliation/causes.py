@@ -11,12 +11,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from indexsmith.days import iso
-from indexsmith.reconciliation.segment import Action, Segment
+from indexsmith.reconciliation.segment import SAME_SEASON, Action, Segment
 from indexsmith.reconciliation.shapes import Kind, Shape
 
 IMPOSSIBLE = -30.0
 _UNLIKELY, _LIKELY, _TELLING = -4.0, 3.0, 8.0
 _USUAL_DIVIDEND, _LARGEST_DIVIDEND = 1.06, 1.5  # as factors
+_LARGEST_SPREAD = 1.25  # as a factor; from 5 for 4 on, it may as well be a split
+_REGULAR = 5.0  # for a dividend that was due
+_SIMILAR = 2  # the factor by which a dividend may differ from that of the year before
+_DAYS_A_YEAR = 365
 _LARGEST_USUAL_FEE = 0.2  # a year
 _CAP_EFFECT = 0.2  # by how much capping can make an absent member's weight seem negative
 _WHOLE_MEMBER = 0.02  # what may be left of a weight for the member to count as absent
@@ -30,6 +34,8 @@ class Cause:
     """The coefficient of the shape, relative to the ratio before it."""
     plausibility: float
     words: str
+    share: float = 1
+    """Its part of the odds of all the causes that it was ranked among."""
 
 
 def cause_of(segment: Segment, shape: Shape, size: float) -> Cause:
@@ -106,7 +112,7 @@ def _close(segment: Segment, shape: Shape, size: float) -> tuple[float, str]:
     return max(evidence, _UNLIKELY) + stale - 1, words
 
 
-def _adjustment(segment: Segment, shape: Shape, size: float) -> tuple[float, str]:
+def _action(segment: Segment, shape: Shape, size: float) -> tuple[float, str]:
     members, column, factor = segment.constituents, int(shape.subject), _factor(segment, shape, size)
     if factor <= 0:
         return IMPOSSIBLE, ""
@@ -122,8 +128,20 @@ def _adjustment(segment: Segment, shape: Shape, size: float) -> tuple[float, str
     if 1 < factor < _LARGEST_DIVIDEND:
         dividend = members.prices[shape.onset - 1, column] * (1 - 1 / factor)
         plausibility = evidence + _UNLIKELY * min(max(factor - _USUAL_DIVIDEND, 0) / 0.1, 1)
+        plausibility += _REGULAR * _is_overdue(segment, shape, dividend)
         return plausibility, f"as if a dividend of about {_amount(dividend)} were missing"
     return _UNLIKELY + evidence, f"as if a corporate action with a factor of about {factor:.4f} were missing"
+
+
+def _is_overdue(segment: Segment, shape: Shape, dividend: float) -> bool:
+    """Whether the member paid about as much a year before, and our data has no dividend in this season."""
+    day, paid = segment.days[shape.onset], segment.constituents.dividends.get(int(shape.subject), ())
+    if any(abs(ex_date - day) <= SAME_SEASON for ex_date, _ in paid):
+        return False
+    return any(
+        abs(ex_date + _DAYS_A_YEAR - day) <= SAME_SEASON and 1 / _SIMILAR < amount / dividend < _SIMILAR
+        for ex_date, amount in paid
+    )
 
 
 def _other_terms(segment: Segment, shape: Shape, factor: float, action: Action) -> tuple[float, str]:
@@ -146,9 +164,24 @@ def _other_terms(segment: Segment, shape: Shape, factor: float, action: Action) 
     return min(precision, _LIKELY) - 1, f"as if the factor of its {action.name} were {factors}"
 
 
+def _would_be_spread(segment: Segment, shape: Shape, size: float) -> bool:
+    """Whether a jump looks like a payment of cash, which the rule reinvests across the index."""
+    members = segment.constituents
+    action = members.actions.get((shape.onset, int(shape.subject)))
+    is_cash = action.is_cash if action else 1 < _factor(segment, shape, size) < _LARGEST_SPREAD
+    return members.spreads_dividends and is_cash
+
+
+def _adjustment(segment: Segment, shape: Shape, size: float) -> tuple[float, str]:
+    """Among many members, the price of some will fit the errors of rounding by chance."""
+    plausibility, words = _action(segment, shape, size)
+    return plausibility + _UNLIKELY * _would_be_spread(segment, shape, size), words
+
+
 def _divisor_adjustment(segment: Segment, shape: Shape, size: float) -> tuple[float, str]:
-    plausibility, words = _adjustment(segment, shape, size)
-    return plausibility - 2, f"{words}, spread over the whole index"
+    plausibility, words = _action(segment, shape, size)
+    doubt = 0 if _would_be_spread(segment, shape, size) else 2
+    return plausibility - doubt, f"{words}, spread over the whole index"
 
 
 def _since(segment: Segment, shape: Shape) -> tuple[float, str]:

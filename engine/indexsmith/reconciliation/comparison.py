@@ -35,6 +35,8 @@ class Break:
     """The likeliest first. There are none if no cause fits."""
     together: bool
     """The suspects explain the break together, the weightiest first, and are no alternatives."""
+    uncertain: bool
+    """Other causes fit almost as well as the first suspect."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,8 @@ class Comparison:
             lines += [f"  {joiner * bool(n)}{suspect}" for n, suspect in enumerate(each.suspects)]
             if not each.suspects:
                 lines.append(f"  {NONE_FITS}")
+            if each.uncertain:
+                lines.append(f"  {UNCERTAIN}")
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
@@ -84,4 +88,5 @@ class Comparison:
         }
 
 
+UNCERTAIN = "This is uncertain: several causes fit about equally well, and the true one may not be listed."
 NONE_FITS = "None of the known causes fits. Check the variant, the currency, the calendar and the rule."

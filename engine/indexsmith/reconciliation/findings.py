@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,6 +15,7 @@ from indexsmith.reconciliation.shapes import Kind
 
 MOST_SUSPECTS = 5
 _FURTHEST_BEHIND = 8  # a suspect that scores this much less than the best is 3,000 times less likely
+_CLEAR_LEAD = 0.9  # the share of the odds from which the first cause is more than a guess
 _SUDDEN, _FOLLOWING_DAYS = 6, 9
 
 
@@ -37,17 +39,22 @@ class Finding:
     def kind(self) -> Kind | None:
         return self.causes[0].shape.kind if self.causes else None
 
+    @property
+    def is_uncertain(self) -> bool:
+        return bool(self.causes) and self.causes[0].share < _CLEAR_LEAD
+
 
 def ranked(scored: Iterable[tuple[float, Cause]]) -> list[Cause]:
     """The best cause of each id, of those that are possible and not far behind."""
     ordered = sorted(
         (each for each in scored if each[1].plausibility > IMPOSSIBLE / 2), key=lambda each: -each[0]
     )
-    best: dict[str, Cause] = {}
+    best: dict[str, tuple[float, Cause]] = {}
     for score, cause in ordered:
         if score >= ordered[0][0] - _FURTHEST_BEHIND:
-            best.setdefault(cause.id, cause)
-    return list(best.values())[:MOST_SUSPECTS]
+            best.setdefault(cause.id, (math.exp(score - ordered[0][0]), cause))
+    total = sum(odds for odds, _ in best.values())
+    return [replace(cause, share=odds / total) for odds, cause in list(best.values())[:MOST_SUSPECTS]]
 
 
 def are_sudden(changes: Floats) -> Flags:

@@ -12,7 +12,11 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from indexsmith.days import Day
 from indexsmith.exact import Flags, Floats, Ints
+
+SAME_SEASON = 21
+"""By how many days the ex-date of a regular dividend may move from one year to the next."""
 
 _SMALLEST_USUAL_MOVE = 0.003
 
@@ -43,6 +47,10 @@ class Constituents:
     actions: Mapping[tuple[int, int], Action] = field(default_factory=dict)
     """By row and column."""
     are_held: bool = True
+    spreads_dividends: bool = False
+    """Whether the rule reinvests a dividend across the index, and not in its payer."""
+    dividends: Mapping[int, Sequence[tuple[Day, float]]] = field(default_factory=dict)
+    """If it does: the ex-dates and amounts that our data has, from about a year before, by column."""
 
     @cached_property
     def own_moves(self) -> Floats:

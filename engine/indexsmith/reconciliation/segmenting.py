@@ -11,12 +11,13 @@ from indexsmith.actions import ACTIONS, CASH_ACTIONS, PRICE_ACTIONS
 from indexsmith.calculation.basket.engine import Basket
 from indexsmith.calculation.basket.periods import HoldingPeriod, holding_periods
 from indexsmith.calculation.job import Job, Key
+from indexsmith.days import Day
 from indexsmith.errors import DataError
 from indexsmith.exact import Flags, Floats, Ints, positions
 from indexsmith.market.market import Market
 from indexsmith.market.series import History
 from indexsmith.reconciliation.alignment import Alignment
-from indexsmith.reconciliation.segment import Action, Constituents, Driver, Segment
+from indexsmith.reconciliation.segment import SAME_SEASON, Action, Constituents, Driver, Segment
 from indexsmith.rulebook import DerivedRules
 
 _DAYS_A_YEAR, _TRADING_DAYS_A_YEAR, _MONEY_MARKET_YEAR = 365, 252, 360
@@ -89,6 +90,8 @@ def _members(periods: Sequence[HoldingPeriod], days: Ints, moving: Flags) -> Con
     values = (np.maximum(each.weights * each.levels[:, None], 1e-300) for each in periods)
     returns = np.concatenate([first_row, *(np.diff(np.log(each), axis=0) for each in values)])
     prices = np.broadcast_to(market.prices.at(ids, days[:, None]).value, changes.shape)
+    dividend = periods[0].context.rules.adjustments.treatments.get("dividend")
+    spreads = dividend is not None and dividend.into == "index"
     return Constituents(
         [id_ or "" for id_ in market.instruments.labels(ids).tolist()],
         _joined([each.weights for each in periods]) * moving[:, None],
@@ -96,6 +99,8 @@ def _members(periods: Sequence[HoldingPeriod], days: Ints, moving: Flags) -> Con
         returns,
         prices,
         _actions(market, ids, days, prices),
+        spreads_dividends=spreads,
+        dividends=_dividends(market, ids, days) if spreads else {},
     )
 
 
@@ -116,6 +121,16 @@ def _actions(market: Market, ids: Ints, days: Ints, prices: Floats) -> dict[tupl
             names.items(), (prices[rows - 1, columns] / left).tolist(), strict=True
         )
     }
+
+
+def _dividends(market: Market, ids: Ints, days: Ints) -> dict[int, list[tuple[Day, float]]]:
+    actions, found = market.actions, dict[int, list[tuple[Day, float]]]()
+    rows = actions.between(int(days[0]) - _DAYS_A_YEAR - SAME_SEASON, int(days[-1]) + SAME_SEASON)
+    rows = rows[(actions.types[rows] == ACTIONS.index("dividend")) & np.isin(actions.ids[rows], ids)]
+    columns = (ids.searchsorted(actions.ids[rows]), actions.days[rows], actions.terms["amount"][rows])
+    for column, day, amount in zip(*(each.tolist() for each in columns), strict=True):
+        found.setdefault(column, []).append((day, amount))
+    return found
 
 
 def _outsiders(job: Job, period: HoldingPeriod, days: Ints, levels: Floats) -> tuple[Sequence[str], Floats]:

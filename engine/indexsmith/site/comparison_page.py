@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from indexsmith.days import to_day
 from indexsmith.reconciliation.alignment import Alignment
-from indexsmith.reconciliation.comparison import NONE_FITS, Break, Comparison
+from indexsmith.reconciliation.comparison import NONE_FITS, UNCERTAIN, Break, Comparison
 from indexsmith.rulebook import Series
 from indexsmith.site import chart, facts
 from indexsmith.site.english import counted, long_date
@@ -68,5 +68,7 @@ def _breaks(breaks: tuple[Break, ...]) -> Markup:
             for n, suspect in enumerate(each.suspects)
         )
         causes = tag("ul", *suspects) if each.suspects else NONE_FITS
+        if each.uncertain:
+            causes = joined([causes, tag("p", UNCERTAIN, class_="note")])
         rows.append([str(number), tag("time", str(each.date)), f"{each.change:+,.2f}", causes])
     return table(("No.", "Date", "Points", "Suspects"), rows, (2,))
