@@ -30,7 +30,7 @@ adjustments:
     dividend: {into: index}
     bonus: {into: index}
     special_dividend: {into: index}
-    spin_off: {into: index}
+    spin_off: {into: index, interpretation: null}
 
 changes:
   extraordinary event:

@@ -251,3 +251,36 @@ def test_a_legend_has_no_letter_that_its_chapter_does_not_show(tmp_path):
     chapter = variation(tmp_path, "divdax", "").split("## Changes between reviews")[1].split("## ")[0]
     assert "its dividend yield is above 0" in chapter
     assert "The last close before the ex-date" not in chapter
+
+
+@pytest.mark.parametrize(
+    ("parent", "is_sold", "goes_into_parent"),
+    [
+        ("dax", True, True),
+        ("price-weighted", True, False),
+        ("modern-all-share", False, False),
+        ("[dax, blocks/spin-offs-kept]", False, False),
+    ],
+)
+def test_what_becomes_of_a_spun_off_company(tmp_path, parent, is_sold, goes_into_parent):
+    text = variation(tmp_path, parent, "")
+    assert ("It leaves at that close" in text, "into its parent" in text) == (is_sold, goes_into_parent)
+    assert ("The new company stays" in text) != is_sold
+
+
+def test_when_counts_change_between_reviews(tmp_path):
+    sale = "changes: {sale: {after: [spun off]}}"
+    text = variation(tmp_path, "modern-all-share", sale)
+    assert "A value of the reference data takes effect at the close of its date." in text
+    assert "For a new company this takes effect at the close of the ex-date." in text
+    assert "a rights issue counts as taken up in full." in text
+
+
+def test_a_step_of_capping_says_whose_weights_it_compares(tmp_path):
+    assert "the weights of each company as a whole" in variation(tmp_path, "two-stage-capped", "")
+    assert "as a whole" not in variation(tmp_path, "capped-all-share", "")
+
+
+def test_each_phase_has_its_cost(tmp_path):
+    text = variation(tmp_path, "capped-all-share", "weighting: {cost: 0.1%, phasing: {phases: 3}}")
+    assert "after the close of each phase" in text

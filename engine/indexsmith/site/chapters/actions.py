@@ -10,7 +10,7 @@ from indexsmith.rulebook import BasketRules, Rules
 from indexsmith.rulebook.basket.adjustments import DistributionLimit, Treatment
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.english import article, listed, places
-from indexsmith.site.markup import fill, joined
+from indexsmith.site.markup import fill, joined, tag
 from indexsmith.site.phrasing import action_name
 from indexsmith.site.terms import BY_VARIANT
 
@@ -34,11 +34,19 @@ def corporate_actions(rules: BasketRules, net: Rules | None) -> Chapter:
     for name, treatment in rule.treatments.items():
         keys = ("adjustments", "actions", name)
         chapter.entry(_LABELS.get(name, action_name(name)), _treatment(chapter, treatment), at=keys)
+    _counts_in_the_data(chapter, rules)
     if isinstance(net, BasketRules):
         _taxes(chapter, net)
     if rule.limit:
         _limit(chapter, rule.limit, [name for name, each in rule.treatments.items() if each.distribution])
     return chapter
+
+
+def _counts_in_the_data(chapter: Chapter, rules: BasketRules) -> None:
+    for name, attribute in rules.attributes.items():
+        if attribute.follows_splits and attribute.follows_rights and name in rules.names:
+            words = "Until the data gives a later value of {}, a rights issue counts as taken up in full."
+            chapter.say(fill(words, tag("code", name)))
 
 
 def _taxes(chapter: Chapter, net: BasketRules) -> None:
@@ -91,6 +99,9 @@ def _treatment(chapter: Chapter, treatment: Treatment) -> Markup:
         words.append("It counts as zero until it has a price.")
     elif treatment.at_close and treatment.markdown:
         words.append("It counts in the member's price on the ex-date, and is reinvested at that close.")
+    elif treatment.at_close:
+        words.append("On the ex-date the new company counts at its own price. It leaves at that close.")
+        words.append("Its value goes into its parent." if treatment.into == "member" else "")
     if treatment.warn_when:
         words.append(fill("There is a warning if {}.", chapter.clause(treatment.warn_when)))
     if treatment.count_factor:

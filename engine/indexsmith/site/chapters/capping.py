@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from indexsmith.language.syntax import Name
-from indexsmith.rulebook.basket.caps import Cap
+from indexsmith.rulebook.basket.caps import WEIGHT_NAMES, Cap
 from indexsmith.site.chapter import Chapter
 from indexsmith.site.english import listed
 from indexsmith.site.markup import fill
@@ -40,10 +40,19 @@ def _step(chapter: Chapter, cap: Cap, number: str, occasion: str) -> None:
     if cap.where:
         words = "It concerns each {} for which {}, and any other keeps its weight."
         sentences.append(fill(words, _group(chapter, cap), chapter.clause(cap.where)))
+    if _compares_groups(cap):
+        words = "Its formulas compare and add up the weights of each {} as a whole."
+        sentences.append(fill(words, _group(chapter, cap)))
     sentences += _effect(chapter, cap, occasion if cap.is_unconditional else "after this step")
     chapter.say(*sentences, at=cap.path, about="cap")
     for inner, step in enumerate(cap.steps, 1):
         _step(chapter, step, f"{number}.{inner}", "after this step")
+
+
+def _compares_groups(cap: Cap) -> bool:
+    """Whether a formula of the step reads the weights of groups that may have several members."""
+    formulas = (cap.when, cap.repeat_while, cap.where, cap.total_of, cap.limit, cap.floor, cap.by)
+    return cap.each.tree != Name("id") and any(each and each.names & WEIGHT_NAMES for each in formulas)
 
 
 def _effect(chapter: Chapter, cap: Cap, occasion: str) -> Iterator[str]:

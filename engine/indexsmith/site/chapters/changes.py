@@ -41,6 +41,15 @@ def _cause(trigger: str, indices: Collection[str]) -> str:
     return "a committee's decision" if trigger == "decision" else article(action_name(trigger))
 
 
+def _usual_timing(trigger: str) -> str:
+    """When a change without an `effective` day of its own takes effect."""
+    if changed_attribute(trigger):
+        return "A value of the reference data takes effect at the close of its date."
+    if trigger == SPUN_OFF:
+        return "For a new company this takes effect at the close of the ex-date."
+    return "This takes effect on the date of the event."
+
+
 def _occasion(chapter: Chapter, change: Change) -> Iterator[str]:
     condition = fill(" if {}", chapter.clause(change.when)) if change.when else ""
     indices = chapter.rules.parents if isinstance(chapter.rules, BasketRules) else ()
@@ -48,7 +57,7 @@ def _occasion(chapter: Chapter, change: Change) -> Iterator[str]:
     occasion = fill("After {}", listed(causes, "or")) if change.after else "At a regular chaining"
     yield fill("{}, {}{}.", occasion, _OUTCOMES[change.do], condition)
     if change.after and change.effective.tree == Name("ex_date"):
-        yield "This takes effect on the date of the event."
+        yield from dict.fromkeys(map(_usual_timing, change.after))
     elif change.after:
         phraser, day, subject = chapter.phraser(change.effective), change.effective.tree, "The"
         while isinstance(day, Choice):

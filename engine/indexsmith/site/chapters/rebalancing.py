@@ -16,12 +16,14 @@ def rebalancing(chapter: Chapter, rules: BasketRules) -> None:
         chapter.say(
             "A weight may be negative, which is a short position. With their signs the weights total 1."
         )
+    trading = "the chaining"
     if rule.phasing and rule.phasing.phases > 1:
         _phasing(chapter, rule.phasing)
+        trading = "each phase"
     if rule.cost:
         chapter.say(
             fill("Trading costs {} of the value that is bought or sold.", chapter.noun(rule.cost)),
-            "The cost is taken off the index after the close of the chaining, and shows from the next day.",
+            f"The cost is taken off the index after the close of {trading}, and shows from the next day.",
         )
     if rule.trigger:
         _trigger(chapter, rules, rule.trigger)
