@@ -37,7 +37,8 @@ def recipes(folder):
         for _, title, text in blocks(page):
             if title.endswith(".yaml"):
                 write_rule(folder / page.stem, text, title.removesuffix(".yaml"))
-        yield from RuleLoader().load(folder / page.stem)
+        if (folder / page.stem).is_dir():
+            yield from RuleLoader().load(folder / page.stem)
 
 
 def test_the_guides_read_every_part_of_the_rules(methodologies, monkeypatch, tmp_path):
