@@ -38,9 +38,9 @@ class Files:
             self.folder / f"data-{self.written}", **{n: rows for n, rows in tables.items() if rows}
         )
 
-    def calc(self, rule, tables):
-        results = calc(self.rule(rule), self.data(tables))
-        return {name: read_rows(results.csv(name)) for name in TABLES}
+    def calc(self, rule, tables, only=TABLES):
+        results = calc(self.rule(rule), self.data(tables), only=only)
+        return {name: read_rows(results.csv(name)) for name in only}
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from functools import partial
 from zoneinfo import ZoneInfo
 
 from indexsmith import approve, explain, export, publish_live, run, verify
-from support.drawn.markets import DAYS, market_for, up_to
+from support.drawn.markets import DAYS, market_for, some_end, up_to
 from support.drawn.plain import PlainIndex
 from support.drawn.rules import DrawnRule
 from support.running import read_rows
@@ -14,9 +14,10 @@ from support.running import read_rows
 
 def test_a_plain_calculation_in_fractions_gives_the_same_levels(rng, files):
     rule = DrawnRule.draw(rng, plain=True)
-    tables = market_for(rule, rng)
-    levels = {row["date"]: Fraction(row["level"]) for row in files.calc(rule, tables)["levels"]}
-    assert levels == {day.isoformat(): level for day, level in PlainIndex(rule, tables).levels().items()}
+    tables, last = market_for(rule, rng), some_end(rng)
+    rows = files.calc(rule, up_to(tables, last), ["levels"])["levels"]
+    plain = PlainIndex(rule, tables).levels(last)
+    assert {row["date"]: Fraction(row["level"]) for row in rows} == {str(day): plain[day] for day in plain}
 
 
 def test_daily_runs_publish_what_calc_gives(rng, files):

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from support.drawn.markets import DAYS, market_for, up_to
+from support.drawn.markets import DAYS, market_for, some_end, up_to
 from support.drawn.rules import DrawnRule
 from support.drawn.transformations import in_other_unit, renamed_and_shuffled, with_more_shares
 
@@ -25,8 +25,9 @@ def assert_alike_but_for_rounding(ours, theirs):
 
 def test_prices_that_move_only_by_their_actions_leave_a_performance_index_still(rng, files):
     rule = DrawnRule.draw(rng, returns=["tr"], rounds_rights=False)
-    levels = files.calc(rule, market_for(rule, rng, still=True))["levels"]
-    assert len(levels) == len(DAYS)
+    tables, last = market_for(rule, rng, still=True), some_end(rng)
+    levels = files.calc(rule, up_to(tables, last), ["levels"])["levels"]
+    assert len(levels) == DAYS.index(last) + 1
     assert [row for row in levels if abs(Decimal(row["level"]) - 1000) > ROUNDING] == []
 
 

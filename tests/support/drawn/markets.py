@@ -138,6 +138,11 @@ def market_for(rule, rng, **options):
     return DrawnMarket(rng, pays_in_shares="stock-mergers" in rule.further_blocks, **options).tables
 
 
+def some_end(rng):
+    """A last day. Most cases end soon after the first chaining, so that many can be drawn."""
+    return rng.choice([DAYS[7], DAYS[7], DAYS[7], DAYS[16], DAYS[-1]])
+
+
 def day_of(row):
     return row.get("date") or row.get("ex_date") or DAYS[0]
 

@@ -134,10 +134,10 @@ class PlainIndex:
         self.has_divisor = rule.method == "divisor"
         self.held, self.base_values, self.exact = {}, {}, Fraction(1000)
 
-    def levels(self):
+    def levels(self, last):
         levels = {DAYS[0]: self.exact}
         self.rebalance(DAYS[0], DAYS[0])
-        for number, (yesterday, today) in enumerate(pairwise(DAYS), 1):
+        for number, (yesterday, today) in enumerate(pairwise(DAYS[: DAYS.index(last) + 1]), 1):
             spin_offs = self.open(yesterday, today)
             self.close(today, spin_offs)
             levels[today] = rounded(self.exact, 2)
