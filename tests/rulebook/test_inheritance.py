@@ -33,3 +33,22 @@ def test_a_name_that_is_not_found_is_pointed_at(tmp_path):
     with pytest.raises(RuleError, match="no `blocks/momentun` to extend") as caught:
         rules(tmp_path, "extends:\n- blocks/divisor\n- blocks/momentun")
     assert caught.value.faults[0].location.line == 6
+
+
+@pytest.mark.parametrize(
+    ("names", "replaced"),
+    [
+        ("blocks/ucits-capping, capped-all-share", "`weighting.caps` of `blocks/ucits-capping`"),
+        ("blocks/spin-offs-kept, own", "`adjustments.actions.spin_off.into` of `blocks/spin-offs-kept`"),
+        ("own, blocks/two-tier-capping, blocks/ucits-capping", "`weighting.caps` of `blocks/two-tier"),
+        ("own, blocks/size-coverage, blocks/rank-buffer", "`selection.admit` of `blocks/size-coverage`"),
+        ("own, blocks/ucits-capping, limits", None),
+        ("own, blocks/momentum, blocks/rank-buffer, blocks/ucits-capping", None),
+        ("own, blocks/momentum, blocks/low-volatility", None),
+    ],
+)
+def test_a_block_that_a_later_name_undoes_is_reported(tmp_path, names, replaced):
+    write_rule(tmp_path, WEIGHTS, "own")
+    write_rule(tmp_path, "parameters: {company_cap: 9%}", "limits")
+    (methodology,) = RuleLoader().load(write_rule(tmp_path, f"{INDEX}extends: [{names}]"))
+    assert [replaced in each.cause for each in methodology.warnings] == [True] * bool(replaced)

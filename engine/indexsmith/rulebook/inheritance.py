@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, reduce
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from indexsmith.documents import Items, Map, merged, read_document
 from indexsmith.documents.reading import parse_document
 from indexsmith.documents.schema import conform
 from indexsmith.errors import Fault, Location, RuleError, suggest
+from indexsmith.rulebook.block_order import undone_blocks
 from indexsmith.rulebook.reader import entries, section
 
 MOST_ANCESTORS = 20
@@ -47,7 +48,7 @@ class Inherited:
     files: tuple[File, ...] = ()
     """In the order in which they were laid on each other."""
     warnings: tuple[Fault, ...] = ()
-    """Of the nulls that remove nothing, in the file and its ancestors."""
+    """Of the nulls that remove nothing and the blocks that are undone, in the file and its ancestors."""
 
 
 class Lineage:
@@ -91,7 +92,7 @@ class Lineage:
         try:
             for name, place in _extended(document):
                 parent = self._parent(name, place, path, line)
-                inherited = _with_files(inherited, parent.files) if inherited.files else parent
+                inherited = _with_parent(inherited, parent, name, place) if inherited.files else parent
         except RuleError as error:
             raise RuleError([*faults, *error.faults]) from None
         return _with_files(inherited, [File(path, line[-1], document, faults)])
@@ -129,6 +130,14 @@ def _extended(document: Map) -> list[tuple[str, Location]]:
     if isinstance(names, Items):
         return [(str(name), names.place(position)) for position, name in enumerate(names)]
     return [] if names is None else [(str(names), document.place("extends"))]
+
+
+def _with_parent(inherited: Inherited, parent: Inherited, name: str, place: Location) -> Inherited:
+    """Lay on a further name of the list under `extends`."""
+    result, count = _with_files(inherited, parent.files), len(inherited.files)
+    documents = [file.document for file in result.files]
+    undone = undone_blocks(documents[:count], documents[count:], name, place)
+    return replace(result, warnings=(*result.warnings, *undone))
 
 
 def _with_files(inherited: Inherited, files: Iterable[File]) -> Inherited:
