@@ -59,7 +59,7 @@ def test_the_guides_read_every_part_of_the_rules(methodologies, monkeypatch, tmp
         read.update((kind.__name__, name) for kind in type(self).__mro__)
         return object.__getattribute__(self, name)
 
-    monkeypatch.setattr("indexsmith.site.guide.needs", lambda *series: [])  # it reads everything
+    monkeypatch.setattr("indexsmith.site.guide.requirements_of", lambda *series: [])  # it reads everything
     for kind in kinds:
         monkeypatch.setattr(kind, "__getattribute__", noting)
     for methodology in methodologies:
@@ -71,8 +71,8 @@ def test_the_guides_read_every_part_of_the_rules(methodologies, monkeypatch, tmp
         ("Treatment", "warning"),
         ("Input", "location"),
     }
-    # The attributes and calendars are read from the document.
-    assert unread == words_of_messages | {("BasketRules", "attributes"), ("DerivedRules", "calendars")}
+    # The calendars are read from the document.
+    assert unread == words_of_messages | {("DerivedRules", "calendars")}
 
 
 def test_every_guide_has_its_codes_amendments_and_interpretations(methodologies):
