@@ -17,7 +17,9 @@ changes:
   extraordinary event:
     successor: [acquirer]
     count: q + shares_received
-    free_float: round((q * ff + shares_received * leaver_ff) / (q + shares_received), 10)
+    free_float: >-
+      if q + shares_received = 0 then ff
+      else round((q * ff + shares_received * leaver_ff) / (q + shares_received), 10)
     interpretation: >-
       The acquirer's free float becomes the mean over its old and its new shares, so that the index holds
       exactly the shares that it is given. An acquirer that is no member enters with those shares alone.

@@ -333,3 +333,28 @@ def test_the_guide_says_how_each_action_is_treated(tmp_path):
         "a change of shares in the reference data",
     ):
         assert said in text
+
+
+def test_a_merger_that_closes_a_short_position(recipe):
+    more = """
+data: {position: {key: id, values: {T: -0.5, A: 0.5, C: 1}}}
+weighting: {by: position, allow_short: true, count: weight * 1e6 / price, free_float: 1}
+"""
+    closes = {"T": [100, 100], "A": [100, 100, 150], "C": [100, 100, 110]}
+    outcome = recipe("stock-merger", closes, ["2024-03-19,T,merger,,1,1,,A"], more=more)
+    assert outcome.levels() == ["1000.00", "1100.00"]  # only C is left
+
+
+@pytest.mark.parametrize("row", ["2024-03-18,A,rights,,1,1,80", "2024-03-18,T,merger,,1,1,,A"])
+@pytest.mark.parametrize(("count", "is_reported"), [(1000, True), (2000, False)])
+def test_an_old_count_that_is_repeated_after_an_issue_of_shares(recipe, row, count, is_reported):
+    closes = {"A": [100, 90, 91], "T": [90, 91, 92], "C": [100, 101, 102]}
+    outcome = recipe("rights-at-the-full-count", closes, [row], f"2024-03-19,A,{count},1")
+    assert any("leaves out the shares" in str(each) for each in outcome.results.warnings) == is_reported
+
+
+def test_a_review_before_the_first_close_of_a_spun_off_company(recipe):
+    days, closes = ["2024-03-15", "2024-06-20", "2024-06-21"], {"A": [100, 80, 80], "C": FLAT[:3], "N": []}
+    outcome = recipe("spin-off-kept", closes, ["2024-06-20,A,spin_off,,1,2,,N"], days=days)
+    assert outcome.levels()[-1] == "900.00"
+    assert any("N leaves at a price of zero on 2024-06-21" in str(each) for each in outcome.results.warnings)

@@ -82,6 +82,7 @@ CHECKS = (
     Check(actions.decision_for_derived_index, _WARNING, Reach.OWN),
     Check(actions.repeated_action, _WARNING, Reach.OWN),
     Check(share_counts.count_against_split, _WARNING, Reach.OWN),
+    Check(share_counts.count_repeated_after_issue, _WARNING, Reach.OWN),
     Check(prices.rows_before_listing, _WARNING, Reach.OWN, of_prices=True),
     Check(anomalies.price_jump, _WARNING, Reach.GATE, of_prices=True),
     Check(anomalies.action_on_two_days, _WARNING, Reach.GATE, of_prices=True),

@@ -1,4 +1,4 @@
-"""Counts of shares in `reference` that contradict a split or an issue of free shares."""
+"""Counts of shares in `reference` that contradict a corporate action."""
 
 from __future__ import annotations
 
@@ -35,10 +35,49 @@ def count_against_split(data: LoadedData) -> Iterator[Cases]:
             yield from _out_of_step(reference, part.column, numbers, actions)
 
 
+def count_repeated_after_issue(data: LoadedData) -> Iterator[Cases]:
+    """A count of shares is the same as before a rights issue, or a merger that was paid in shares."""
+    table, instruments = data.table("actions"), data.instruments
+    if table is None or instruments is None:
+        return
+    actions = Actions(table, instruments, LAST_DAY, LAST_DAY)
+    gives_shares = actions.terms["new_shares"] > 0
+    rights, mergers = (actions.of_types(types) for types in (["rights"], ["merger", "takeover"]))
+    rights, mergers = rights[actions.terms["price"][rights] > 0], mergers[gives_shares[mergers]]
+    issuers = np.concatenate([actions.ids[rights], actions.new_ids[mergers]])
+    issues = np.sort(_keys(issuers, actions.days[np.concatenate([rights, mergers])]))
+    for (name, part), reference in data.tables.items():
+        if name == "reference" and reference and isinstance(part, Attribute) and part.follows_rights:
+            numbers = instruments.numbers(reference.labels("id"))
+            rows, previous = _in_order(reference, part.column, numbers)
+            counts, keys = reference.numbers(part.column), _keys(numbers, reference.days)
+            before = previous[rows]
+            is_repeated = (numbers[rows] == numbers[before]) & (counts[rows] == counts[before])
+            is_after = issues.searchsorted(keys[rows], "right") > issues.searchsorted(keys[before], "right")
+            problem = "leaves out the shares of a rights issue or a merger in between"
+            remedy = "The index takes this count. Unless no shares were issued, correct it or leave it empty."
+            about = partial(_about, reference, part.column, previous, problem, remedy)
+            yield Cases(reference, np.sort(rows[is_repeated & is_after]), about)
+
+
+def _keys(ids: Ints, days: Ints) -> Ints:
+    """Numbers that order by instrument, and then by day."""
+    keys: Ints = (ids.astype(np.int64) << 32) + days
+    return keys
+
+
+def _in_order(reference: TypedTable, column: str, numbers: Ints) -> tuple[Ints, Ints]:
+    """The rows with a count by instrument and date, and for each row of the table the one before it."""
+    rows = np.flatnonzero((numbers >= 0) & (reference.numbers(column) > 0))
+    rows = rows[np.lexsort([reference.days[rows], numbers[rows]])]
+    previous = np.zeros(len(reference), np.int64)
+    previous[rows] = np.roll(rows, 1)
+    return rows, previous
+
+
 def _out_of_step(reference: TypedTable, column: str, numbers: Ints, actions: Actions) -> Iterator[Cases]:
     counts = reference.numbers(column)
-    rows = np.flatnonzero((numbers >= 0) & (counts > 0))
-    rows = rows[np.lexsort([reference.days[rows], numbers[rows]])]
+    rows, previous = _in_order(reference, column, numbers)
     ids, days = numbers[rows], reference.days[rows]
     follows = np.diff(ids, prepend=-1) == 0
     before, after = np.roll(days, 1), np.where(np.roll(follows, -1), np.roll(days, -1), LAST_DAY)
@@ -51,8 +90,6 @@ def _out_of_step(reference: TypedTable, column: str, numbers: Ints, actions: Act
     surprise = rise - past
     early = follows & (np.abs(coming) > _VISIBLE) & (np.abs(surprise - coming) < _MATCHING * np.abs(coming))
     late = follows & (np.abs(past) > _VISIBLE) & (np.abs(rise) < _UNMOVED * np.abs(past)) & ~np.roll(early, 1)
-    previous = np.zeros(len(reference), np.int64)
-    previous[rows] = np.roll(rows, 1)
     for wrong, problem, remedy in (
         (late, "misses a split in between", "A count from the ex-date on must include the split."),
         (early, "seems to include a later split, which then counts twice", "Date it on the ex-date."),

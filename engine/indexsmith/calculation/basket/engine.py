@@ -20,7 +20,10 @@ from indexsmith.calculation.basket.chaining.unscheduled import UnscheduledChaine
 from indexsmith.calculation.basket.chaining.weight_trigger import first_triggered
 from indexsmith.calculation.basket.corporate_actions import adjustments, events
 from indexsmith.calculation.basket.corporate_actions.accruals import new_companies, old_closes
-from indexsmith.calculation.basket.corporate_actions.action_warnings import action_warnings
+from indexsmith.calculation.basket.corporate_actions.action_warnings import (
+    action_warnings,
+    unpriced_new_companies,
+)
 from indexsmith.calculation.basket.membership import changes, composition
 from indexsmith.calculation.basket.membership.composition import Composition, Compositions, Dates
 from indexsmith.calculation.basket.membership.due_changes import DueChange, DueChanges, warnings_of_no_effect
@@ -189,7 +192,8 @@ class Basket:
         removed = [due.instrument for due in self._joining(dates)]
         removed += [member_change.leaver for member_change in coming.member_changes]
         reason = "trigger" if dates.triggered else "regular" if dates.cutoff is None else "review"
-        return Rebalancer(context, self.position).regular(coming, reason, np.array(removed, np.int64))
+        yield from unpriced_new_companies(context, self.position.holdings, dates.chaining)
+        yield from Rebalancer(context, self.position).regular(coming, reason, np.array(removed, np.int64))
 
     def _keep_exchanges(self, context: Context, day: Day) -> None:
         """The old members' exchanges set the schedule to the month's end, lest the chaining come twice."""

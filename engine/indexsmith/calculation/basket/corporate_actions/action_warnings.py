@@ -1,4 +1,4 @@
-"""The warnings that a rule asks for about the corporate actions of its members."""
+"""Warnings about the corporate actions of an index's members."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ import numpy as np
 from indexsmith.actions import ACTIONS
 from indexsmith.calculation.basket.scopes.context import Context
 from indexsmith.calculation.basket.scopes.members import ActionScope
+from indexsmith.calculation.basket.state.holdings import Holdings
 from indexsmith.calculation.records import Warned
-from indexsmith.days import Day
+from indexsmith.days import Day, iso
 from indexsmith.errors import Fault
 from indexsmith.exact import Flags, Ints
 
@@ -28,8 +29,21 @@ class _Action(ActionScope):
         return np.isin(self.ids, actions.ids[rows[actions.days[rows] < self.day]])
 
 
+def unpriced_new_companies(context: Context, holdings: Holdings, day: Day) -> Iterator[Warned]:
+    """For the spun-off companies that a regular chaining drops before they have had a close."""
+    market, ids = context.market, holdings.ids[holdings["provisional_price"].value == 0]
+    if len(ids) and day <= market.horizon:
+        for instrument in ids[market.prices.at(ids, day).missing].tolist():
+            cause = (
+                f"{market.instruments.ids[instrument]} leaves at a price of zero on {iso(day)}, as it has "
+                "had no close since it was spun off. The index loses its value for good."
+            )
+            remedy = "Give it a close by that day in `prices`, if need be an estimated one."
+            yield Warned(day, Fault(cause, remedy), "new company dropped")
+
+
 def action_warnings(context: Context, members: Ints, after: Day, until: Day) -> Iterator[Warned]:
-    """For the actions of `members` that go ex between two closes."""
+    """Those that the rule asks for, for the actions of `members` that go ex between two closes."""
     actions = context.market.actions
     for name, treatment in context.rules.adjustments.treatments.items():
         if not treatment.warn_when:
