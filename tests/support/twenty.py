@@ -60,6 +60,11 @@ class Twenty:
             self.closes[id_] |= {day: close for day in DAYS if first <= day <= last}
         return self
 
+    def deliver_again(self, original, day=DAY):
+        for closes in self.closes.values():
+            closes[day] = closes[original]
+        return self
+
     def act(self, id_, kind, day=DAY, **terms):
         self.actions.append({"ex_date": day, "id": id_, "type": kind, **terms})
         return self

@@ -51,9 +51,8 @@ def _require_close(source: Source, engine: Basket | Recurrence, day: Day) -> Non
     if day in (first, job.series.methodology.base.day):
         return
     if source.store and day > (last := source.store.last_day(job.key) or first):
-        raise DataError(
-            f"it is published up to {iso(last)}, not to {iso(day)}.", "Publish it with `indexsmith run`."
-        )
+        remedy = "Publish it with `indexsmith run`. If a day is held, `indexsmith held` says why."
+        raise DataError(f"it is published up to {iso(last)}, not to {iso(day)}.", remedy)
     if not calendar.is_open(day):
         remedy = f"The trading day before it is {iso(calendar.on_or_before(day))}."
         raise UsageError(f"{iso(day)} is no trading day, and has no level.", remedy)

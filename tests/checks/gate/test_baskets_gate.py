@@ -89,6 +89,10 @@ HELD = {
         *("stale_closes", "MID", "missing or unchanged"),
     ),
     "a copied day": (lambda m: m.repeat(*m.closes), "stale_closes", "BIG", "100% of the weight"),
+    "an older day again": (
+        lambda m: m.deliver_again("2024-03-21"),
+        *("stale_closes", "BIG", "those of 2024-03-21"),
+    ),
     "ended prices": (
         lambda m: m.remove("S01", first="2024-03-20", last=DAYS[-1]),
         *("ended_prices", "S01", "of 2024-03-19"),
@@ -171,6 +175,30 @@ def test_a_share_count_that_is_taken_up_at_once_is_judged_then(market):
     market.rule.write_text(market.rule.read_text() + change)
     market.report("S01", "2024-03-20", shares=33_000_000).report("MID", EVE, shares=1_200_000_000)
     assert market.held() == [(DAY, "share_jump", "MID")]
+
+
+def test_the_level_without_a_share_count_is_that_of_the_old_count(market):
+    change = "changes: {shares: {after: [change of shares], do: update, count: shares}}\n"
+    market.rule.write_text(market.rule.read_text() + change)
+    market.rate(market.rates[EVE]).scale("MID", 1.1)
+    right = calc(market.rule, market.deliver(), variant="tr-eur", to=DAY).levels.to_pylist()[-1]["level"]
+    (finding,) = market.report("MID", EVE, shares=120_000_000_000).run().held
+    assert float(finding.level) > float(right) * 1.05
+    assert float(finding.level_without) == pytest.approx(float(right), abs=0.02)
+
+
+def test_the_third_day_of_a_history_is_judged_too(market):
+    market.repeat(*market.closes, first=DAYS[2], last=DAYS[2]).rate(1 / 1.1, DAYS[2])
+    assert sorted(market.held(day=DAYS[2])) == [
+        (DAYS[2], "rate_jump", "USD"),
+        (DAYS[2], "stale_closes", "BIG"),
+    ]
+
+
+def test_a_market_that_always_repeats_itself_is_not_taken_for_a_copy(market):
+    for closes in market.closes.values():
+        closes |= {day: closes[DAYS[number % 3]] for number, day in enumerate(DAYS)}
+    assert market.held() == []
 
 
 def test_a_split_on_two_days_that_both_closes_show_is_published(market):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
 
@@ -117,6 +117,7 @@ class BasketGate(Gate):
             self._weigh(block, row, anomaly, block.weight(row, id_), anomaly.factor)
         self._judge_rates(block, scans)
         self._judge_stale_closes(block, scans)
+        self._judge_copied_days(block, scans)
         self._judge_updates(block)
         self._judge_dates(block)
 
@@ -164,6 +165,13 @@ class BasketGate(Gate):
                 without = self._level_of_the_others(block, row, marked) if holds else None
                 self._add(anomaly, day, holds, level, without)
 
+    def _judge_copied_days(self, block: _Block, scans: MarketScans) -> None:
+        for _, anomaly in scans.copies.anomalies(self._after, int(block.days[-1])):
+            row = block.row(anomaly.day)
+            if block.days[row] == anomaly.day and len(block.ids) and (level := block.level(row)):
+                heaviest = self._market.instruments.ids[int(block.ids[block.weights[row].argmax()])]
+                self._add(replace(anomaly, subject=heaviest), anomaly.day, True, level)
+
     def _level_of_the_others(self, block: _Block, row: int, marked: Flags) -> str | None:
         """The level if the marked members had moved as the others did."""
         closes, weights = self._market.closes, block.weights[row]
@@ -190,9 +198,20 @@ class BasketGate(Gate):
                 for id_, anomaly in share_jumps(self._market, attribute, ids, *days, rules.gate.share_jump):
                     weight = block.weight(row, id_)
                     before = weight / (weight + (1 - weight) * anomaly.factor)
-                    self._add(
-                        anomaly, int(block.days[row]), abs(weight - before) >= rules.gate.jump_effect, level
-                    )
+                    holds = abs(weight - before) >= rules.gate.jump_effect
+                    without = self._level_with_old_count(block, row, id_, anomaly.factor)
+                    self._add(anomaly, int(block.days[row]), holds, level, without)
+
+    def _level_with_old_count(self, block: _Block, row: int, id_: int, factor: float) -> str | None:
+        """The level if a member's count had not been multiplied by `factor` at the close before."""
+        day, prices = int(block.days[row]), self._market.prices
+        moves = prices.at(block.ids, day, day).value / prices.at(block.ids, day, day - 1).value
+        moves = np.where(moves > 0, moves, 1.0)
+        weights = block.weights[row]
+        old_weights = _shares(np.where(block.ids == id_, weights / factor, weights))
+        # A weight divided by its member's move is that member's part of the level before.
+        level = block.valued.levels.value[row] * (weights / moves).sum() / (old_weights / moves).sum()
+        return f"{level:.{block.context.rules.places}f}" if np.isfinite(level) else None
 
     def _is_disrupted(self, day: Day) -> bool:
         decisions = self._market.decisions(self._job.key[0])

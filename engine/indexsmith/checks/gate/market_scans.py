@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from indexsmith.checks.gate.copied_days import CopiedDays
 from indexsmith.checks.gate.price_jumps import PriceJumps
 from indexsmith.checks.gate.rate_jumps import RateJumps
 from indexsmith.checks.gate.repeated_actions import RepeatedActions
@@ -16,7 +17,7 @@ from indexsmith.rulebook import BasketRules
 
 class MarketScans:
     def __init__(self, market: Market, rules: BasketRules, first: Day, last: Day) -> None:
-        self._market, self._rules, self._first = market, rules, first
+        self._market, self._rules, self._first, self._last = market, rules, first, last
         self._arguments = market, rules.gate, first, last
 
     @staticmethod
@@ -41,6 +42,10 @@ class MarketScans:
     @cached_property
     def rates(self) -> RateJumps:
         return RateJumps(*self._arguments)
+
+    @cached_property
+    def copies(self) -> CopiedDays:
+        return CopiedDays(self._market, self._first, self._last)
 
     @cached_property
     def stale(self) -> StaleCloses:

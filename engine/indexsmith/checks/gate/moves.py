@@ -17,7 +17,6 @@ _CHUNK_CELLS = 1 << 16  # to stay in the cache
 _FEWEST_MOVES = 5  # that say anything of the volatility
 _FEWEST_PEERS = 5  # that make a market of their own
 _DEVIATION_PER_MEDIAN = 1.4826  # of the sizes of normally distributed moves
-_LIMIT_WITHOUT_HISTORY = log(1.3)
 _HIGHEST_LIMIT = log(1.9)  # however volatile a share is, a split of one into two must show
 _PAUSE_DAYS = 10
 _CREDIBLE_MARKET = (-log(1.9), log(1.5))  # a larger move of everything at once is a fault of the feed
@@ -39,12 +38,12 @@ class Usual:
         low, high = sorted((0.0, _HIGHEST_BETA * self.market))
         return move - min(max(move, low), high)
 
-    def jump_limit(self, least: float, deviations: float) -> float:
+    def jump_limit(self, least: float, deviations: float, without_history: float = 0.3) -> float:
         """The size from which a move is a jump, for a threshold such as 20%."""
         if self.after_pause:
             own = _HIGHEST_LIMIT
         elif self.deviation is None:
-            own = _LIMIT_WITHOUT_HISTORY
+            own = log1p(without_history)
         else:
             own = min(deviations * self.deviation, _HIGHEST_LIMIT)
         return max(log1p(least), own)

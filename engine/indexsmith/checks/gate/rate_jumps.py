@@ -16,6 +16,7 @@ from indexsmith.market.market import Market
 from indexsmith.rulebook.gate import Thresholds
 
 _LOOK_BACK = 4 * WINDOW  # calendar days, which hold the window before any gap that a rate may have
+_LIMIT_WITHOUT_HISTORY = 0.12  # far less than for a share, so that an inverted dollar shows
 _FEWEST_CURRENCIES = 4  # that can show a move of the euro itself
 
 
@@ -44,7 +45,7 @@ class RateJumps(Scan):
         before, after = self._moves.matrix[[earlier, row], column].tolist()
         move, usual = log(after / before), self._moves.usual(earlier, row, column)
         has_market = np.count_nonzero(~np.isnan(self._moves.matrix[row])) >= _FEWEST_CURRENCIES
-        limit = usual.jump_limit(self._limits.rate_jump, self._limits.deviations)
+        limit = usual.jump_limit(self._limits.rate_jump, self._limits.deviations, _LIMIT_WITHOUT_HISTORY)
         if abs(usual.unexplained(move) if has_market else move) <= limit:
             return None
         currency, day, cause = self.currencies[column], int(self.days[candidate]), "a jump"

@@ -61,9 +61,16 @@ class Sessions:
         return bool(counts.max(initial=0) >= _FEWEST_LISTINGS and (np.diff(trading) > 1).any())
 
     def usually_move(self, ids: Ints, row: int) -> Flags:
-        """Whether each close changed on most of the days before a row."""
+        """Whether each close changed on most of the days before a row.
+
+        If the whole market stands still on that row, one earlier move is proof enough.
+        """
+        today, before = self._matrix[row], self._matrix[row - 1]
+        unchanged = np.count_nonzero(today == before)
+        stands_still = unchanged >= _FEWEST_LISTINGS and unchanged == np.count_nonzero(~np.isnan(today))
+        fewest = 1 if stands_still else _FEWEST_STEPS
         steps = np.diff(self._matrix[max(row - _WINDOW - 1, 0) : row, ids], axis=0)
         known = (~np.isnan(steps)).sum(axis=0)
         moved = known - (steps == 0).sum(axis=0)
-        found: Flags = (moved >= _FEWEST_STEPS) & (moved >= _LEAST_SHARE_MOVED * known)
+        found: Flags = (moved >= fewest) & (moved >= _LEAST_SHARE_MOVED * known)
         return found
