@@ -170,3 +170,20 @@ def test_an_action_that_the_folder_has_in_another_form_is_not_added(bring, data)
     write(data, actions_csv=actions)
     assert bring(YFINANCE + "2020-01-02,50,1,2,2,0\n2020-01-03,51,1,2,0,2\n", id="A", currency="EUR") == ""
     assert (data / "actions.csv").read_text() == actions
+
+
+@pytest.mark.parametrize(
+    ("written", "terms"),
+    [
+        ("7.000007000007001", "7,1"),
+        ("1.5000015", "3,2"),
+        ("0.3333", "1,3"),
+        ("0.0667", "1,15"),
+        ("1.3333", "4,3"),
+        ("1.0417", "10417,10000"),
+        ("0.0067", "67,10000"),
+    ],
+)
+def test_a_rounded_ratio_is_stored_as_the_terms_that_it_stands_for(bring, data, written, terms):
+    bring(f"effective_date,split_factor\n2024-03-05,{written}\n", id="A")
+    assert rows(data, "actions") == [f"2024-03-05,A,split,,{terms},,"]

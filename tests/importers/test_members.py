@@ -62,6 +62,58 @@ def test_holdings_fill_members_instruments_and_reference(bring, data, layout):
         assert [row["country"] for row in table(data, "instruments")] == ["DE", "FR"]
 
 
+def test_the_text_file_of_xtrackers(bring, data):
+    header = "ShareClass ISIN;Constituent ISIN;Constituent Name;Constituent Country;"
+    header += "Constituent Currency ISO Code;Constituent Weighting;Constituent Main Exchange Name\n"
+    lines = f"{OTHER};{ALPHA};ALPHA;Germany;EUR;0.99;XETRA\n{OTHER};_CURRENCYEUR;EURO CURRENCY;;EUR;0.01;\n"
+    bring(("fund-2024-03-15", header + lines), universe="TOP")
+    assert rows(data, "members") == [f"TOP,{ALPHA},2024-03-15,"]
+    assert [(row["currency"], row["country"]) for row in table(data, "instruments")] == [("EUR", "DE")]
+    assert rows(data, "reference") == [f"2024-03-15,{ALPHA},0.99"]
+
+
+@pytest.mark.parametrize(("region", "countries"), [("JP", ["US", "JP", "JP"]), ("EU", [None] * 3)])
+def test_a_holding_with_a_tiny_weight_is_a_member(bring, data, region, countries):
+    text = "As at 15 Mar 2024\n\nTicker,Holding name,% of market value,Region\nA,Alpha,99.9%,US\n"
+    bring(f"{text}B,Beta,<0.01%,{region}\nC,Gamma,<0.01%,{region}\n", universe="TOP", currency="USD")
+    assert rows(data, "members") == [f"TOP,{id_},2024-03-15," for id_ in "ABC"]
+    assert rows(data, "reference") == ["2024-03-15,A,0.999"]
+    assert [row.get("country") for row in table(data, "instruments")] == countries
+
+
+def list_with_countries(day, *lines):
+    return "Date,Ticker,Name,Country,Currency\n" + "".join(f"{day},{line},EUR\n" for line in lines)
+
+
+def test_a_ticker_that_another_company_has_is_not_taken_in_silence(bring, data):
+    bring(list_with_countries("2024-03-15", "SAN,Sanitas SA,France"), universe="TOP")
+    with pytest.raises(DataError, match="`SAN` is Sanitas SA, in FR"):
+        bring(list_with_countries("2024-04-15", "SAN,Banco Sol SA,Spain"), universe="TOP")
+    assert "is taken for `SAN`" in bring(
+        list_with_countries("2024-04-15", "SAN,Banque Sol SA,France"), universe="TOP"
+    )
+    assert bring(list_with_countries("2024-05-15", "SAN,GROUPE SANITAS,Belgium"), universe="TOP") == ""
+    assert rows(data, "members") == ["TOP,SAN,2024-03-15,"]
+
+
+def test_two_companies_with_one_ticker_are_matched_once_and_never_merged(bring, data):
+    both = "SAN,Sanitas,France", "SAN,Banco Sol,Spain"
+    with pytest.raises(DataError, match="both matched with `SAN`"):
+        bring(
+            list_with_countries("2024-03-15", *both),
+            universe="TOP",
+            matches={"Sanitas": "SAN", "Banco Sol": "SAN"},
+        )
+    bring(
+        list_with_countries("2024-03-15", *both),
+        universe="TOP",
+        matches={"Sanitas": "SAN", "Banco Sol": "SAN.MC"},
+    )
+    bring(list_with_countries("2024-04-15", *both), universe="TOP")
+    bring(list_with_countries("2024-05-15", both[1]), universe="TOP")
+    assert rows(data, "members") == ["TOP,SAN,2024-03-15,2024-05-14", "TOP,SAN.MC,2024-03-15,"]
+
+
 def test_a_workbook_with_isins_and_fractions(tmp_path, data):
     book = openpyxl.Workbook()
     book.active.title = "2024-03-15"

@@ -52,6 +52,7 @@ class Security(NamedTuple):
     isin: str = ""
     name: str = ""
     currency: str = ""
+    country: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -48,8 +48,21 @@ def scale(value: float, factor: Fraction) -> float:
 
 
 def split_terms(ratio: float) -> Fraction:
-    """New shares over old, from a ratio that may be rounded, such as 0.333333."""
+    """New shares over old, from a ratio that may be rounded.
+
+    One into three may be 0.333333 or 0.3333. Tiingo has 7.000007 for seven, which is one over 0.142857.
+    """
     written = Fraction(repr(ratio))
-    simple = written.limit_denominator(1000)
-    is_rounded = round(ratio, 3) != ratio and abs(simple - written) <= Fraction(1, 10**_PRINTED_PLACES)
-    return simple if simple and is_rounded else written
+    if round(ratio, 3) == ratio:
+        return written
+    if ratio > 1:
+        usual = written.limit_denominator(12)
+    else:
+        usual = 1 / (1 / written).limit_denominator(3 if ratio > 0.2 else 1)
+    if round(ratio, 4) == ratio:
+        # Four places tell such terms from their neighbours only down to one for a hundred.
+        return usual if ratio > 0.01 and round(usual, 4) == written else written
+    error, simple = Fraction(1, 10**_PRINTED_PLACES), written.limit_denominator(1000)
+    if simple and abs(simple - written) <= error:
+        return simple
+    return usual if abs(1 / usual - 1 / written) <= error else written

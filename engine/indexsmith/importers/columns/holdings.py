@@ -50,6 +50,7 @@ _CASH_NAME = re.compile(
     r"|.*(?:\bfut\w* .*|\b)(?:mar|jun|sep|dec|mrz|dez) ?(?:20)?[0-9]{2}\b.*|net (?:current|other) assets.*",
     re.IGNORECASE,
 )
+_TINY_WEIGHT = re.compile(r"< ?0[.,][0-9]+ ?%?")
 _CASH_CODE = re.compile(r"_.*|CASH[_ -][A-Z]{3}|[A-Z]{3}[_ -]CASH|\$[A-Z]{3}")
 _CODE = re.compile(r"[\w$^=@+][\w.\-/&*^=:$+]{0,23}(?: [A-Z0-9][\w.]{0,7}){0,2}")
 
@@ -58,6 +59,8 @@ def keep_shares(table: NamedTable, report: Report) -> None:
     """Drop the table's rows of cash and derivatives, and the disclaimer below it."""
     ticker, isin, name, weight = map(table.peek, (TICKER, ISIN, NAME, WEIGHT))
     asset_class = table.take(_ASSET_CLASS)
+    if weight:
+        table.clear(weight, [row for row in table.rows if _TINY_WEIGHT.fullmatch(table.cell(row, weight))])
     kept, classes, by_name, unidentified = [], [], [], []
     for index in _without_disclaimer(table, [column for column in (ticker, isin) if column], weight, report):
         codes = [filled(table.cell(index, column)) for column in (ticker, isin)]

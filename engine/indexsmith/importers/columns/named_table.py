@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 
@@ -75,6 +76,13 @@ class NamedTable:
         """The text of a column in one row of the grid."""
         row = self.grid.rows[index]
         return read_text(row[self.positions[column]]) if column and self.positions[column] < len(row) else ""
+
+    def clear(self, column: str, indexes: Iterable[int]) -> None:
+        """Take the cells of a column in some rows of the grid as empty, before any column is read."""
+        rows, position = list(self.grid.rows), self.positions[column]
+        for index in indexes:
+            rows[index] = [*rows[index][:position], "", *rows[index][position + 1 :]]
+        self.grid = replace(self.grid, rows=rows)
 
     def texts(self, column: str | None) -> list[str]:
         if column is None:

@@ -57,7 +57,7 @@ NOT_NEEDED = frozenset(
 """Columns that no index is calculated from, so that leaving them out needs no warning."""
 
 _ORNAMENTS = re.compile(
-    r"^<|>$|\*+$|^[0-9]\._|(?<=^adj)\.|_?[(\[](?:in_)?(?:(?!adj|mio|mln|tsd)[a-z]{3}|[%€$£¥])[)\]]$"
+    r"^<|>$|^constituent_|\*+$|^[0-9]\._|(?<=^adj)\.|_?[(\[](?:in_)?(?:(?!adj|mio|mln|tsd)[a-z]{3}|[%€$£¥])[)\]]$"
 )
 
 

@@ -27,18 +27,26 @@ NOT_NEEDED = frozenset(
     [
         *TICKER,
         *NAME,
-        *words("cusip sedol wkn figi identifier security_identifier cik reason grund notes no. #"),
+        *words(
+            "cusip sedol wkn figi identifier security_identifier cik shareclass_isin reason grund notes no. #"
+        ),
     ]
 )
 
 _UNIVERSE = words("universe index index_name")
 # Where a fund gives both, `Currency` is the fund's own.
-_CURRENCY = words("market_currency marktwährung local_currency trading_currency currency währung")
+_CURRENCY = words(
+    "market_currency marktwährung local_currency trading_currency currency currency_iso_code währung"
+)
 _ATTRIBUTES = {
-    "sector": words("sector sektor gics_sector industry_classification branche"),
+    "sector": words(
+        "sector sektor gics_sector sector_classification industry_classification "
+        "industry_classification_name branche"
+    ),
     "country": words("country location standort land trade_country_name"),
-    "exchange": words("exchange mic börse"),
+    "exchange": words("exchange mic börse main_exchange_name"),
 }
+_PARTS_OF_THE_WORLD = frozenset(["AP", "AS", "EM", "EU", "NA", "UK"])
 _ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
 _PLACEHOLDERS = frozenset(["-", "--", "–", "—", "N/A", "n/a", "#N/A", "Unassigned"])
 
@@ -92,7 +100,8 @@ def read_mentions(table: NamedTable, options: Options, report: Report) -> dict[i
     attributes = _read_attributes(table, report)
     mentions = {}
     for row, (universe, *cells) in enumerate(zip(read_universes(table, options), *columns, strict=True)):
-        security, place = security_of(*cells), table.sheet.locate(row)
+        security = security_of(*cells)._replace(country=attributes[row].get("country", ""))
+        place = table.sheet.locate(row)
         if not security.ticker and not security.isin:
             raise DataError("the row has no ticker and no ISIN", "Fill the cell, or remove the row.", place)
         if universe:
@@ -104,7 +113,15 @@ def _read_attributes(table: NamedTable, report: Report) -> list[dict[str, str]]:
     """Rules compare `country` with ISO codes and `exchange` with market identifier codes, and never names."""
     attributes: list[dict[str, str]] = [{} for _ in table.rows]
     unknown = set()
+    regions = {filled(text) for text in table.texts(table.peek(["region"]))} - {""}
+    # Vanguard's `Region` has the countries' codes. In other files it is a part of the world.
+    has_codes = (
+        regions
+        and all(country_code(each) == each for each in regions)
+        and regions.isdisjoint(_PARTS_OF_THE_WORLD)
+    )
     for attribute, names in _ATTRIBUTES.items():
+        names += ("region",) if attribute == "country" and has_codes else ()
         for row, text in enumerate(map(filled, table.texts(table.take(names)))):
             name, value = attribute, text
             if attribute == "country" and text and not (value := country_code(text)):

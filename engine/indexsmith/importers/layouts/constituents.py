@@ -27,7 +27,8 @@ _NOT_NEEDED = frozenset(
         *securities.NOT_NEEDED,
         *holdings.MARKET_VALUE,
         *words(
-            "price kurs currency fx_rate accrual_date type rating primary_listing region fund fund_ticker"
+            "price local_price kurs currency fx_rate accrual_date type rating primary_listing region fund "
+            "fund_ticker"
         ),
     ]
 )

@@ -76,15 +76,16 @@ class _Matcher:
         for id, security in known.items():
             self._learn(id, security)
         self._stored = set(known)
+        self._holders: dict[tuple[str, str], Security] = {}
+        """The first security with a shared ticker that was given each id, in each file."""
         securities = [mention.security for mention in mentions]
         self._listed = {
             code for each in securities for code in (self._id_for(each.ticker), each.isin) if code
         }
         lines: dict[tuple[str, str], set[str]] = {}
         for mention in mentions:
-            ticker, isin, name, currency = mention.security
-            lines.setdefault((mention.place.file, ticker), set()).add(
-                isin or f"{letters(name)[:4]} {currency}"
+            lines.setdefault((mention.place.file, mention.security.ticker), set()).add(
+                _mark(mention.security)
             )
         self._shared_tickers = {ticker for (_, ticker), found in lines.items() if ticker and len(found) > 1}
 
@@ -101,9 +102,27 @@ class _Matcher:
                     f"the ticker `{security.ticker}` stands for several securities, so this one's id is {id}"
                 )
                 self._report.warn(cause, f"To choose another, give `--match {id}=ID`.", mention.place)
+            self._warn_of_another_name(mention, id)
+        if security.ticker in self._shared_tickers:
+            holder = self._holders.setdefault((mention.place.file, id), security)
+            if _mark(holder) != _mark(security):
+                cause = f"{security.name or security.isin} and {holder.name or holder.isin} are both matched"
+                remedy = "Give each an id of its own with `--match`. Nothing is imported."
+                return Fault(f"{cause} with `{id}`", remedy, mention.place)
         self.ids[security] = id
         self._learn(id, security)
         return None
+
+    def _warn_of_another_name(self, mention: Mention, id: str) -> None:
+        """A company may change its name, but an exchange may also give an old ticker to another one."""
+        security, other = mention.security, self._known.get(id)
+        if other and not (security.isin and other.isin) and _names_differ(security, other):
+            self._report.warn(
+                f"{security.name} is taken for `{id}`, {other.name}, because it has its ticker",
+                f"If it is another company, give `--match '{security.name}=ID'`. "
+                "If not, correct the name in `instruments`.",
+                mention.place,
+            )
 
     def _id_for(self, ticker: str) -> str:
         return self._matches.get("*", "*").replace("*", ticker) if ticker else ""
@@ -127,6 +146,15 @@ class _Matcher:
         named = (
             [ticker] if ticker in self._known else sorted(self._index.get(("ticker", security.ticker), ()))
         )
+        # An earlier decision between two securities with one ticker is known by the name that it stored.
+        decided = [
+            id
+            for id in self._index.get(("ticker", security.ticker), ())
+            if security.name and letters(self._known[id].name) == letters(security.name)
+            if id in self._stored and not self._contradiction(security, id)
+        ]
+        if len(decided) == 1 and not ("*" in self._matches and decided != [ticker]):
+            return decided[0], ""
         if security.ticker in self._shared_tickers:
             if security.isin and all(self._known[id].isin for id in named):
                 return security.isin, ""
@@ -150,10 +178,13 @@ class _Matcher:
             return f"`{id}` has another ISIN, {other.isin}"
         if security.currency and other.currency and major(security.currency)[0] != major(other.currency)[0]:
             return f"it trades in {security.currency}, and `{id}` in {other.currency}"
+        is_abroad = security.country and other.country and security.country != other.country
+        if is_abroad and _names_differ(security, other):
+            return f"`{id}` is {other.name}, in {other.country}"
         return ""
 
     def _doubt(self, mention: Mention, candidate: str, reason: str) -> Fault:
-        ticker, isin, name, _ = mention.security
+        ticker, isin, name, *_ = mention.security
         key = isin or (name if ticker in self._shared_tickers and name else ticker)
         described = ", ".join(filter(None, (ticker, name, isin)))
         return Fault(
@@ -162,6 +193,21 @@ class _Matcher:
             "or put an id of its own after the `=`. Nothing is imported.",
             mention.place,
         )
+
+
+def _mark(security: Security) -> str:
+    """What tells two securities with one ticker apart. Two lots of one security have the same."""
+    return security.isin or f"{letters(security.name)[:4]} {security.currency}"
+
+
+def _names_differ(one: Security, other: Security) -> bool:
+    """Whether both have a name, and no word of the one begins like a word of the other."""
+    beginnings = [
+        {letters(word)[:4] for word in re.findall(r"\w+", _LEGAL_FORM.sub("", each.name[:200]))}
+        for each in (one, other)
+        if each.name not in ("", each.ticker, each.isin)
+    ]
+    return len(beginnings) == 2 and beginnings[0].isdisjoint(beginnings[1])
 
 
 def _likenesses(id: str, security: Security, is_query: bool = False) -> Iterator[tuple[str, str]]:
