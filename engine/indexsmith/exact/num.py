@@ -369,7 +369,12 @@ class Num:
             position = np.full(count, -1)
             position[cells] = np.arange(len(cells))
             members = np.flatnonzero(position[groups] >= 0)
-            return self.at(members).totals(position[groups[members]], len(cells))[position[cells]]
+            terms, shared = self, [each for each in self._factors if each[0].value.size == 1]
+            if shared := shared if len(members) > _MANY else []:
+                # Such as the total by which weights are divided. It is applied once a group.
+                terms = _product(each for each in self._factors if each[0].value.size > 1)
+            sums = terms.at(members).totals(position[groups[members]], len(cells))[position[cells]]
+            return sums * _product(shared).at(cells * 0) if shared else sums
 
         largest = int(np.bincount(groups, minlength=1).max())
         return _mended(value, summed(size, most(self.error), largest), rule)
@@ -462,6 +467,14 @@ class _Memo:
         if len(new := np.flatnonzero(np.bincount(cells[~self._known[cells]]))):
             self._found[new], self._known[new] = self._rule(new).compact(), True
         return self._found[cells]
+
+
+def _product(factors: Iterable[tuple[Num, bool]]) -> Num:
+    """Of some numbers, each with whether it divides."""
+    result = Num.of(1)
+    for factor, divides in factors:
+        result = result / factor if divides else result * factor
+    return result
 
 
 def _pick(array: NDArray[Any], cells: Ints, shape: tuple[int, ...] | None = None) -> NDArray[Any]:

@@ -23,6 +23,8 @@ _LONG = 1 << 300
 _PLACES = (0, 2, 4, 6, 8, 10)
 _SCALES = 10.0 ** np.array(_PLACES)[:, None]
 _SAMPLE = 97
+_MANY_TERMS = 32
+_STRIDE = 8
 
 
 def as_decimals(values: Floats) -> tuple[Floats, int, Flags]:
@@ -141,8 +143,15 @@ class Ratios:
             totals[groups] = self
             return totals
         terms, used = self[np.argsort(groups, kind="stable")].reduced(), sizes > 0
-        starts = (sizes.cumsum() - sizes)[used]
-        common = np.lcm.reduceat(terms.bottom, starts)
-        tops = terms.top * (common.repeat(sizes[used]) // terms.bottom)
-        totals[used] = Ratios(np.add.reduceat(tops, starts), common)
+        sizes = sizes[used]
+        while sizes.max() > _MANY_TERMS:  # or each term would be raised to the denominator of the whole sum
+            places = np.arange(len(terms)) - (sizes.cumsum() - sizes).repeat(sizes)
+            terms, sizes = terms._sums_from(np.flatnonzero(places % _STRIDE == 0)), -(-sizes // _STRIDE)
+        totals[used] = terms._sums_from(sizes.cumsum() - sizes)
         return totals
+
+    def _sums_from(self, starts: Ints) -> Ratios:
+        """The sum of the terms from each of `starts` up to the next."""
+        common = np.lcm.reduceat(self.bottom, starts)
+        tops = self.top * (common.repeat(np.diff(starts, append=len(self))) // self.bottom)
+        return Ratios(np.add.reduceat(tops, starts), common)

@@ -59,7 +59,8 @@ def value(portfolios: Portfolios, K: Fraction) -> Valuation:
         cause = f"the level would be {levels.value[bad][0]:g} on {iso(run.days[bad][0])}."
         raise DataError(cause, "Check the formula and the data of that day.", rules.level.location)
     is_held, share = valued < run.leaves, rules.opening.one(Scope(int(run.days[0]), context.schedule))
-    needed = [max((share * count).__ceil__(), 1) for count in is_held.sum(axis=1).tolist()]
+    top, bottom = share.as_integer_ratio()
+    needed = [max(-(-top * count // bottom), 1) for count in is_held.sum(axis=1).tolist()]  # rounded up
     official = (portfolios.is_priced & is_held).sum(axis=1) >= needed
     records = list(_records(portfolios, scope, levels, factors))
     return Valuation(run.days, levels, official, factors[-1] if factors else K, records)

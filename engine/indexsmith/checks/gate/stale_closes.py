@@ -122,9 +122,14 @@ class StaleCloses(Scan):
         counts[~counts] = sessions.usually_move(ids[~counts], row)
         if not self.reach_limit(weights[counts].sum()):
             return None
-        venues, inverse = np.unique(sessions.venues[ids[counts]], return_inverse=True)
-        found = np.array([sessions.of(venue, row) for venue in venues.tolist()])[inverse]
         ids, weights, values = ids[counts], weights[counts], values[counts]
+        venues, inverse = np.unique(sessions.venues[ids], return_inverse=True)
+        found = np.full(len(ids), "open", object)
+        # The heaviest first, since a calendar is slow to build and a few holidays usually explain the day.
+        for place in np.argsort(-np.bincount(inverse, weights)).tolist():
+            found[inverse == place] = sessions.of(int(venues[place]), row)
+            if not self.reach_limit(weights[found != "closed"].sum()):
+                return None
         for chosen, holds in ((found == "open", True), (found != "closed", False)):
             if self.reach_limit(weights[chosen].sum()):
                 return self._of_members(day, ids[chosen], weights[chosen], values[chosen], holds), holds
