@@ -81,9 +81,11 @@ def data_use(series: Series) -> DataUse:
 
 def _of_basket(rules: BasketRules, series: Series) -> DataUse:
     universes = rules.followed_lists
+    # Members are selected and weighted in the rule's own currency, whatever that of the variant is.
+    currencies = ("currency", series.currency), ("currency", rules.currency)
     return DataUse(
         tables=frozenset([*_BASKET_TABLES, *(["members"] if universes else [])]),
-        keys=frozenset({("currency", series.currency), *(("universe", name) for name in universes)}),
+        keys=frozenset({*currencies, *(("universe", name) for name in universes)}),
         calendars=frozenset({series.methodology.calendar}),
     )
 

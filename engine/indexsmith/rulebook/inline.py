@@ -9,7 +9,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from os import PathLike
 from textwrap import dedent
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import yaml
 
@@ -27,9 +27,13 @@ RuleNames: TypeAlias = Rule | Iterable[Rule]
 
 _YAML = re.compile(r".*\n|\s*\{|\w+: ")
 
+_KEYS_OF_A_RULE = frozenset({"id", "name", "extends", "kind", "base", "variants", "parameters", "selection"})
+
 
 def each_rule(rules: RuleNames) -> list[Rule]:
-    return [rules] if isinstance(rules, str | PathLike | Mapping) else list(rules)
+    """A dict that has none of the keys of a rule is a collection of names."""
+    is_rule = isinstance(rules, Mapping) and not _KEYS_OF_A_RULE.isdisjoint(rules)
+    return [cast(Rule, rules)] if is_rule or isinstance(rules, str | PathLike) else list(rules)
 
 
 def rule_name(rule: Rule) -> str | PathLike[str] | None:
