@@ -89,6 +89,7 @@ nav:
           - concepts/numbers.md
           - concepts/architecture.md
           - speed.md
+          - upgrading.md
       - glossary.md
   - Indices:
       - guides/index.md  # the guides follow, by family
