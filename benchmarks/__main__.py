@@ -28,6 +28,8 @@ PARTS = {
     "scaling": (targets.scaling, "Ten times the input costs at most 12 times the time and memory"),
     "startup": (targets.startup, "Starting takes at most twice the time of the imports"),
     "daily": (targets.daily, "One more day on an old store costs at most 1.5 times that on a young one"),
+    "csv": (targets.csv, "A large CSV file reads in at most 1.5 times pyarrow's time"),
+    "optimiser": (targets.optimiser, "Four times the members cost the optimiser at most 5 times the time"),
     "sharing": (targets.sharing, "The catalogue reads its data once, and variants share selections"),
     "many": (many, "Many indices"),
     "live": (targets.live, "At least 100,000 ticks a second, and levels within 100 ms"),

@@ -65,7 +65,7 @@ class Bench:
     @property
     def sizes(self) -> tuple[int, int, int]:
         """The numbers of names."""
-        return (15, 30, 120) if self.quick else (30, 500, 3000)
+        return (15, 60, 120) if self.quick else (30, 500, 3000)
 
     @property
     def years(self) -> int:

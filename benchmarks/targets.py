@@ -76,15 +76,16 @@ def startup(bench: Bench) -> str:
 
 def daily(bench: Bench) -> str:
     rows: list[tuple[object, ...]] = []
-    for names in bench.sizes:
-        (young, young_reading), (old, old_reading) = (_one_day(bench, names, n) for n in (1, bench.years))
+    years = 3 if bench.quick else 20
+    for names in bench.sizes[1:]:
+        (young, young_reading), (old, old_reading) = (_one_day(bench, names, n) for n in (1, years))
         ratio = at_most((old - old_reading) / (young - young_reading), 1.5)
         rows.append((names, *map(seconds, (young, young_reading, old, old_reading)), ratio))
     header = (
         "Names",
         "1 year",
         "Of it reading",
-        f"{bench.years} years",
+        f"{years} years",
         "Of it reading",
         "Ratio of the rest",
     )
@@ -93,11 +94,12 @@ def daily(bench: Bench) -> str:
 
 def _one_day(bench: Bench, names: int, years: int) -> tuple[float, float]:
     """The seconds of the run that publishes the data's last day, and those of reading the data."""
-    data = bench.market(names, years, dividends=4)
-    readings = [probe("reading", data) for _ in range(bench.repeats)]
+    folder = bench.world(names, years)
+    data, rule = folder / "data", folder / "world.yaml"
+    readings = [probe("reading", data, rule) for _ in range(min(bench.repeats, 3))]
     eve, day = readings[0]["last_days"]
     filled, store = bench.scratch / f"eve-{names}-{years}.db", bench.scratch / "store.db"
-    run: Command = [INDEXSMITH, "run", "capped-all-share", "--variant", "tr-eur", "--data", data]
+    run: Command = [INDEXSMITH, "run", rule, "--variant", "tr-eur", "--data", data]
     execute([*run, "--store", filled, "--date", eve])
     (usage,) = bench.best([*run, "--store", store, "--date", day], before=lambda: copy_store(filled, store))
     return usage.seconds, min(reading["seconds"] for reading in readings)
@@ -107,6 +109,20 @@ def copy_store(source: Path, target: Path) -> None:
     """Through to the disk, or the timed run's commit would wait for the whole copy."""
     with shutil.copyfile(source, target).open("rb") as copy:
         os.fsync(copy)
+
+
+def csv(bench: Bench) -> str:
+    times = probe("csv", bench.scratch / "csv", 50 if bench.quick else 1000)
+    ratio = at_most(times["ours"] / times["pyarrow"], 1.5)
+    row = times["rows"], seconds(times["pyarrow"]), seconds(times["ours"]), ratio
+    return table(("Rows", "pyarrow", "Indexsmith", "Ratio"), [row])
+
+
+def optimiser(bench: Bench) -> str:
+    sizes = (20, 80) if bench.quick else (250, 1000)
+    small, large = (probe("review", bench.market(names, 1.2))["seconds"] for names in sizes)
+    header = *(f"{names:,} members" for names in sizes), "Ratio"
+    return table(header, [(seconds(small), seconds(large), at_most(large / small, 5))])
 
 
 def sharing(bench: Bench) -> str:
