@@ -8,7 +8,6 @@ differ in their size and by a slow random walk of their price, and each pays its
 
 from __future__ import annotations
 
-import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -17,17 +16,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-import yaml
 
+from benchmarks.sweep.recipes import write_recipes
 from benchmarks.world.market import world_rule
-from indexsmith.bundle import DOCS
 from indexsmith.demo.tables import tables
 from indexsmith.demo.world import simulate
 
-_RECIPE = re.compile(r'^```yaml title="(.+)"\n((?s:.*?))^```', re.MULTILINE)
 _OF_COMPANIES = ("instruments", "prices", "reference", "actions", "members", "dividend_forecasts")
 _DAYS_OF_HISTORY = 4 * 365  # of prices before the first day, for the rules' windows
-_SERIES = {"EQUITY": "DAX", "BONDS": "DAXK", "OVERNIGHT": "EURIBOR1M"}
+_SERIES = {"EQUITY": "DAX", "BONDS": "DAXK", "MARKET": "DAX", "OVERNIGHT": "EURIBOR1M"}
 """The demo's series that stands in for each that a recipe names."""
 
 
@@ -60,17 +57,6 @@ def _copy(name: str, table: Any, number: int, random: np.random.Generator) -> An
         )  # within a fifth, so that terms stay sensible
         return _with(table, close=(table["close"].to_numpy() * factors).round(4))
     return table
-
-
-def _write_recipes(folder: Path) -> dict[str, Any]:
-    """Returns the attributes that they declare."""
-    declared: dict[str, Any] = {}
-    for page in sorted((DOCS / "cookbook").glob("*.md")):
-        (folder / page.stem).mkdir(parents=True, exist_ok=True)
-        for name, text in _RECIPE.findall(page.read_text("utf-8")):
-            (folder / page.stem / name).write_text(text, "utf-8")
-            declared |= yaml.safe_load(text).get("data", {})
-    return declared
 
 
 def _on_weekdays(history: Any) -> Any:
@@ -129,11 +115,15 @@ def write_market(folder: Path, copies: int, first_day: str) -> None:
             part.select(parts[0].column_names).cast(parts[0].schema) for part in parts
         )
     count = len(market["instruments"])
-    for name, attribute in _write_recipes(folder / "recipes").items():
+    for name, attribute in write_recipes(folder / "recipes").items():
         if name not in market["instruments"].column_names and "key" not in attribute:
             is_condition = attribute.get("type") == "condition"
             values = random.random(count) < 0.7 if is_condition else random.uniform(1, 100, count).round(2)
             market["instruments"] = _with(market["instruments"], **{name: values})
+    ids, variances = market["instruments"]["id"], random.uniform(0.02, 0.2, count).round(4)
+    market["covariances"] = pa.table(
+        {"date": np.full(count, earliest), "id": ids, "other_id": ids, "covariance": variances}
+    )
     market |= _overlay_tables(market)
     (data := folder / "data").mkdir(parents=True, exist_ok=True)
     (data / "SYNTHETIC.md").write_text(

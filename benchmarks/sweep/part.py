@@ -7,6 +7,7 @@ import json
 from benchmarks.agreement import Disagreement
 from benchmarks.measuring import Bench, execute, module
 from benchmarks.report import at_most, seconds, table
+from benchmarks.sweep.recipes import FEWER_MEMBERS
 
 _SHOWN = 10
 _LIMIT = 5
@@ -15,7 +16,7 @@ _LIMIT = 5
 def sweep(bench: Bench) -> str:
     folder, (copies, first_day) = (
         bench.scratch / "sweep",
-        (1, "2025-06-20") if bench.quick else (10, "2015-12-18"),
+        (1, "2025-06-20") if bench.quick else (10, "2022-12-16"),
     )
     execute(module("sweep.market", folder, copies, first_day))
     world, *rules = map(json.loads, execute(module("sweep.timing", folder, first_day)).output.splitlines())
@@ -30,4 +31,7 @@ def sweep(bench: Bench) -> str:
     summary = (
         f"These are the slowest of {len(rules)} rules. The world index takes {seconds(world['seconds'])}."
     )
-    return f"{table(('Rule', 'Processor time', 'Ratio to the world index'), rows)}\n\n{summary}"
+    notes = "\n".join(
+        f"- `{name}` has {count} members: {why}." for name, (count, why) in FEWER_MEMBERS.items()
+    )
+    return f"{table(('Rule', 'Processor time', 'Ratio to the world index'), rows)}\n\n{summary}\n\n{notes}"

@@ -44,7 +44,7 @@ def seconds(path: Path, data: Tables, first_day: str) -> float:
 def main(folder: str, first_day: str, *only: str) -> None:
     gc.set_threshold(50_000, 20, 20)  # as the command does
     data = load_data(Path(folder) / "data")
-    seconds(Path(folder) / "world.yaml", data, first_day)  # for the imports
+    seconds(Path(folder) / "world.yaml", data, first_day)  # for the imports and the exchanges' calendars
     for name, path in _rules(Path(folder)):
         if name in only or not only:
             try:

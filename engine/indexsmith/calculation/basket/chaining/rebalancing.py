@@ -86,7 +86,7 @@ class Rebalancer(Chainer):
         context, position, day = self.context, self.position, self.position.day
         current = trades.weights_of(context, before, day, members.ids)
         weights = trades.phase_weights(context, phase, members, current, day)
-        value = trades.values_of(context, before, day).total()
+        value = trades.total_of(trades.values_of(context, before, day))
         after = trades.with_weights(context, members, weights, value, day)
         trade = self._paid(trades.trade(context, before, after, day, phase))
         if trade.cost:

@@ -40,11 +40,16 @@ def values_of(context: Context, holdings: Holdings, day: Day) -> Num:
     return _worth_of_one(context, holdings, day) * holdings["q"] * holdings["c"]
 
 
+def total_of(values: Num) -> Num:
+    """To 60 digits. Thousands of counts that are not rounded give a total of many thousands of digits."""
+    return values.total().settled()
+
+
 def weights_of(context: Context, holdings: Holdings, day: Day, ids: Ints) -> Num:
     """The share of the holdings that each of `ids` has at a close, which is zero if it is not held."""
     values = values_of(context, holdings, day)
     rows, is_held = positions(holdings.ids, ids)
-    return Num.where(is_held, (values / values.total()).take(rows), 0)
+    return Num.where(is_held, (values / total_of(values)).take(rows), 0)
 
 
 def trade(context: Context, before: Holdings, after: Holdings, day: Day, phase: Phase | None) -> Trade:
@@ -87,8 +92,8 @@ def phase_weights(context: Context, phase: Phase, members: Holdings, current: Nu
         cause = f"phase {phase.number} of {phase.count} leaves no weight to any of {len(wanted)} members"
         place = context.rules.cite("weighting", "phasing").location
         raise DataError(f"{cause} on {iso(day)}.", "Check the formula, or name successors.", place)
-    rest = 1 - Num.where(is_planned, 0, current).total()
-    return current.put(np.flatnonzero(is_planned), wanted * (rest / wanted.total()))
+    rest = 1 - total_of(Num.where(is_planned, 0, current))
+    return current.put(np.flatnonzero(is_planned), wanted * (rest / total_of(wanted)))
 
 
 def with_weights(context: Context, members: Holdings, weights: Num, value: Num, day: Day) -> Holdings:
