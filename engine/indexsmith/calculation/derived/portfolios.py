@@ -77,14 +77,16 @@ def _weights(basket: Basket, per: str, day: Day) -> Weights:
     position, context = basket.position, basket.context(day)
     holdings = position.holdings
     scope = holdings.scope(context, day, holdings.local_prices(context, day)[0], K=position.K)
-    groups = scope.get(per).tolist()
+    labels = scope.get(per)
+    _, firsts, places = np.unique(labels.codes, return_index=True, return_inverse=True)
+    groups = labels.take(firsts).tolist()
     if not all(groups):
-        member = (next(row for row, group in enumerate(groups) if not group),)
+        member = (int(firsts[[not group for group in groups]].min()),)
         cause = f"`{per}` is not known {scope.subject(member)}."
         raise Missing(cause, scope.remedy(per, member), context.rules.cite("data", per).location)
     if per == "currency":  # pence are hedged as pounds
         groups = [major(currency)[0] for currency in groups]
     names, codes = np.unique(groups, return_inverse=True)
-    totals = context.rules.weight.numbers(scope).totals(codes, len(names))
+    totals = context.rules.weight.numbers(scope).totals(codes[places], len(names))
     exact = (shortened(total or Fraction(0)) for total in totals.fractions())
     return Weights.of(dict(zip(names.tolist(), exact, strict=True)))
