@@ -187,3 +187,35 @@ def test_an_action_that_the_folder_has_in_another_form_is_not_added(bring, data)
 def test_a_rounded_ratio_is_stored_as_the_terms_that_it_stands_for(bring, data, written, terms):
     bring(f"effective_date,split_factor\n2024-03-05,{written}\n", id="A")
     assert rows(data, "actions") == [f"2024-03-05,A,split,,{terms},,"]
+
+
+@pytest.mark.parametrize(
+    ("text", "listed", "stored"),
+    [
+        ("Ex-date,Amount\n2024-03-05,£0.02\n", "GBX", ",GBP"),
+        ("Ex-date,Dividend (USD)\n2024-03-05,0.02\n", "GBX", ",USD"),
+        ("Date,Close,Dividend (USD)\n2024-03-05,50,0.02\n", "EUR", ",USD"),
+        ("Ex-date,Dividend (GBp)\n2024-03-05,0.02\n", "GBX", ""),
+        ("Ex-date,Amount\n2024-03-05,$0.02\n", "CAD", ""),
+        ("Ex-date,Amount,Currency\n2024-03-05,$0.02,USD\n", "EUR", ",USD"),
+    ],
+)
+def test_a_dividend_keeps_the_currency_that_its_file_states(bring, data, text, listed, stored):
+    for currency in (listed, None):
+        bring(text, id="A", currency=currency)
+        assert rows(data, "actions") == [f"2024-03-05,A,dividend,0.02,,,,{stored}"]
+
+
+def test_a_currency_that_does_not_fit_the_listing_is_named(bring):
+    assert "marked as USD, but are taken as EUR" in bring(
+        "Date,Close (USD)\n2024-03-04,50\n", id="A", currency="EUR"
+    )
+    assert bring("Date,Close\n2024-03-05,€50\n", id="A") == ""
+    with pytest.raises(DataError, match="the share is listed in EUR"):
+        bring("Ex-date,Amount\n2024-03-05,$0.5\n", id="A")
+
+
+@pytest.mark.parametrize(("day", "is_named"), [("2024-03-19", True), ("2024-04-05", False)])
+def test_the_same_dividend_on_its_day_of_payment_is_named(bring, day, is_named):
+    bring("Ex-date,Amount\n2024-03-05,1\n", id="A", currency="USD")
+    assert ("day of payment" in bring(f"Date,Dividend\n{day},1\n", id="A")) == is_named

@@ -34,6 +34,8 @@ class History:
     turnovers: Floats
     actions: tuple[Record, ...]
     """Its dividends and splits, as the vendor gives them."""
+    currency: str = ""
+    """The code or the sign that the file gives with its values, if any."""
 
 
 @dataclass(frozen=True)

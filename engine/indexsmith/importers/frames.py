@@ -18,6 +18,7 @@ from indexsmith.importers.layouts import history as history_layout
 from indexsmith.importers.options import Options, Report
 from indexsmith.importers.records import Record, to_table
 from indexsmith.importers.tables.actions import stored_actions
+from indexsmith.importers.tables.listing_currency import listing_currencies
 from indexsmith.importers.tables.prices import price_and_action_records
 from indexsmith.readers.cells import Cell
 from indexsmith.readers.frames import Frame
@@ -63,7 +64,8 @@ def read_download(frame: Frame, tables: Tables, report: Report) -> dict[str, Tab
         raise DataError("the frame does not say whose prices these are", remedy, frame.place)
     own = stored_actions(tables, (history.id for history in histories))
     histories = [_without_counted_dividends(history, own, frame, report) for history in histories]
-    records = price_and_action_records(histories, [], own, report)
+    listings = listing_currencies({history.id for history in histories}, tables)
+    records = price_and_action_records(histories, [], own, listings, report)
     found = {"prices": Table("prices", to_table("prices", records["prices"]).sheets, frame.place.file)}
     known = {record.key for record in own}
     if new := [record for record in records["actions"] if record.key not in known]:

@@ -13,6 +13,7 @@ from indexsmith.importers.options import Options, Report
 from indexsmith.importers.records import Key, Record
 from indexsmith.importers.review import review, still_needed
 from indexsmith.importers.tables import actions, fx, histories, instruments, matching, members, prices
+from indexsmith.importers.tables.listing_currency import listing_currencies
 from indexsmith.readers.table import Tables
 
 
@@ -45,7 +46,12 @@ class Plan:
         files = {record.key.id: record.file for each in contents.action_lists for record in each.records}
         files |= {history.id: history.file for history in shares}
         self.stored_actions = actions.stored_actions(tables, files)
-        records = prices.price_and_action_records(shares, contents.action_lists, self.stored_actions, report)
+        listings = (
+            dict.fromkeys(files, options.currency) if options.currency else listing_currencies(files, tables)
+        )
+        records = prices.price_and_action_records(
+            shares, contents.action_lists, self.stored_actions, listings, report
+        )
         if options.table == "actions":
             del records["prices"]
         records["series"] = [

@@ -14,6 +14,7 @@ from indexsmith.days import NO_DAY
 from indexsmith.errors import Fault, Location
 from indexsmith.importers.merge import Edits
 from indexsmith.importers.records import COLUMNS, Record, rows_of, stored_records, to_table
+from indexsmith.importers.tables.listing_currency import listing_currencies
 from indexsmith.market.definitions import TABLES
 from indexsmith.readers.table import Table, Tables
 
@@ -96,12 +97,9 @@ def _last_before(stored: Table, records: Sequence[Record]) -> list[Record]:
 
 def still_needed(ids: Sequence[str], tables: Tables) -> list[Fault]:
     """That prices cannot be used until their instruments have a currency."""
-    described = set()
-    if (instruments := tables.get("instruments")) is not None:
-        rows = stored_records(instruments, np.flatnonzero(rows_of(instruments, ids)), {"currency": str})
-        described = {record.key.id for record in rows if record.values}
-    if not (lacking := sorted(set(ids) - described)):
+    if not (lacking := sorted(set(ids).difference(listing_currencies(ids, tables)))):
         return []
+    instruments = tables.get("instruments")
     return [
         Fault(
             f"a calculation needs the currency of {listing(lacking)}, and `instruments` does not give it",

@@ -17,6 +17,7 @@ from indexsmith.importers.columns.float_noise import without_noise
 from indexsmith.importers.columns.named_table import NamedTable, find_header
 from indexsmith.importers.columns.names import field_name, words
 from indexsmith.importers.columns.splits import as_terms, read_splits
+from indexsmith.importers.columns.stated_currency import STATED, stated_currencies
 from indexsmith.importers.contents import ActionList, Contents
 from indexsmith.importers.options import Options, Report
 from indexsmith.importers.records import Key, Record, Value
@@ -123,7 +124,7 @@ def _read_actions(
     amount_column = table.take(map(field_name, options.columns)) or table.take(_AMOUNT) or shared
     ratio_column = table.take(_RATIO) or (None if table.has(_NEW_SHARES) or not types else amount_column)
     is_split = [kind == "split" for kind in types or ()]
-    amounts = [math.nan] * len(table.rows)
+    amounts, currencies = [math.nan] * len(table.rows), [""] * len(table.rows)
     if amount_column:
         wanted = [bool(kind) and kind != "split" for kind in types or ()]
         sheet = _only(table.sheet, amount_column, wanted)
@@ -131,6 +132,7 @@ def _read_actions(
             remedy = "Give the amount for each share."
             raise DataError(f"column `{amount_column}` has percentages, not amounts", remedy, table.place)
         amounts = without_noise(sheet.numbers(amount_column), has_float_noise).tolist()
+        currencies = stated_currencies(sheet, amount_column, [amount_column])
     ratios = read_splits(_only(table.sheet, ratio_column, is_split), ratio_column) if ratio_column else {}
     others = _other_terms(table)
     statuses = table.texts(table.take(_STATUS))
@@ -142,7 +144,7 @@ def _read_actions(
         shares = {name: terms.pop(name) for name in words("new_shares old_shares") if name in terms}
         if not shares and row in ratios:
             shares = as_terms(ratios[row])
-        cash: dict[str, Value] = {} if math.isnan(amount) else {"amount": amount}
+        cash: dict[str, Value] = {} if math.isnan(amount) else {"amount": amount, STATED: currencies[row]}
         if types is None:
             if cash and amount:
                 yield row, "dividend", cash | terms

@@ -18,6 +18,7 @@ from indexsmith.importers.columns.dated_table import Column, DatedTable, read_da
 from indexsmith.importers.columns.float_noise import without_noise
 from indexsmith.importers.columns.left_out import name_left_out
 from indexsmith.importers.columns.splits import as_terms, read_splits
+from indexsmith.importers.columns.stated_currency import STATED, stated_currencies
 from indexsmith.importers.contents import Contents, History
 from indexsmith.importers.options import Options, Report
 from indexsmith.importers.records import Key, Record, Value
@@ -87,6 +88,9 @@ class _Reader:
         adjusted = self._adjusted_closes(choice) if vendor.is_split_adjusted else self._numbers(None)
         volumes, turnovers = self._optional(choice, names.VOLUME), self._optional(choice, names.TURNOVER)
         headers = (*(choice.value.headers if choice.value else ()), *self._base_currency(choice))
+        currencies = [""] * len(sheet)
+        if choice.value and self._is_for("prices"):
+            currencies = stated_currencies(sheet, choice.value.key, choice.value.headers)
         for label, rows in self._rows_by_id(filled):
             rows = rows[np.argsort(days[rows], kind="stable")]
             name = self.options.id or label or choice.owner
@@ -106,6 +110,7 @@ class _Reader:
                     volumes[rows],
                     turnovers[rows],
                     tuple(actions.records(id, rows, days, sheet)),
+                    currencies[rows[-1]],
                 )
 
     def name_left_out(self) -> None:
@@ -173,8 +178,9 @@ class _Reader:
                     f"column `{column.key}` has percentages, not dividends", remedy, self.table.place
                 )
             amounts = without_noise(sheet.numbers(column.key), vendor.has_float_noise)
+            currencies = stated_currencies(sheet, column.key, column.headers)
             for row in np.flatnonzero(np.nan_to_num(amounts)).tolist():
-                actions.dividends[row] = {"amount": float(amounts[row])}
+                actions.dividends[row] = {"amount": float(amounts[row]), STATED: currencies[row]}
         if column := first_of(choice.fields, names.DIVIDEND_CURRENCY):
             self._used.add(column.key)
             codes, labels = self.table.sheet.texts(column.key)

@@ -22,6 +22,8 @@ SPLIT_WINDOW = 10
 """Two splits of one share within this many days are one event that the sources date differently."""
 _DIVIDEND_WINDOW = 4
 """The same for dividends of about the same amount. A weekly payment stays outside it."""
+_PAYMENT_WINDOW = 20
+"""A source may give the day of payment for the ex-date. A monthly payment stays outside this."""
 _SAME_AMOUNT = 1e-4
 _SIMILAR_AMOUNT = 0.02
 _SAME_RATIO = 1e-4
@@ -138,7 +140,25 @@ def _unless_known(
         remedy = "Compare them. If they are two events, add this one to `actions`."
         report.warnings.append(record.fault("actions", cause, remedy))
         return None
+    if is_cash and twin is None:
+        _warn_of_equal_payment(record, known, own_keys, report)
     return record
+
+
+def _warn_of_equal_payment(
+    record: Record, known: dict[int, list[Record]], own_keys: set[Key], report: Report
+) -> None:
+    for day in range(record.key.day - _PAYMENT_WINDOW, record.key.day + _PAYMENT_WINDOW + 1):
+        for other in known.get(day, ()):
+            if (
+                other.key not in own_keys
+                and other.key.type in CASH_ACTIONS
+                and _has_same_terms(record, other)
+            ):
+                cause = f"{_describe(record)} is imported, though it is the same as {_locate(other)}"
+                remedy = "If one date is the day of payment, remove that row from `actions`."
+                report.warnings.append(record.fault("actions", cause, remedy))
+                return
 
 
 def _has_same_terms(record: Record, other: Record) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from indexsmith.actions import CASH_ACTIONS
 from indexsmith.errors import Location
@@ -12,13 +12,18 @@ from indexsmith.importers.options import Report
 from indexsmith.importers.records import Record
 from indexsmith.importers.tables.actions import new_actions
 from indexsmith.importers.tables.histories import value_records
+from indexsmith.importers.tables.listing_currency import warn_of_other_currency, with_currency
 from indexsmith.importers.tables.split_adjustment import as_paid, as_traded, known_splits
 
 
 def price_and_action_records(
-    histories: Sequence[History], lists: Sequence[ActionList], stored: Sequence[Record], report: Report
+    histories: Sequence[History],
+    lists: Sequence[ActionList],
+    stored: Sequence[Record],
+    listings: Mapping[str, str],
+    report: Report,
 ) -> dict[str, list[Record]]:
-    """`stored` are the folder's actions for the same instruments."""
+    """`stored` are the folder's actions for the same instruments, and `listings` their currencies."""
     downloaded = [record for history in histories for record in history.actions]
     downloaded += [record for each in lists for record in each.records]
     splits = known_splits(downloaded, stored)
@@ -36,6 +41,7 @@ def price_and_action_records(
     ] = []  # Where two sources agree but for rounding, the one that is not adjusted wins.
     for history in histories:
         _warn_if_adjusted_closes(history, report)
+        warn_of_other_currency(history, listings, report)
         if history.vendor.is_split_adjusted:
             history = as_traded(history, splits.get(history.id, {}), last_days[history.id], report)
             restored += history.actions
@@ -46,7 +52,8 @@ def price_and_action_records(
     lists_splits = any(record.key.type == "split" for record in downloaded)
     for each in lists:
         (restored if each.is_split_adjusted else exact).extend(as_paid(each, splits, lists_splits, report))
-    return {"prices": prices, "actions": new_actions([*exact, *restored], stored, report)}
+    actions = [with_currency(record, listings) for record in (*exact, *restored)]
+    return {"prices": prices, "actions": new_actions(actions, stored, report)}
 
 
 def _without_zeros(records: list[Record], report: Report) -> list[Record]:
