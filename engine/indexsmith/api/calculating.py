@@ -78,7 +78,7 @@ def calc(
         raise failure
     figures = [outcome for outcome in in_order if isinstance(outcome, Figures)]
     judged = finding_warnings(((each.key, found) for each in figures for found in findings_of(each)), checked)
-    warnings = [*of_rules, *judged, *findings, *(fault for each in figures for fault in each.warnings)]
+    warnings = [*of_rules, *findings, *judged, *(fault for each in figures for fault in each.warnings)]
     results = Results({each.key: each.tables for each in figures}, warnings, tables=tables)
     if out is not None:
         results.write(out)
