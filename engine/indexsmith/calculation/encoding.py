@@ -1,6 +1,7 @@
 """Columns to lines of CSV, a whole column at a time.
 
 Each column becomes a matrix of bytes with one row a line, padded with zeros that are dropped at the end.
+The few lines of one day are written cell by cell, which is quicker than setting up the matrices.
 """
 
 from __future__ import annotations
@@ -15,12 +16,14 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from indexsmith.days import iso
 from indexsmith.exact import Floats, Ints, Labels, Num, fixed
 from indexsmith.plain_text import for_spreadsheet
 
 Bytes: TypeAlias = NDArray[np.uint8]
 
 _SLICE = 20_000  # lines at a time, to stay in the cache
+_FEW = 8  # lines
 _GROUP = 10_000  # four digits
 
 
@@ -117,8 +120,12 @@ class Lines:
         return self._encoded.getvalue()
 
     def _encode_waiting(self) -> None:
-        for _, alike in groupby(self._parts, lambda part: [_format(column) for column in part[1]]):
-            self._encoded.write(self._encode(list(alike)))
+        if self._waiting <= _FEW:
+            for count, columns in self._parts:
+                self._encoded.write(_cell_by_cell(count, columns))
+        else:
+            for _, alike in groupby(self._parts, lambda part: [_format(column) for column in part[1]]):
+                self._encoded.write(self._encode(list(alike)))
         self._parts, self._waiting = [], 0
 
     def _encode(self, parts: list[tuple[int, list[Column]]]) -> bytes:
@@ -156,6 +163,30 @@ class Lines:
         if id(names) not in self._cells:
             self._cells[id(names)] = names, _table([cell(name) for name in names])
         return [self._cells[id(names)][1].take(_joined(codes, counts), axis=0)]
+
+
+def _cell_by_cell(count: int, columns: Sequence[Column]) -> bytes:
+    cells = (texts if len(texts) == count else texts * count for texts in map(_texts, columns))
+    return "".join(",".join(line) + "\n" for line in zip(*cells, strict=True)).encode().replace(b"\0", b"")
+
+
+def _texts(column: Column) -> list[str]:
+    if isinstance(column, Decimals):
+        values = column.numbers.value if column.rows is None else column.numbers.value.take(column.rows)
+        least = column.places if column.least is None else column.least
+        return [_decimal(value, column.places, least) for value in values.tolist()]
+    if isinstance(column, Labels):
+        return [cell(column.names[code]) if code >= 0 else "" for code in column.codes.tolist()]
+    return [cell(column)] if isinstance(column, str) else [iso(day) for day in column.tolist()]
+
+
+def _decimal(value: float, places: int, least: int) -> str:
+    """One number, as `_decimals` writes it."""
+    if value != value:
+        return ""
+    whole = int(size := abs(value))
+    fraction = f"{round((size - whole) * 10.0**places):0{places}}".rstrip("0").ljust(least, "0")
+    return f"{'-' if value < 0 else ''}{whole}{'.' if fraction else ''}{fraction}"
 
 
 def _numbers(columns: Sequence[Decimals], counts: list[int]) -> list[Bytes]:

@@ -87,8 +87,9 @@ def bundled_calendars() -> dict[str, Path]:
 
 
 def build_calendar(document: Map) -> Calendar:
-    key = json.dumps(plain(document))
-    if key not in _built:
+    if "json" not in document.cache:
+        document.cache["json"] = json.dumps(plain(document))
+    if (key := document.cache["json"]) not in _built:
         _built[key] = _build(document)
     return _built[key]
 

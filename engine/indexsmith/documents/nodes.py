@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property
+from json.encoder import encode_basestring_ascii as _quoted
 from typing import Any
 
 from indexsmith.errors import Location
@@ -12,6 +15,7 @@ from indexsmith.errors import Location
 NOWHERE = Location("<rule>")
 
 _WORD = re.compile(r"\S+")
+_as_json = json.JSONEncoder(separators=(",", ":")).encode
 
 
 def shown_line(line: str) -> str:
@@ -57,12 +61,12 @@ class Items(list[Any]):
 class Map(dict[str, Any]):
     """A mapping. `places` has the place of each key, and that of its value.
 
-    Once it has been pruned or packed it must not change. Both results are kept, since the many rules that
-    extend one block share its mappings.
+    Once it has been pruned or packed, or its `cache` used, it must not change. Those results are kept, since
+    the many rules that extend one block share its mappings.
     """
 
     _pruned: Map | None = None
-    _packed: list[Any] | None = None
+    _packed: str | None = None
 
     def __init__(self, location: Location = NOWHERE) -> None:
         self.location = location
@@ -70,6 +74,11 @@ class Map(dict[str, Any]):
 
     def __getstate__(self) -> dict[str, Any]:
         return {"location": self.location, "places": self.places}
+
+    @cached_property
+    def cache(self) -> dict[Any, Any]:
+        """What readers have made of it. No copy has these results, and they end when the mapping does."""
+        return {}
 
     def key_place(self, key: str) -> Location:
         return self.places[key][0] if key in self.places else self.location
@@ -79,7 +88,9 @@ class Map(dict[str, Any]):
 
     def without(self, *keys: str) -> Map:
         rest = Map(self.location)
-        rest.update((key, value) for key, value in self.items() if key not in keys)
+        rest.update(self)
+        for key in keys:
+            rest.pop(key, None)
         rest.places = self.places
         return rest
 
@@ -122,23 +133,29 @@ def plain(node: Any) -> Any:
     return str(node) if isinstance(node, str) else node
 
 
-def pack(node: Any, place: Location | None = None) -> Any:
-    """A document as JSON data, with the file, line and column of each value."""
+def pack(node: Any, place: Location | None = None) -> str:
+    """A document as JSON text, in which each value is `[kind, [file, line, column], content]`.
+
+    A store knows a rule by the digest of this text, so not even its spacing may change. It is joined from
+    pieces, so that a mapping which many rules inherit is written once.
+    """
     place = place or node.location
-    where = [place.file, place.line, place.column]
     if isinstance(node, Map):
         if node._packed is None:
-            node._packed = [[key, pack(value, node.key_place(key))] for key, value in node.items()]
-        return ["map", where, node._packed]
-    if isinstance(node, Items):
-        return ["list", where, [pack(item, node.place(n)) for n, item in enumerate(node)]]
-    if isinstance(node, Decimal):
-        return ["decimal", where, str(node)]
-    return ["value", where, plain(node)]
+            pairs = (f"[{_quoted(key)},{pack(value, node.key_place(key))}]" for key, value in node.items())
+            node._packed = f"[{','.join(pairs)}]"
+        kind, content = "map", node._packed
+    elif isinstance(node, Items):
+        kind, content = "list", f"[{','.join(pack(item, node.place(n)) for n, item in enumerate(node))}]"
+    elif isinstance(node, Decimal):
+        kind, content = "decimal", _quoted(str(node))
+    else:
+        kind, content = "value", _quoted(node) if isinstance(node, str) else _as_json(plain(node))
+    return f'["{kind}",[{_quoted(place.file)},{place.line},{place.column}],{content}]'
 
 
 def unpack(packed: Any) -> Any:
-    """The document that `pack` was given, without the text of its lines."""
+    """The document that `pack` was given, without its lines' text. `packed` is the parsed JSON."""
     kind, where, content = packed
     if kind == "map":
         mapping = Map(Location(*where))

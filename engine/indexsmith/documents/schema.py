@@ -9,8 +9,9 @@ from itertools import islice
 from operator import getitem
 from typing import Any
 
-from jsonschema import Draft7Validator, ValidationError
-from referencing import Registry, Resource
+from jsonschema import Draft7Validator, ValidationError, validators
+from referencing import Registry
+from referencing.jsonschema import DRAFT7
 
 from indexsmith.bundle import SCHEMAS
 from indexsmith.documents.nodes import Items, Map
@@ -28,6 +29,11 @@ _TYPES = {
     "string": "text",
 }
 
+_MOST_KEPT = 10_000
+_LONGEST_KEPT = 2_000  # characters
+_sound: set[tuple[int, str]] = set()
+"""Values that met a part of a schema, after the identity of that part. The files of a family repeat many."""
+
 
 @cache
 def load_schema(file: str) -> dict[str, Any]:
@@ -38,8 +44,29 @@ def load_schema(file: str) -> dict[str, Any]:
 @cache
 def _validator(name: str) -> Draft7Validator:
     files = [path.name for path in SCHEMAS.glob("*.schema.json")]
-    registry = Registry().with_resources((file, Resource.from_contents(load_schema(file))) for file in files)
-    return Draft7Validator({"$ref": f"{name}.schema.json"}, registry=registry.crawl())
+    # Where it meets `$schema`, jsonschema would go on with its own validator in place of the extended one.
+    schemas = {file: {k: v for k, v in load_schema(file).items() if k != "$schema"} for file in files}
+    registry = Registry().with_resources((file, DRAFT7.create_resource(schemas[file])) for file in files)
+    extend: Any = validators.extend
+    extended: type[Draft7Validator] = extend(Draft7Validator, {"properties": _properties})
+    return extended({"$ref": f"{name}.schema.json"}, registry=registry.crawl())
+
+
+def _properties(validator: Any, properties: Any, instance: Any, _: Any) -> Iterator[ValidationError]:
+    """The keyword `properties`, which passes over a value that is known to be sound."""
+    if not isinstance(instance, dict):
+        return
+    for key, part in properties.items():
+        if key not in instance or (checked := (id(part), repr(instance[key]))) in _sound:
+            continue
+        is_sound = True
+        for error in validator.descend(instance[key], part, path=key, schema_path=key):
+            is_sound = False
+            yield error
+        if is_sound and len(checked[1]) <= _LONGEST_KEPT:
+            if len(_sound) > _MOST_KEPT:
+                _sound.clear()
+            _sound.add(checked)
 
 
 def conform(document: Map, name: str) -> list[Fault]:

@@ -25,7 +25,6 @@ from indexsmith.language.syntax import (
     Unary,
     children,
     constants,
-    walk,
 )
 from indexsmith.language.vocabulary import Context, Definition, Function, Kind, Parameter
 
@@ -99,10 +98,10 @@ class Checker:
         self, source: Any, location: Location, context: Context, kind: str = "any", *, single: bool = False
     ) -> Expression:
         """`source` as an expression of `kind`. After a fault the result must not be evaluated."""
-        text, key = " ".join(source_text(source).split()), (source_text(source), context, kind, single)
-        if (kept := _checked.get(key)) and all(self._said(name) == said for name, said in kept[1].items()):
+        written = source_text(source)
+        text, key = " ".join(written.split()), (written, context, kind, single)
+        if (kept := _checked.get(key)) and self.reuse(kept[1]):
             typed, analysis = kept[0], kept[2]
-            self.used.update(kept[1])
         else:
             reader = _Formula(self, source, location)
             typed = reader.expect(
@@ -112,11 +111,22 @@ class Checker:
             if len(_checked) > _MOST_KEPT:
                 _checked.clear()
             if typed.kind:
-                names = {node.name for node in walk(typed.node) if isinstance(node, Defined)}
-                _checked[key] = typed, {name: self._said(name) for name in names}, analysis
+                _checked[key] = typed, self.definitions_in([analysis]), analysis
         return Expression(
             analysis.tree, typed.kind or "number", typed.each, text, location, context, analysis
         )
+
+    def definitions_in(self, formulas: Iterable[Analysis]) -> dict[str, object]:
+        """What this rule says for each definition that some checked formulas use."""
+        return {name: self._said(name) for formula in formulas for name in formula.defined}
+
+    def reuse(self, definitions: Mapping[str, object]) -> bool:
+        """Whether this rule says the same for these definitions of another. If so, they count as used."""
+        for name, said in definitions.items():
+            if self._said(name) != said:
+                return False
+        self.used.update(definitions)
+        return True
 
     def _said(self, name: str) -> object:
         definition = self.definitions.get(name)

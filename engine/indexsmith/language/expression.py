@@ -13,7 +13,7 @@ from indexsmith.language.arithmetic import Program
 from indexsmith.language.evaluator import program
 from indexsmith.language.operations import single
 from indexsmith.language.scope import Frame, Scope, Value, of_members
-from indexsmith.language.syntax import Call, Literal, Name, Node, Unary, bare, constants, walk
+from indexsmith.language.syntax import Call, Defined, Literal, Name, Node, Unary, bare, constants, walk
 from indexsmith.language.tracing import log_evaluation
 from indexsmith.language.vocabulary import Context, Kind
 
@@ -31,6 +31,11 @@ class Analysis:
     @cached_property
     def program(self) -> Program:
         return program(self.tree)
+
+    @cached_property
+    def defined(self) -> frozenset[str]:
+        """The parameters and definitions that it uses, directly or through others."""
+        return frozenset(node.name for node in walk(self.tree) if isinstance(node, Defined))
 
     @cached_property
     def words(self) -> tuple[frozenset[str], frozenset[str]]:

@@ -79,7 +79,7 @@ class RuleArchive:
 
     def digest(self, methodology: Methodology) -> str:
         if methodology not in self._packed:
-            text = json.dumps(methodology.pack(), separators=(",", ":")).encode()
+            text = methodology.pack().encode()
             self._packed[methodology] = sha256(text).hexdigest(), text
         return self._packed[methodology][0]
 

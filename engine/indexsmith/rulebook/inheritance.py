@@ -58,6 +58,7 @@ class Lineage:
         self._by_id = by_id
         self.real = cache(Path.resolve)
         """A path without links. Asking the file system takes longer than reading a short rule."""
+        self._is_file = cache(Path.is_file)
         self._read: dict[Path, Inherited] = {}
         self._peeked: dict[Path, Map] = {}
         self.texts: dict[Path, str] = {}
@@ -110,7 +111,7 @@ class Lineage:
     def _find(self, name: str, place: Location, child: Path) -> Path:
         file = name if name.endswith((".yaml", ".yml")) else f"{name}.yaml"
         for folder in (*self.real(child).parents[:_FOLDERS_UP], RULES):
-            exists = "\0" not in file and len(file) < 250 and (folder / file).is_file()
+            exists = "\0" not in file and len(file) < 250 and self._is_file(folder / file)
             if exists and (self.real(folder / file) != self.real(child) or not self._by_id(name)):
                 return folder / file
         if found := self._by_id(name):
@@ -175,6 +176,8 @@ def idle_nulls(under: Map, over: Map) -> tuple[Fault, ...]:
     """Warnings of the named entries that `over` removes although `under` has none, as a misspelling does."""
     faults = []
     for path in _NAMED_ENTRIES:
+        if path[0] not in over:
+            continue
         inherited, own = reduce(section, path, under), reduce(section, path, over)
         for name in (name for name, value in own.items() if value is None and name not in inherited):
             remedy = suggest(name, inherited) or "Remove it."

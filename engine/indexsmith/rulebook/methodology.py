@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -141,15 +142,16 @@ class Methodology:
     def calendar(self) -> Calendar:
         return self.calendars.get(self.document["calendar"], self.document.place("calendar"))
 
-    def pack(self) -> dict[str, Any]:
-        """JSON data from which `unpack` builds the same methodology without any file."""
+    def pack(self) -> str:
+        """JSON text from which, once parsed, `unpack` builds the same methodology without any file."""
         versions = (rules for series in self.series.values() for rules in series.versions)
         names = [
             self.document["calendar"],
             *(name for each in versions for name in each.own_calendars.values()),
         ]
         calendars = {str(name): pack(self.calendars.document(name)) for name in names}
-        return {"format": FORMAT, "document": pack(self.document), "calendars": calendars}
+        listed = ",".join(f"{json.dumps(name)}:{text}" for name, text in calendars.items())
+        return f'{{"format":{FORMAT},"document":{pack(self.document)},"calendars":{{{listed}}}}}'
 
     @staticmethod
     def unpack(packed: Mapping[str, Any]) -> Methodology:

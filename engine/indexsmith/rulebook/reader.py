@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from indexsmith.calendar import Duration
 from indexsmith.documents import Map
@@ -12,6 +12,8 @@ from indexsmith.errors import Fault, Location, RuleError, suggest
 from indexsmith.language import Checker, Context, Definition, Expression
 from indexsmith.language.parser import parse
 from indexsmith.language.syntax import constants
+
+_Part = TypeVar("_Part")
 
 
 class MissingKey(Fault):
@@ -57,6 +59,29 @@ class Reader:
             yield
         except RuleError as error:
             self.faults.extend(error.faults)
+
+    def shared(self, document: Map, key: str, read: Callable[[], _Part], *given: Hashable) -> _Part:
+        """What `read` makes of the section `key`, read once for all the rules that inherit it unchanged.
+
+        Beside that section, `read` may depend only on `given` and on the definitions that its formulas use.
+        Nothing is kept from a rule that has a fault, so each rule reports all of its own.
+        """
+        if not isinstance(written := document.get(key), Map):
+            return read()
+        part: _Part
+        cache_key = (Reader, key, document.key_place(key), *given)
+        if kept := written.cache.get(cache_key):
+            part, expressions, definitions = kept
+            if self.checker.reuse(definitions):
+                self.expressions += expressions
+                return part
+        first = len(self.expressions)
+        part = read()
+        if not self.faults:
+            expressions = self.expressions[first:]
+            definitions = self.checker.definitions_in(each.analysis for each in expressions)
+            written.cache[cache_key] = part, expressions, definitions
+        return part
 
     def require(self, mapping: Map, key: str, subject: str, example: str) -> bool:
         if key not in mapping:

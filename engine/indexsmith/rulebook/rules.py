@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from indexsmith.calendar import Calendar, CalendarLoader, Event, Shifted, parse_event
@@ -111,17 +111,21 @@ def start_reading(document: Map, given: Mapping[str, Definition]) -> Reader:
 def finish_reading(reader: Reader, document: Map, contexts: list[Context]) -> None:
     """Check the definitions that no formula used, and that none hides a name of the engine."""
     checker = reader.checker
-    names = {name: symbol for context in contexts for name, symbol in context.names.items()}
+    anywhere = _any_formula(tuple(contexts))
     for key in ("parameters", "definitions"):
-        for name, entry in entries(document, key):
-            if name in names:
-                cause = f"`{name}` already means something: {names[name].about}"
-                reader.fault(cause, "Choose another name.", entry.location)
-    if unused := [name for name in checker.definitions if name not in checker.used]:
-        functions = {name: function for context in contexts for name, function in context.functions.items()}
-        anywhere = Context("any formula", names, functions, contexts[0].choices)
-        for name in unused:
-            checker.define(name, anywhere)
+        named = section(document, key)
+        for name in (name for name in named if name in anywhere.names):
+            cause = f"`{name}` already means something: {anywhere.names[name].about}"
+            reader.fault(cause, "Choose another name.", named.key_place(name))
+    for name in [name for name in checker.definitions if name not in checker.used]:
+        checker.define(name, anywhere)
+
+
+@lru_cache(maxsize=256)
+def _any_formula(contexts: tuple[Context, ...]) -> Context:
+    names = {name: symbol for context in contexts for name, symbol in context.names.items()}
+    functions = {name: function for context in contexts for name, function in context.functions.items()}
+    return Context("any formula", names, functions, contexts[0].choices)
 
 
 def read_events(reader: Reader, document: Map) -> dict[str, Event]:

@@ -83,7 +83,7 @@ class BasketRules(Rules):
 
 def read_basket(reader: Reader, document: Map, is_net: bool) -> BasketRules:
     """`is_net` says whether they are the rules of an `nr` variant."""
-    attributes = read_attributes(reader, document)
+    attributes = reader.shared(document, "data", lambda: read_attributes(reader, document))
     vocabulary = basket_vocabulary(attributes, reader.events, reader.checker.definitions)
     reader.checker.contexts = vocabulary.every()
     for name in RESERVED & set(attributes):
@@ -99,7 +99,7 @@ def read_basket(reader: Reader, document: Map, is_net: bool) -> BasketRules:
     rules = BasketRules(
         level=formula,
         places=level.get("places", 2),
-        events=read_events(reader, document),
+        events=reader.shared(document, "schedule", lambda: read_events(reader, document)),
         hours=read_hours(reader, document),
         currency=str(document.get("currency")),
         attributes=attributes,
@@ -113,7 +113,13 @@ def read_basket(reader: Reader, document: Map, is_net: bool) -> BasketRules:
         selection=read_selection(reader, section(document, "selection"), vocabulary),
         weighting=read_weighting(reader, section(document, "weighting"), vocabulary),
         chaining=read_chaining(reader, section(document, "chaining"), vocabulary, formula),
-        adjustments=read_adjustments(reader, section(document, "adjustments"), vocabulary, is_net),
+        adjustments=reader.shared(
+            document,
+            "adjustments",
+            lambda: read_adjustments(reader, section(document, "adjustments"), vocabulary, is_net),
+            vocabulary,
+            is_net,
+        ),
         changes=tuple(
             read_change(reader, name, entry, vocabulary, attributes)
             for name, entry in entries(document, "changes")

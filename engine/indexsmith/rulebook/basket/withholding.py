@@ -16,12 +16,20 @@ def without_bundled_tax_rate(document: Map) -> Map:
     redefine the attribute `country`, by which the rate is looked up.
     """
     data = section(document, "data")
-    if not (rate := section(data, _RATE)):
+    if not section(data, _RATE):
         return document
+    # Rules that inherit the same `data` get the same mapping, and so share the attributes read from it.
+    cache, key = document["data"].cache, (_own_data, data.location)
+    if key not in cache:
+        cache[key] = _own_data(data)
     result = document.without()
-    if is_bundled(data.key_place(_RATE).file):
-        result["data"] = data.without(_RATE)
-    else:
-        result["data"] = data.without()
-        result["data"][_RATE] = rate.without(*(key for key in rate if is_bundled(rate.key_place(key).file)))
+    result["data"] = cache[key]
     return result
+
+
+def _own_data(data: Map) -> Map:
+    if is_bundled(data.key_place(_RATE).file):
+        return data.without(_RATE)
+    own, rate = data.without(), section(data, _RATE)
+    own[_RATE] = rate.without(*(key for key in rate if is_bundled(rate.key_place(key).file)))
+    return own

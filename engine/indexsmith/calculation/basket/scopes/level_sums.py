@@ -12,9 +12,11 @@ from functools import lru_cache
 from indexsmith.calculation.basket.scopes.members import Members
 from indexsmith.calendar import Schedule
 from indexsmith.days import Day
+from indexsmith.errors import Location
 from indexsmith.exact import Flags, Num
-from indexsmith.language import GENERAL, Expression, Scope, Value
+from indexsmith.language import GENERAL, Scope, Value
 from indexsmith.language.evaluator import program
+from indexsmith.language.expression import Analysis
 from indexsmith.language.scope import Frame
 from indexsmith.language.syntax import Binary, Call, Choice, Name, Node, Unary, bare, children, walk
 from indexsmith.rulebook import BasketRules
@@ -35,12 +37,13 @@ class IndexValues(Scope):
 
 
 class LevelSums:
-    def __init__(self, level: Expression) -> None:
-        self._level = level
+    def __init__(self, level: Node, location: Location) -> None:
+        self._location = location
         self._terms: list[Node] = []
-        self._rest = self._without_sums(level.tree)
+        self._rest = self._without_sums(level)
         self._names = [f"sum {number}" for number in range(len(self._terms))]
         self._program = program(self._rest)
+        self._term_programs = [program(term) for term in self._terms]
 
     def _without_sums(self, node: Node) -> Node:
         match node := bare(node):
@@ -69,13 +72,14 @@ class LevelSums:
 
     def terms(self, scope: Members, is_held: Flags) -> list[Num]:
         """Each sum's terms, in the shape of `is_held`. Those of a member that has left are zero."""
-        terms = [Num.of(self._level.part(term, scope)).spread(is_held.shape) for term in self._terms]
+        values = (each(Frame(scope, self._location)) for each in self._term_programs)
+        terms = [Num.of(value).spread(is_held.shape) for value in values]
         return terms if is_held.all() else [each * Num(is_held.astype(float)) for each in terms]
 
     def level(self, sums: Sequence[Value], day: Day, schedule: Schedule, **values: Value) -> Value:
         """The level formula, from its sums and `K`. For many days at once, give them as `date`."""
         values.update(zip(self._names, sums, strict=True))
-        return self._program(Frame(IndexValues(day, schedule, values), self._level.location))
+        return self._program(Frame(IndexValues(day, schedule, values), self._location))
 
 
 def _uses_only(tree: Node, names: frozenset[str]) -> bool:
@@ -86,10 +90,16 @@ def _uses_only(tree: Node, names: frozenset[str]) -> bool:
     )
 
 
-@lru_cache(maxsize=256)
 def level_sums(rules: BasketRules) -> LevelSums | None:
     """The level's sums, if an unscheduled chaining of these rules needs nothing but those."""
-    sums, factor = LevelSums(rules.level), rules.chaining.factor
-    if not factor or not _uses_only(factor.tree, _OF_A_CHAINING) or rules.hold or rules.sessions_of:
+    level, factor = rules.level, rules.chaining.factor
+    if not factor or rules.hold or rules.sessions_of or "K" not in level.names:
         return None
-    return sums if "K" in rules.level.names and sums.are_separable else None
+    return _separable_sums(level.analysis, level.location, factor.analysis)
+
+
+@lru_cache(maxsize=256)
+def _separable_sums(level: Analysis, location: Location, factor: Analysis) -> LevelSums | None:
+    """The rules that inherit the same two formulas share the result."""
+    sums = LevelSums(level.tree, location)
+    return sums if _uses_only(factor.tree, _OF_A_CHAINING) and sums.are_separable else None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -105,11 +106,9 @@ class Holdings:
         """As JSON data. A column that is as a new member has it is left out."""
         packed: dict[str, Any] = {"id": instruments.labels(self.ids).tolist()}
         for name, column in self.columns.items():
-            if name in FRESH and np.array_equal(
-                column.value, np.full(len(self), FRESH[name]), equal_nan=True
-            ):
-                continue
             values: list[Any] = [None if value != value else value for value in column.value.tolist()]
+            if name in FRESH and values == [None if isnan(FRESH[name]) else FRESH[name]] * len(self):
+                continue
             if not column.plain:
                 pairs = zip(values, column.fractions(), strict=True)
                 values = [
