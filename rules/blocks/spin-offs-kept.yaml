@@ -2,4 +2,4 @@
 # A spun-off company enters at a price of zero before its ex-date opens, and stays until the next review.
 adjustments:
   actions:
-    spin_off: {into: new_company, interpretation: null}
+    spin_off: {into: new_company, ratio: null, interpretation: null}

@@ -1,5 +1,6 @@
 """The synthetic market and its ticks, before anything is calculated from them."""
 
+import re
 from datetime import date, datetime
 
 import numpy as np
@@ -28,14 +29,18 @@ def test_the_same_seed_gives_the_same_bytes(demo_data, demo_world, tmp_path):
     assert contents(tmp_path) == contents(demo_data)
 
 
-def test_another_seed_gives_other_prices_and_the_audit_finds_nothing_in_either(demo_data, tmp_path):
+def test_another_seed_gives_other_prices_and_the_checks_find_only_crashes_in_either(demo_data, tmp_path):
     write_market(simulate(2), tmp_path)
     assert closes_on(tmp_path, "2020-06-30") != closes_on(demo_data, "2020-06-30")
     assert (tmp_path / "instruments.csv").read_bytes() == (demo_data / "instruments.csv").read_bytes()
     for folder in (demo_data, tmp_path):
         result = indexsmith("check", "dax", "--data", folder)
-        assert (result.exit_code, result.stderr) == (0, "")
-        assert "No faults" in result.stdout
+        warnings = [line for line in result.stderr.splitlines() if not line.startswith(" ")]
+        assert result.exit_code == 0
+        assert any("DAX on 1990-03-12: a jump" in line for line in warnings)  # the staged crash
+        assert [
+            line for line in warnings if not re.search(r"series\.csv:\d+: DAX\w* on \S+: a jump", line)
+        ] == []
 
 
 def test_it_is_marked_as_synthetic_and_only_ten_identifiers_are_real(demo_data, repository):

@@ -16,7 +16,9 @@ RISE = "total_return_price / as_of(2024-03-08, total_return_price)"
 
 def weighted(rng):
     """A drawn rule whose counts follow any weights."""
-    return replace(DrawnRule.draw(rng, rounds_rights=False), method="weighting factors", cap=None).document()
+    return replace(
+        DrawnRule.draw(rng, rounds_rights=False, plain=True), method="weighting factors", cap=None
+    ).document()
 
 
 def scored(rng):

@@ -1,7 +1,7 @@
 """Every bundled index on the demo's synthetic market."""
 
 from indexsmith import calc
-from indexsmith.api.production import export, run, verify
+from indexsmith.api.production import approve, export, run, verify
 from indexsmith.publication import open_store
 from indexsmith.rulebook import catalogue_paths
 from support.desk import files
@@ -17,7 +17,12 @@ def test_daily_runs_give_the_files_of_one_calc(demo_data, tmp_path):
     rules, store, start = list(catalogue_paths()), tmp_path / "all.db", {"start": "2023-05-19", "level": 1000}
     start["starts"] = {"daxplus-protective-put": ("2023-06-16", 1000)}  # the demo lists options on roll days
     for day in EVENINGS:
-        run(rules, demo_data, store, day, **start).check()
+        report = run(rules, demo_data, store, day, **start)
+        if held := {each.index for each in report.series if each.held}:
+            for index in held:
+                approve(index, store, "2023-05-19", "operations", "The exchanges had a holiday.", to=day)
+            report = run(rules, demo_data, store, day, **start)
+        report.check()
     stored = files(export(store))
     assert stored == files(calc(rules, demo_data, to=EVENINGS[-1], **start))
     assert {row["index"] for row in read_rows(stored["levels"])} == set(rules)

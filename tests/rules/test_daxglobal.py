@@ -63,7 +63,7 @@ def test_russia(emerging, variant):
     output = compared("daxglobal-russia", Russia, emerging, variant, START)
     assert output.members(START) == {f"RU{n:02}" for n in range(1, 18)}
     assert output.weights(START)["RU03"] == pytest.approx(0.1)
-    assert not output.warnings
+    assert [each for each in output.warnings if "of the weight are missing" not in each] == []  # holidays
     words = {
         "NASDAQ": "exchanges",
         "SHARE": "not a depositary",

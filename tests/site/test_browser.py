@@ -190,7 +190,7 @@ def test_no_link_is_broken_and_nothing_is_loaded_from_elsewhere(built):
         for element, address in re.findall(r'<(\w+)\b[^<>]*?\s(?:href|src)="([^"]*)"', text):
             url, count = urlsplit(unescape(address)), count + 1
             if url.scheme or url.netloc:
-                sound = element == "a"
+                sound = element == "a" or url.scheme == "data"
             else:
                 target = (path.parent / unquote(url.path)).resolve() if url.path else path
                 sound = target.is_file() and (not url.fragment or f'id="{url.fragment}"' in pages[target])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
@@ -59,8 +59,19 @@ def calc(
     planned = plan(
         loader, chosen_series(loader.load(rules, parameters), variant), given_start(start, level), starts
     )
-    checked = load_market(open_tables(data), planned)
     tasks = [Task(job, until, clipped=True, judged=True, tables=tables) for job in planned]
+    results = results_of(tasks, data, jobs, scheduler, progress)
+    if out is not None:
+        results.write(out)
+    return results
+
+
+def results_of(
+    tasks: Sequence[Task], data: DataSource, jobs: int, scheduler: str | None, progress: Progress | None
+) -> Results:
+    """Load the data of some tasks and calculate them. The faults of all that fail are raised together."""
+    planned = [task.job for task in tasks]
+    checked = load_market(open_tables(data), planned)
     outcomes: dict[Key, Outcome] = {}
     with workers_for(checked, tasks, jobs, scheduler) as workers:
         for key, outcome in run_tasks(tasks, checked, workers):
@@ -79,7 +90,5 @@ def calc(
     figures = [outcome for outcome in in_order if isinstance(outcome, Figures)]
     judged = finding_warnings(((each.key, found) for each in figures for found in findings_of(each)), checked)
     warnings = [*of_rules, *findings, *judged, *(fault for each in figures for fault in each.warnings)]
-    results = Results({each.key: each.tables for each in figures}, warnings, tables=tables)
-    if out is not None:
-        results.write(out)
-    return results
+    tables = tasks[0].tables if tasks else None
+    return Results({each.key: each.tables for each in figures}, warnings, tables=tables)

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from indexsmith.api.calculating import calc
+from indexsmith.api.calculating import results_of
 from indexsmith.api.site import Site, site_of
+from indexsmith.batch.planning import chosen_series, plan
 from indexsmith.batch.results import Results
-from indexsmith.batch.running import Progress
+from indexsmith.batch.running import Progress, Task
 from indexsmith.demo.folder import is_marked, mark, require_own, write_market
 from indexsmith.demo.ticks import write_ticks
 from indexsmith.demo.world import SEED, simulate
 from indexsmith.errors import Location, UsageError
-from indexsmith.rulebook import catalogue_paths
+from indexsmith.rulebook import RuleLoader, catalogue_paths
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,10 @@ def run_demo(
     write_market(world, data)
     if ticks:
         write_ticks(world, tick_file)
-    results = calc(rules, data, jobs=jobs, progress=progress)
+    # The gate is left out, since it takes the market's simplified holidays for missing closes.
+    loader = RuleLoader()
+    tasks = [Task(job, clipped=True) for job in plan(loader, chosen_series(loader.load(rules), None))]
+    results = results_of(tasks, data, jobs, None, progress)
     mark(out, seed)
     results.write(out)
     return Demo(data, out, results, site_of(results, rules, site, data=data), tick_file if ticks else None)

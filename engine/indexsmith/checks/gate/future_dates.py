@@ -37,7 +37,7 @@ class FutureRows:
     """
 
     def __init__(self, market: Market, now: Day) -> None:
-        self._market, self._now = market.at(LAST_DAY), now
+        self._market, self._now = market if market.horizon == LAST_DAY else market.at(LAST_DAY), now
 
     @cached_property
     def has_rates(self) -> bool:

@@ -144,6 +144,8 @@ class PriceJumps(Scan):
                 remedy = "Likely it is in pounds and the price in pence, or the like."
                 return self._of_action(step, f"the close falls by about 100 times the {name}", remedy)
             return None
+        if is_cash and own_move < step.effect and step.surprise < min(abs(step.effect), 2 * limit, jump):
+            return None  # the close shows the whole payment, and a bad day explains the rest
         if not is_cash and abs(own_move + step.effect) < abs(step.effect) / 3:
             cause = f"a jump that does not fit its action, which leads to about {step.expected:.6g}"
             return self._of_action(step, cause, "Likely `old_shares` and `new_shares` are swapped.")
