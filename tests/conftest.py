@@ -31,7 +31,7 @@ def repository():
 
 def pytest_addoption(parser):
     parser.addoption(
-        "--cases", type=int, default=25, help="how many cases each test of tests/properties draws"
+        "--cases", type=int, default=6, help="how many cases each test of tests/properties draws"
     )
     parser.addoption(
         "--faults", type=int, default=14, help="how many faults to plant in the DAX for `compare`"

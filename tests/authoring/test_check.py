@@ -63,9 +63,12 @@ def test_an_own_rule_named_by_its_id_is_pointed_to(edit):
 
 def test_weights_that_the_counts_ignore(here):
     rule = "id: equal\nextends: dax\nweighting:\n  by: 1\n"
-    (doubt,) = check(write_rule(here, rule)).warnings
-    assert doubt.location.line == 4
-    assert not check(write_rule(here, f"{rule}  count: weight * 1e9 / price\n  free_float: null")).warnings
+    (warning,) = check(write_rule(here, rule)).warnings
+    assert warning.location.line == 4
+    rule += "  count: weight * 1e9 / price\n  free_float: null\n"
+    # What is left are the changes between reviews, whose inherited counts are still numbers of shares.
+    warnings = check(write_rule(here, rule)).warnings
+    assert ["sets the count `floor(shares)`" in each.cause for each in warnings] == [True, True]
 
 
 def test_the_same_formula_is_checked_anew_where_a_definition_differs(edit):

@@ -63,7 +63,9 @@ def test_russia(emerging, variant):
     output = compared("daxglobal-russia", Russia, emerging, variant, START)
     assert output.members(START) == {f"RU{n:02}" for n in range(1, 18)}
     assert output.weights(START)["RU03"] == pytest.approx(0.1)
-    assert [each for each in output.warnings if "of the weight are missing" not in each] == []  # holidays
+    # The market has holidays, and rights issues with no later share count.
+    expected = ("of the weight are missing", "`stale_closes`", "before the rights issue")
+    assert [each for each in output.warnings if not any(words in each for words in expected)] == []
     words = {
         "NASDAQ": "exchanges",
         "SHARE": "not a depositary",
