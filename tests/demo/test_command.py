@@ -25,7 +25,9 @@ def test_the_summary_says_synthetic_and_how_to_open_the_site(demo_folder):
 
 def test_every_warning_is_intended(demo_folder):
     lines = (demo_folder / "stderr.txt").read_text("utf-8").splitlines()
-    assert sorted(line for line in lines if not line.startswith(" ")) == [
+    *others, rights = (line for line in lines if not line.startswith(" "))
+    assert rights.endswith("vontobel-luxury: check the rights issue of LX04 on 2017-10-17.")
+    assert sorted(others) == [
         f"warning: daxplus-{name}-germany: DE78 is left out on 2007-06-15: its history is too short."
         for name in ("maximum-sharpe-ratio", "minimum-variance")
     ] + ["warning: levdax-x4: reset on 1990-03-12."]
