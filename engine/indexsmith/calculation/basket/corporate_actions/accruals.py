@@ -13,6 +13,7 @@ from indexsmith.calculation.records import Warned
 from indexsmith.days import NO_DAY, iso
 from indexsmith.errors import DataError, Fault
 from indexsmith.exact import Ints, Num
+from indexsmith.language import Scope
 from indexsmith.rulebook.basket.adjustments import Treatment
 
 
@@ -48,6 +49,26 @@ def accruals(context: Context, rows: Ints, days: Ints, new_prices: Num | None = 
             worth = prices.spun_off_shares(rows[ours], days[ours]) * Num.where(new.missing, 0, new)
         amounts = amounts.put(ours, worth) if len(ours) < len(rows) else worth
     return amounts
+
+
+def accrued_on_closed_days(context: Context, ids: Ints, ex_days: Ints) -> Num | None:
+    """For a share on the eve of each ex-date, the markdowns that went ex since the last level and still wait.
+
+    The index counts them in the price until the next close. None if there are none.
+    """
+    actions, fixed = context.market.actions, Scope(int(ex_days[-1]), context.schedule)
+    rules = context.rules.adjustments.treatments
+    waits = type_mask(
+        n for n, each in rules.items() if each.at_close and each.markdown and each.applies.one(fixed)
+    )
+    total = None
+    for event in np.flatnonzero(~context.calendar.are_open(ex_days - 1)).tolist() if waits.any() else ():
+        eve = int(ex_days[event]) - 1
+        rows = actions.between(context.calendar.on_or_before(eve), eve)
+        if len(rows := rows[(actions.ids[rows] == ids[event]) & waits[actions.types[rows]]]):
+            amount = accruals(context, rows, np.full(len(rows), eve)).total()
+            total = (Num.full(len(ids), 0) if total is None else total).put(np.array([event]), amount)
+    return total
 
 
 def new_companies(context: Context, accruing: Ints) -> Ints:

@@ -13,7 +13,11 @@ import numpy as np
 from indexsmith.actions import ACTIONS, CASH_ACTIONS, TYPES, effect, type_mask
 from indexsmith.actions.effects import products
 from indexsmith.actions.timeline import stamp
-from indexsmith.calculation.basket.corporate_actions.accruals import accruals, net_markdown
+from indexsmith.calculation.basket.corporate_actions.accruals import (
+    accruals,
+    accrued_on_closed_days,
+    net_markdown,
+)
 from indexsmith.calculation.basket.corporate_actions.distribution_limit import Distributions, limit_applies
 from indexsmith.calculation.basket.scopes.context import Context
 from indexsmith.calculation.basket.scopes.members import ActionScope, Members
@@ -125,6 +129,8 @@ class _EventBuilder:
             self._accruals = accruals(context, rows, days)
             prices = context.market.prices.at(ids[opens], days[opens])
             prices = prices + self._accruals.totals(self._event_of, self._size)
+        elif (waiting := accrued_on_closed_days(context, ids[opens], days[opens])) is not None:
+            self._last_closes = prices = prices + waiting
         self._scope = Members(context, ids[opens], self._day, {"p": prices}, days[opens])
         self._factors: dict[tuple[int, ...], tuple[Members, Num]] = {}
 
