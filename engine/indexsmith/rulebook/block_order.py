@@ -39,5 +39,5 @@ def _replaced(under: Map, over: Map, path: tuple[str, ...] = ()) -> Iterator[tup
     for key in (key for key in under if key in over and key not in _WORDING):
         if isinstance(under[key], Map) and isinstance(over[key], Map):
             yield from _replaced(under[key], over[key], (*path, key))
-        elif under[key] != over[key] and (*path, key) not in _MEANT_TO_BE_REPLACED:
+        elif under[key] not in (None, over[key]) and (*path, key) not in _MEANT_TO_BE_REPLACED:
             yield (*path, key)
