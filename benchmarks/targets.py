@@ -99,7 +99,7 @@ def _one_day(bench: Bench, names: int, years: int) -> tuple[float, float]:
     readings = [probe("reading", data, rule) for _ in range(min(bench.repeats, 3))]
     eve, day = readings[0]["last_days"]
     filled, store = bench.scratch / f"eve-{names}-{years}.db", bench.scratch / "store.db"
-    run: Command = [INDEXSMITH, "run", rule, "--variant", "tr-eur", "--data", data]
+    run: Command = [INDEXSMITH, "run", rule, "--variant", "tr-eur", "--data", data, "--final"]
     execute([*run, "--store", filled, "--date", eve])
     (usage,) = bench.best([*run, "--store", store, "--date", day], before=lambda: copy_store(filled, store))
     return usage.seconds, min(reading["seconds"] for reading in readings)
