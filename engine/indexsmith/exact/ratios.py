@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexsmith.exact.arrays import Flags, Floats, Ints
-from indexsmith.exact.scalars import written, written_pair
+from indexsmith.exact.scalars import written_pair
 
 Integers: TypeAlias = NDArray[np.object_]
 """Python's integers, which never overflow."""
@@ -71,17 +71,15 @@ class Ratios:
     @staticmethod
     def written(values: Floats) -> Ratios:
         """The decimals that some floats were read from."""
-        if len(values) <= _FEW:
-            tops, bottoms = zip(*map(written_pair, values.tolist()), strict=True) if len(values) else ((), ())
-            return Ratios(np.array(tops, object), np.array(bottoms, object))
-        units, places, long = as_decimals(values)
-        ratios = Ratios(units.astype(np.int64).astype(object), _repeated(10**places, len(values)))
-        if long.any():
-            rest = values[long]
-            ratios[long] = (
-                Ratios.of(list(map(written, rest.tolist()))) if long.all() else Ratios.written(rest)
-            )
-        return ratios
+        if len(values) > _FEW:
+            units, places, long = as_decimals(values)
+            if not long.all():
+                ratios = Ratios(units.astype(np.int64).astype(object), _repeated(10**places, len(values)))
+                if long.any():
+                    ratios[long] = Ratios.written(values[long])
+                return ratios
+        tops, bottoms = zip(*map(written_pair, values.tolist()), strict=True) if len(values) else ((), ())
+        return Ratios(np.array(tops, object), np.array(bottoms, object))
 
     def __len__(self) -> int:
         return len(self.top)
@@ -134,7 +132,7 @@ class Ratios:
         return Ratios(np.where(self.top < 0, -units, units), _repeated(10**places, len(self)))
 
     def floored(self) -> Ratios:
-        return Ratios(self.top // self.bottom, np.ones(len(self), object))
+        return Ratios(self.top // self.bottom, _repeated(1, len(self)))
 
     def totals(self, groups: Ints, count: int) -> Ratios:
         """The sum within each of `count` groups, which are numbered from 0."""
